@@ -1,0 +1,93 @@
+"""The result of a fused lasso solve, and the evidence that it carries."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints
+
+
+class Evidence(Protocol):
+    """What a solver keeps of its problem and dual point, so that a `Fit` is examined only on demand."""
+
+    def certify(self, fit: "Fit") -> tuple[float, float]:
+        """The objective at ``fit.beta``, and its relative gap to a feasible dual point."""
+
+    def label(self, fit: "Fit") -> Ints:
+        """The labels of `Fit.groups`."""
+
+    def variation(self, fit: "Fit") -> float:
+        """The value of `Fit.s2`."""
+
+    def with_lam1(self, fit: "Fit", lam1: float) -> "Fit":
+        """The result of `Fit.with_lam1`."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A fused lasso solution. `beta` is read-only, has the data's shape, and is NaN where data is missing."""
+
+    beta: Floats
+    lam1: float
+    lam2: float | tuple[float, ...]
+    tol: float
+    _evidence: Evidence = field(repr=False)
+
+    def __post_init__(self) -> None:
+        self.beta.flags.writeable = False
+
+    @cached_property
+    def _certificate(self) -> tuple[float, float]:
+        return self._evidence.certify(self)
+
+    @property
+    def objective(self) -> float:
+        """The value of the objective at `beta`."""
+        return self._certificate[0]
+
+    @property
+    def gap(self) -> float:
+        """(primal − dual) / primal: a proven bound on the relative error of `objective`."""
+        return self._certificate[1]
+
+    @property
+    def converged(self) -> bool:
+        """Whether `gap` is at most `tol`."""
+        return bool(self.gap <= self.tol)
+
+    @cached_property
+    def groups(self) -> Ints:
+        """A label for each element, shared by linked neighbours of equal value; −1 where data is missing.
+
+        Labels count from 0 in order of first appearance.
+        """
+        return self._evidence.label(self)
+
+    @cached_property
+    def n_groups(self) -> int:
+        """The number of fused groups."""
+        return int(self.groups.max(initial=-1)) + 1
+
+    @cached_property
+    def n_zeros(self) -> int:
+        """The number of elements that are exactly zero."""
+        return int(np.count_nonzero(self.beta == 0))
+
+    @cached_property
+    def s1(self) -> float:
+        """Σ|βᵢ|: the bound that `lam1` stands for in the paper's constrained form."""
+        return float(np.nansum(np.abs(self.beta)))
+
+    @cached_property
+    def s2(self) -> float:
+        """Σ|βᵢ − βⱼ| over linked neighbours: the bound that `lam2` stands for."""
+        return self._evidence.variation(self)
+
+    def with_lam1(self, lam1: float) -> "Fit":
+        """The fit of the same data and `lam2` at another `lam1`, larger or smaller.
+
+        Without a design matrix this is a soft-threshold (the paper's Proposition 1), not a new solve.
+        """
+        return self._evidence.with_lam1(self, lam1)
