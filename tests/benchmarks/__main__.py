@@ -1,0 +1,30 @@
+"""``python -m tests.benchmarks [suite ...]``: print Markdown tables of speed relative to peers.
+
+A suite is a module of this package whose ``run()`` yields `harness.Row`s.
+"""
+
+import argparse
+import importlib
+
+from tests.benchmarks.harness import print_table
+
+SUITES = ("chain", "grid")
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m tests.benchmarks", description="Time against peers.")
+    parser.add_argument("suites", nargs="*", metavar="suite", help=f"{', '.join(SUITES)} (default: all)")
+    names = parser.parse_args().suites or SUITES
+    for name in names:
+        if name not in SUITES:
+            parser.error(f"unknown suite {name!r}: choose from {', '.join(SUITES)}")
+    for name in names:
+        try:
+            suite = importlib.import_module(f"tests.benchmarks.{name}")
+        except ModuleNotFoundError as error:
+            parser.error(f"{error}. The peers install with: pip install -e '.[bench]'")
+        print_table(name, suite.run())
+
+
+if __name__ == "__main__":
+    main()
