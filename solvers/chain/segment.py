@@ -1,0 +1,52 @@
+"""The value of one fused segment, which every chain kernel needs.
+
+A segment is summarised by its *anchor* (its first y), its *excess* Σ w(y − anchor) and its *mass* Σ w.
+Sums taken from the anchor lose nothing to an offset, and are exactly 0 on constant data. If the fit jumps
+into the segment with sign `entry` and out of it with sign `leave` (0 at an end of the chain), its value is
+
+    anchor + (excess + λ2·(leave − entry)) / mass.
+"""
+
+import numpy as np
+
+from solvers.arrays import Floats
+from solvers.jit import kernel
+
+
+@kernel
+def weight(weights: Floats | None, i: int) -> float:
+    """The weight of point `i`. Unit weights compile to a constant."""
+    if weights is None:
+        return 1.0
+    return weights[np.uintp(i)]
+
+
+@kernel
+def totals(values: Floats, weights: Floats | None, start: int, stop: int) -> tuple[float, float]:
+    """The excess and mass of ``values[start:stop]``."""
+    anchor, excess, mass = values[np.uintp(start)], 0.0, weight(weights, start)
+    for i in range(start + 1, stop):
+        excess += weight(weights, i) * (values[np.uintp(i)] - anchor)
+        mass += weight(weights, i)
+    return excess, mass
+
+
+@kernel
+def settle(anchor: float, shift: float, previous: float, entry: float, lam2: float) -> float:
+    """``anchor + shift``, or `previous` if the jump from there is rounding error or has the wrong sign.
+
+    Two segments that have just met then get one value. What counts as rounding error shrinks with λ2, so
+    data that differ in their last digit stay apart when λ2 is too small to join them.
+    """
+    level = anchor + shift
+    rounding = min(1e-15 * (abs(level) + abs(shift)), 1e-12 * lam2)
+    if entry * (level - previous) <= rounding and entry != 0:
+        return previous
+    return level
+
+
+@kernel
+def fill(levels: Floats, start: int, stop: int, level: float) -> None:
+    """Set ``levels[start:stop]``, without the cost of making a slice."""
+    for i in range(start, stop):
+        levels[np.uintp(i)] = level
