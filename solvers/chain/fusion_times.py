@@ -110,6 +110,11 @@ def _sweep(groups: _Groups, count: int, times: Floats) -> int:
                 (excess[b], mass[b], birth[b]),
                 (float(sign[np.uintp(first + k - 1)]), float(sign[a]), float(sign[b])),
             )
+        # Nor can a group join anything before its far edge fuses, so the bounds pass from edge to edge.
+        right_bound = if_right[size] = min(due[size], if_right[size])
+        for k in range(size - 1, 0, -1):
+            j = np.uintp(k)
+            right_bound = if_right[j] = min(due[j], max(if_right[j], right_bound))
         # Sorting the edges into two lists first spares the loops below a branch that cannot be predicted.
         n_fused = n_kept = 0
         for k in range(size):
@@ -118,7 +123,7 @@ def _sweep(groups: _Groups, count: int, times: Floats) -> int:
             fused[np.uintp(n_fused)] = kept[np.uintp(n_kept)] = k
             n_fused += safe
             n_kept += 1 - safe
-            left_bound = if_left[k]
+            left_bound = min(due[k], max(if_left[k], left_bound))
         for f in range(n_fused):
             k = fused[f]
             a, b = np.uintp(first + k), np.uintp(first + k + 1)
