@@ -21,7 +21,7 @@ def real_array(name: str, values: ArrayLike) -> Floats:
         raise ValueError(f"{name} must hold real numbers, not {array.dtype.name}")
     try:
         return np.asarray(np.ma.filled(array.astype(np.float64, copy=False), np.nan), order="C")
-    except (TypeError, ValueError) as error:
+    except (TypeError, ValueError, OverflowError) as error:
         raise ValueError(f"{name} must hold real numbers: {error}") from None
 
 

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 from solvers import checks
 from solvers.chain import Chain, solve_chain
 from solvers.fit import Fit
+from solvers.grid import solve_grid
 
 
 def fused_lasso(
@@ -56,8 +57,6 @@ def fused_lasso(
 
     if y.ndim == 1:
         return solve_chain(Chain.checked(y, weights, breaks), lam1, lam2[0], tol)
-
-    from solvers.grid import solve_grid
 
     if breaks is not None:
         raise ValueError(f"breaks apply to a signal with 1 axis, but y has {y.ndim}")

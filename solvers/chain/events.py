@@ -31,7 +31,7 @@ class FusionEvents:
 
 def list_events(chain: Chain, times: Floats, signs: Ints) -> FusionEvents:
     """Replay the fusions at `times`. `signs` has a 0 appended."""
-    edges = np.argsort(times, kind="stable")[: np.count_nonzero(times < np.inf)]
+    edges: Ints = np.argsort(times, kind="stable")[: np.count_nonzero(times < np.inf)]
     lam2 = times[edges]
     mass = np.ones(chain.values.size) if chain.weights is None else chain.weights.copy()
     first, last, value = _replay(chain.values, mass, signs, edges, lam2 / chain.weight_unit)

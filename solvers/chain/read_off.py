@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.arrays import Floats, Ints
-from solvers.chain.segment import fill, settle, totals
+from solvers.chain.segment import fill, settle, totals, weight
 from solvers.jit import kernel
 
 
@@ -22,8 +22,11 @@ def read_off(
     for i in range(values.size):
         if i == times.size or times[i] > time:
             leave = float(signs[i])
-            excess, mass = totals(values, weights, start, i + 1)
-            shift = (excess + lam2 * (leave - entry)) / mass
-            level = settle(values[np.uintp(start)], shift, level, entry, lam2)
-            fill(levels, start, i + 1, level)
+            anchor, pull = values[np.uintp(start)], lam2 * (leave - entry)
+            if i == start:
+                levels[i] = level = settle(anchor, pull / weight(weights, i), level, entry, lam2)
+            else:
+                excess, mass = totals(values, weights, start, i + 1)
+                level = settle(anchor, (excess + pull) / mass, level, entry, lam2)
+                fill(levels, start, i + 1, level)
             start, entry = i + 1, leave

@@ -22,6 +22,17 @@ def weight(weights: Floats | None, i: int) -> float:
 
 
 @kernel
+def total_mass(weights: Floats | None, start: int, stop: int) -> float:
+    """The mass of the points from `start` to `stop`."""
+    if weights is None:
+        return float(stop - start)
+    mass = 0.0
+    for i in range(start, stop):
+        mass += weights[np.uintp(i)]
+    return mass
+
+
+@kernel
 def totals(values: Floats, weights: Floats | None, start: int, stop: int) -> tuple[float, float]:
     """The excess and mass of ``values[start:stop]``."""
     anchor, excess, mass = values[np.uintp(start)], 0.0, weight(weights, start)
@@ -39,10 +50,10 @@ def settle(anchor: float, shift: float, previous: float, entry: float, lam2: flo
     data that differ in their last digit stay apart when λ2 is too small to join them.
     """
     level = anchor + shift
-    rounding = min(1e-15 * (abs(level) + abs(shift)), 1e-12 * lam2)
-    if entry * (level - previous) <= rounding and entry != 0:
-        return previous
-    return level
+    jump = entry * (level - previous)
+    if jump > 1e-12 * lam2 or entry == 0 or jump > 1e-15 * (abs(level) + abs(shift)):
+        return level
+    return previous
 
 
 @kernel

@@ -32,6 +32,29 @@ def _extend(hull: Floats, head: int, tail: int, rise: float, run: float, stop: i
 
 
 @kernel
+def _coast(
+    values: Floats, weights: Floats | None, lam2: float, start: int, stop: int, sign: float, level: float
+) -> tuple[int, int]:
+    """How far from `start` the fit is simply the data, and where their monotone run ends.
+
+    On a run that goes on from `level` in the direction of `sign`, the string hugs the tube's wall for as
+    long as the rest of the run lies beyond the current value by more than the tube's width in total.
+    """
+    end = start
+    while end < stop and sign * (values[np.uintp(end)] - level) >= 0:
+        level = values[np.uintp(end)]
+        end += 1
+    i, beyond, mass = end - 1, 0.0, 0.0
+    while i > start:
+        mass += weight(weights, i)
+        beyond += mass * abs(values[i] - values[i - 1])
+        if beyond > 2 * lam2:
+            return i, end
+        i -= 1
+    return start, end
+
+
+@kernel
 def taut_string(
     values: Floats, weights: Floats | None, lam2: float, start: int, stop: int, entry: float, levels: Floats
 ) -> None:
@@ -41,7 +64,8 @@ def taut_string(
     centre = values[start]
     level = levels[start - 1] if entry != 0 else 0.0
     up, down = lam2 * (1.0 - entry), lam2 * (-1.0 - entry)
-    for i in range(start, stop):
+    i = explored = start
+    while i < stop:
         if i == stop - 1:  # the tube closes
             up, down = up - lam2, down + lam2
         run = weight(weights, i)
@@ -49,6 +73,7 @@ def taut_string(
         ceiling_tail = _extend(ceiling, ceiling_head, ceiling_tail, rise + up, run, i + 1, 1.0)
         floor_tail = _extend(floor, floor_head, floor_tail, rise + down, run, i + 1, -1.0)
         up = down = 0.0
+        i += 1
         while True:
             above, below = np.uintp(ceiling_head), np.uintp(floor_head)
             crossed = ceiling[above, RISE] * floor[below, RUN] < floor[below, RISE] * ceiling[above, RUN]
@@ -72,5 +97,15 @@ def taut_string(
             level = settle(values[np.uintp(start)], shift, level, entry, lam2)
             fill(levels, start, end, level)
             start, entry = end, leave
+            if shift == 0 and start >= explored:
+                resume, explored = _coast(values, weights, lam2, start, stop, entry, level)
+                if resume > i:
+                    for j in range(start, resume):
+                        levels[np.uintp(j)] = values[np.uintp(j)]
+                    level = centre = values[resume - 1]
+                    up, down = lam2 * (1.0 - entry), lam2 * (-1.0 - entry)
+                    ceiling_head = ceiling_tail = floor_head = floor_tail = 0
+                    i = start = resume
+                    break
     excess, mass = totals(values, weights, start, stop)
     fill(levels, start, stop, settle(values[start], (excess - lam2 * entry) / mass, level, entry, lam2))
