@@ -141,14 +141,7 @@ class FusionPath:
         return np.sort(self.fusion_times[self.fusion_times < np.inf])
 
     def _levels(self, lam2: float) -> Floats:
-        chain = self._chain
-        if lam2 == 0:
-            return chain.values
-        levels = np.empty(chain.values.size)
-        read_off(
-            chain.values, chain.weights, self.fusion_times, self._signs, lam2, chain.kernel_lam2(lam2), levels
-        )
-        return levels
+        return read_off(self._chain, self.fusion_times, self._signs, lam2)
 
 
 def _crossings(before: Floats, after: Floats, lam1: float) -> Floats:

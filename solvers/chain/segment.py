@@ -12,6 +12,9 @@ import numpy as np
 from solvers.arrays import Floats
 from solvers.jit import kernel
 
+# No jump larger than this times λ2 is taken for rounding error.
+ROUNDING = 1e-12
+
 
 @kernel
 def weight(weights: Floats | None, i: int) -> float:
@@ -51,7 +54,7 @@ def settle(anchor: float, shift: float, previous: float, entry: float, lam2: flo
     """
     level = anchor + shift
     jump = entry * (level - previous)
-    if jump > 1e-12 * lam2 or entry == 0 or jump > 1e-15 * (abs(level) + abs(shift)):
+    if jump > ROUNDING * lam2 or entry == 0 or jump > 1e-15 * (abs(level) + abs(shift)):
         return level
     return previous
 

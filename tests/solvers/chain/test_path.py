@@ -67,6 +67,18 @@ def test_both_solvers_count_the_same_groups_at_a_fusion(kind):
         assert path.at(0, lam2).n_groups == fused_lasso(y, 0, lam2).n_groups == groups
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_two_threads_read_the_same_fit_as_one(kind, monkeypatch):
+    for seed in range(8):
+        y, options = problem(kind, seed, 20)
+        path = fusion_path(y, **options)
+        penalties = np.r_[path.events.lam2, np.nextafter(path.events.lam2, 0)]
+        alone = [path.at(0, lam2).beta for lam2 in penalties]
+        with monkeypatch.context() as patch:
+            patch.setattr("solvers.chain.read_off.TWO_THREADS_FROM", 1)
+            assert_array_equal([path.at(0, lam2).beta for lam2 in penalties], alone)
+
+
 def test_what_a_path_shows():
     path = fusion_path([1, 1, NAN, 4, 9, 5], weights=[1, 1, NAN, 2, 3, 3], breaks=[4])
     assert path.observed.tolist() == [0, 1, 3, 4, 5]
