@@ -6,7 +6,7 @@ from solvers.arrays import Floats
 from solvers.chain import Chain, solve_chain
 from solvers.grid.evidence import GridEvidence
 from solvers.grid.iteration import Point
-from solvers.grid.problem import Problem, ends
+from solvers.grid.problem import Problem, Reals, ends
 from solvers.grid.total_fusion import component_means, levelling_flow, may_be_level
 
 
@@ -15,11 +15,20 @@ def solve_directly(problem: Problem, y: Floats) -> GridEvidence | None:
     lightest = 1.0 if problem.weights is None else float(problem.weights.min())
     if all(problem.lam[axis] <= 2.0**-56 * problem.spread * lightest for axis in problem.axes):
         return _unmoved(problem, y)
-    if problem.spread == 0:
+    if problem.is_divided and _is_flat(problem):
         return _unmoved(problem, y)
     if len(problem.axes) == 1:
         return _chains(problem)
     return _level(problem) if may_be_level(problem) else None
+
+
+def _is_flat(problem: Problem) -> bool:
+    """Whether every edge joins equal data. The objective is then 0, and any rounding a gap of 1."""
+    for axis in problem.axes:
+        stride = int(problem.strides[axis])
+        if np.any((problem.y[stride:] != problem.y[:-stride]) & (problem.links[:-stride] >> axis & 1)):
+            return False
+    return True
 
 
 def _unmoved(problem: Problem, y: Floats) -> GridEvidence:
@@ -51,14 +60,14 @@ def _chains(problem: Problem) -> GridEvidence:
     return _evidence(problem, flow, (level + problem.centre) / problem.unit)
 
 
-def _normalised(problem: Problem, flow: Floats) -> Floats:
+def _normalised(problem: Problem, flow: Reals) -> Reals:
     for axis in problem.axes:
         np.clip(flow[axis], -problem.lam[axis], problem.lam[axis], out=flow[axis])
         flow[axis] /= problem.lam[axis]
     return flow
 
 
-def _saturate_jumps(problem: Problem, level: Floats, flow: np.ndarray) -> None:
+def _saturate_jumps(problem: Problem, level: Floats, flow: Reals) -> None:
     level = level.reshape(problem.shape)
     for axis in problem.axes:
         tail, head = ends(axis)
@@ -66,6 +75,6 @@ def _saturate_jumps(problem: Problem, level: Floats, flow: np.ndarray) -> None:
         np.copyto(flow[axis, problem.pad :].reshape(problem.shape)[tail], sign, where=sign != 0)
 
 
-def _evidence(problem: Problem, flow: np.ndarray, beta: Floats) -> GridEvidence:
-    level = np.nan_to_num(beta * problem.unit - problem.centre).astype(flow.dtype)
+def _evidence(problem: Problem, flow: Reals, beta: Floats) -> GridEvidence:
+    level = np.nan_to_num(beta * problem.unit - problem.centre).astype(np.float32)
     return GridEvidence.of(problem, Point(level, flow, 1.0), beta)

@@ -33,7 +33,7 @@ class GridEvidence:
     @property
     def nbytes(self) -> int:
         """The memory held. At λ1 = 0 that includes the fit's `beta`."""
-        return self.problem.nbytes + self.point.level.nbytes + self.point.flow.nbytes + self.base.nbytes
+        return self.problem.nbytes + self.point.nbytes + self.base.nbytes
 
     def meets(self, tol: float) -> bool:
         """Whether the relative gap is at most `tol` at every λ1.

@@ -11,7 +11,7 @@ loses nothing to cancellation:
     gap = ½ Σ w(b − y − inflow/w)² + Σ λ2(|Dβ| − flow·Dβ)
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -75,7 +75,8 @@ def _add_terms(
             imbalance[lane] += 0.5 * w * excess * excess if present else 0.0
         for axis in range(len(strides)):
             stride, penalty, bit = strides[axis], lam[axis], np.uint8(1 << axis)
-            for lane in range(np.uint64(max(0, min(_LANES, y.size - start - np.int64(stride))))):
+            tails: Any = y.size - start - np.int64(stride)
+            for lane in range(np.uint64(max(0, min(_LANES, tails)))):
                 i = first + lane
                 jump = beta[i + stride] * unit - beta[i] * unit
                 jump = jump if links[i] & bit else 0.0

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Bools, Floats, Ints
 from solvers.grid.problem import Links, Problem, Reals, Strides, inflow
 from solvers.jit import kernel
 
@@ -20,32 +20,33 @@ _TIE = 2.0**-48  # levels this close, relative to the data's spread, differ by r
 def read_off(problem: Problem, flow: Reals) -> Floats:
     """The piecewise constant fit that `flow` points to: flat, in the caller's units."""
     size, strides = problem.y.size, problem.strides
-    joined = np.empty(size, np.uint8)
-    _mark_unsaturated(problem.links, strides, flow, joined)
-    labels, count = components(joined, strides)
+    marks = np.empty(size, np.bool_)
+    _mark_unsaturated(problem.links, strides, flow, marks.view(np.uint8))
+    labels, count = components(marks.view(np.uint8), strides)
 
-    total, mass = np.zeros(count), np.zeros(count)
-    _add_up(problem.y, problem.weights, problem.centre, strides, problem.lam, flow, labels, total, mass)
-    joined ^= problem.links
-    borders = np.empty(int(np.bitwise_count(joined).sum(dtype=np.int64)) + 1, _index_type(4 * size))
-    parent = np.arange(count, dtype=labels.dtype)
-    _merge_inversions(joined, strides, flow, labels, borders, parent, total, mass, _TIE * problem.spread)
-    del borders, parent, joined, mass
-    total += problem.centre
-    total /= problem.unit
-    beta = np.empty(size)
-    _spread_out(total, labels, beta)
-    return beta
+    level, mass = np.zeros(count), np.zeros(count)
+    _add_up(problem.y, problem.weights, problem.centre, strides, problem.lam, flow, labels, level, mass)
+    level /= mass
+    beta = _spread_out(level, labels, np.empty(size))
+
+    # Pooling moves a level by about as much as the inversion it cures, so wider jumps are safe.
+    tie = _TIE * problem.spread
+    worst = _mark_narrow(strides, flow, labels, beta, tie, marks)
+    if marks.any():
+        _mark_narrow(strides, flow, labels, beta, 2 * (tie - worst), marks)
+        parent = np.arange(count, dtype=labels.dtype)
+        _pool_inversions(np.flatnonzero(marks), strides, flow, labels, parent, level, mass, tie)
+    level += problem.centre
+    level /= problem.unit
+    return _spread_out(level, labels, beta)
 
 
 def components(joined: Links, strides: Strides) -> tuple[Ints, int]:
     """Label the components of the `joined` edges in order of first appearance, and count them."""
-    labels = np.empty(joined.size, _index_type(joined.size))
+    labels: Ints = (
+        np.empty(joined.size, np.uint32) if joined.size < 2**32 else np.empty(joined.size, np.int64)
+    )
     return labels, _label(joined, strides, labels, np.empty_like(labels))
-
-
-def _index_type(limit: int) -> Any:
-    return np.uint32 if limit < 2**32 else np.int64
 
 
 @kernel
@@ -78,9 +79,10 @@ def _label(joined: Links, strides: Strides, labels: Ints, parent: Ints) -> int:
     batch = np.empty(_BATCH, np.uint64)
     for axis in range(inner):
         stride = strides[axis]
-        for start in range(0, size - np.int64(stride), _BATCH):
-            found, implied = np.uint64(0), 0
-            for i in range(np.uint64(start), np.uint64(min(start + _BATCH, size - np.int64(stride)))):
+        tails: Any = size - np.int64(stride)
+        for start in range(0, tails, _BATCH):
+            found, implied = np.uint64(0), np.int64(0)
+            for i in range(np.uint64(start), np.uint64(min(start + _BATCH, tails))):
                 edge = np.int64(joined[i] >> axis & 1)
                 batch[found] = i
                 found += np.uint64(edge & ~implied)
@@ -119,48 +121,61 @@ def _add_up(
         mass[labels[i]] += w
 
 
+@kernel(fastmath={"nnan", "nsz"})
+def _mark_narrow(
+    strides: Strides, flow: Reals, labels: Ints, beta: Floats, margin: float, marks: Bools
+) -> float:
+    """Mark the tails of saturated edges whose jump, in the direction of the flow, is at most `margin`.
+
+    Return the most negative such jump, or 0.
+    """
+    marks[:] = False
+    worst = 0.0
+    for axis in range(len(strides)):
+        stride = strides[axis]
+        for i in range(np.uint64(labels.size) - stride):
+            sign = flow[axis, i + strides[0]]
+            jump = np.trunc(sign) * (beta[i + stride] - beta[i])
+            marks[i] |= (jump <= margin) & (abs(sign) >= 1) & (labels[i] != labels[i + stride])
+            worst = min(worst, jump)
+    return worst
+
+
 @kernel
-def _merge_inversions(
-    saturated: Links,
+def _pool_inversions(
+    tails: Ints,
     strides: Strides,
     flow: Reals,
     labels: Ints,
-    borders: Ints,
     parent: Ints,
     level: Floats,
     mass: Floats,
     tie: float,
 ) -> None:
-    """Pool neighbouring groups whose levels contradict the flow between them, until none do.
-
-    `level` holds each group's total on entry and its level on return.
-    """
-    for group in range(level.size):
-        level[group] /= mass[group]
-    count = np.uint64(0)
-    for axis in range(len(strides)):
-        for i in range(np.uint64(labels.size) - strides[axis]):
-            borders[count] = 4 * np.int64(i) + axis
-            count += np.uint64(saturated[i] >> axis & (labels[i] != labels[i + strides[axis]]))
-
+    """Pool groups whose levels contradict the flow on an edge from one of `tails`, until none do."""
     merged = True
     while merged:
         merged = False
-        for k in range(count):
-            i, axis = np.uint64(borders[k] >> 2), borders[k] & 3
-            a, b = _root(parent, labels[i]), _root(parent, labels[i + strides[axis]])
-            if flow[axis, i + strides[0]] * (level[b] - level[a]) <= tie and a != b:
-                if mass[a] < mass[b]:
-                    a, b = b, a
-                parent[b] = a
-                mass[a] += mass[b]
-                level[a] += (level[b] - level[a]) * (mass[b] / mass[a])
-                merged = True
+        for tail in tails:
+            i = np.uint64(tail)
+            for axis in range(len(strides)):
+                sign = flow[axis, i + strides[0]]
+                if abs(sign) < 1:
+                    continue
+                a, b = _root(parent, labels[i]), _root(parent, labels[i + strides[axis]])
+                if a != b and sign * (level[b] - level[a]) <= tie:
+                    if mass[a] < mass[b]:
+                        a, b = b, a
+                    parent[b] = a
+                    mass[a] += mass[b]
+                    level[a] += (level[b] - level[a]) * (mass[b] / mass[a])
+                    merged = True
     for group in range(level.size):
         level[group] = level[_root(parent, parent[group])]
 
 
 @kernel
-def _spread_out(level: Floats, labels: Ints, beta: Floats) -> None:
+def _spread_out(level: Floats, labels: Ints, beta: Floats) -> Floats:
     for i in range(labels.size):
         beta[i] = level[labels[i]]
+    return beta

@@ -38,6 +38,7 @@ class Problem:
     weight_unit: float
     centre: float  # the weighted mean
     spread: float  # the largest distance of a value from `centre`
+    capped: bool  # a penalty was lowered, so the objective holds only for a fit that is flat along its axis
 
     @property
     def pad(self) -> int:
@@ -47,6 +48,11 @@ class Problem:
     def axes(self) -> list[int]:
         """The axes along which pixels pull on each other."""
         return [axis for axis, length in enumerate(self.shape) if length > 1 and self.lam[axis] > 0]
+
+    @property
+    def is_divided(self) -> bool:
+        """Whether the grid may fall into unlinked pieces."""
+        return self.missing is not None or len(self.axes) < sum(length > 1 for length in self.shape)
 
     @property
     def nbytes(self) -> int:
@@ -80,12 +86,26 @@ def pose(y: Floats, lam2: tuple[float, ...], weights: Floats | None) -> Problem:
         centre = float(np.average(values[present], weights=None if weights is None else weights[present]))
     if missing is not None:
         values[missing] = centre
-    # A penalty this large fused its axis long ago; the ceiling only keeps products finite.
-    lam = tuple(min(penalty * unit * weight_unit, 1e100) for penalty in lam2)
+    spread = max(high * unit - centre, centre - low * unit)
+    # No edge needs to carry more than all the data, so a larger penalty has the same solution.
+    ceiling = 4 * values.size * spread
+    lam = tuple(min(penalty * unit * weight_unit, ceiling) for penalty in lam2)
     strides = tuple(np.uint64(math.prod(shape[axis + 1 :])) for axis in range(len(shape)))
     links = link(shape, missing, [penalty > 0 for penalty in lam])
-    spread = max(high * unit - centre, centre - low * unit)
-    return Problem(shape, strides, values, weights, missing, links, lam, unit, weight_unit, centre, spread)
+    return Problem(
+        shape,
+        strides,
+        values,
+        weights,
+        missing,
+        links,
+        lam,
+        unit,
+        weight_unit,
+        centre,
+        spread,
+        ceiling in lam,
+    )
 
 
 def link(shape: tuple[int, ...], missing: Bools | None, linked_axes: list[bool]) -> Links:
@@ -124,6 +144,14 @@ def inflow(flow: Reals, lam: tuple[Any, ...], strides: Strides, i: Any) -> Any:
     for axis in range(1, len(strides)):
         total += lam[axis] * flow[axis, edge] - lam[axis] * flow[axis, edge - strides[axis]]
     return total
+
+
+@kernel(inline="always")
+def across(links: Links, strides: Strides, i: Any, way: int) -> int:
+    """The pixel linked to i along axis way // 2, forwards if `way` is even; or −1."""
+    axis = way >> 1
+    j = i - np.int64(strides[axis]) if way & 1 else i + np.int64(strides[axis])
+    return j if j >= 0 and links[np.uint64(min(i, j))] >> axis & 1 else -1
 
 
 def _unit(magnitude: float) -> float:

@@ -4,18 +4,18 @@ import math
 
 import numpy as np
 
+from solvers.grid import coarse
 from solvers.grid.evidence import GridEvidence
-from solvers.grid.iteration import Point
+from solvers.grid.iteration import Point, centred
 from solvers.grid.problem import Problem, aligned_zeros
 
 _COLD_TAU = 1.0
+_LEAST_TAU = 1e-3  # a long chain of warm starts must not run out of damping
 
 
 def cold_start(problem: Problem) -> Point:
     """The data itself, and no flow."""
-    level = aligned_zeros(problem.y.shape, np.float32)
-    np.subtract(problem.y, problem.centre, out=level, casting="same_kind")
-    return Point(level, problem.zero_flow(np.float32), _COLD_TAU)
+    return Point(centred(problem), problem.zero_flow(np.float32), _COLD_TAU)
 
 
 def distance(problem: Problem, earlier: GridEvidence) -> float:
@@ -35,12 +35,21 @@ def distance(problem: Problem, earlier: GridEvidence) -> float:
     return max((abs(math.log(problem.lam[a]) - math.log(old.lam[a])) for a in problem.axes), default=0.0)
 
 
+def helps(problem: Problem, earlier: GridEvidence, moved: float) -> bool:
+    """Whether `earlier` is a better start than a fresh one."""
+    if moved == 0:
+        return True
+    if moved > math.log(1.5 if coarse.is_worthwhile(problem) else 4):
+        return False
+    # The flow of a level fit owes nothing to λ2, and would be wrong to scale with it.
+    return bool(np.fmin.reduce(earlier.base) < np.fmax.reduce(earlier.base))
+
+
 def resume(problem: Problem, point: Point, moved: float) -> Point:
     """A copy of `point`, with τ raised to damp the disturbance of a λ2 that has `moved`.
 
     Flows are fractions of λ2, so saturated edges stay saturated.
     """
-    dtype = point.flow.dtype if moved == 0 else np.float32
-    level, flow = aligned_zeros(problem.y.shape, dtype), problem.zero_flow(dtype)
+    level, flow = aligned_zeros(problem.y.shape, np.float32), problem.zero_flow(np.float32)
     level[:], flow[:] = point.level, point.flow
-    return Point(level, flow, min(_COLD_TAU, point.tau * (1 + 100 * moved)))
+    return Point(level, flow, min(_COLD_TAU, max(point.tau, _LEAST_TAU) * (1 + 100 * moved)))

@@ -2,9 +2,9 @@
 
 A step moves each pixel's level x, then each edge's flow, and every loop is free of branches:
 
-    x'   = x + τ / (1 + τw) · (w(y − x) + inflow)
+    x'   = x + τ / (1 + τ) · (y − x + inflow / w)
     lead = x' + θ(x' − x)
-    flow = clip(flow + σ/λ · (lead at the edge's head − lead at its tail), −1, 1)
+    flow = clip(flow + σ/λ · (the lighter end's w) · (lead at the edge's head − lead at its tail), −1, 1)
 
 A pixel depends only on pixels within one outer stride, so step t + 1 can trail step t by that distance
 and find its data still in cache.
@@ -47,11 +47,11 @@ def sweep(
             low, high = start + t * start_slope * reach, stop + t * stop_slope * reach
             tile = front - t * reach
             first, last = max(tile, low), min(tile + _TILE, high)
-            tau, theta = steps[t, 0], steps[t, 1]
+            rate, theta = steps[t, 0] / (one + steps[t, 0]), steps[t, 1]
             for i in range(np.uint64(first), np.uint64(max(first, last))):
                 w = one if weights is None else weights[i]
                 old = level[i]
-                move = tau / (one + tau * w) * (w * (y[i] - old) + inflow(flow, lam, strides, i))
+                move = rate * (y[i] - old + inflow(flow, lam, strides, i) / w)
                 level[i] = old + move
                 lead[i] = old + (one + theta) * move
 
@@ -60,6 +60,7 @@ def sweep(
             for axis in range(len(strides)):
                 stride, gain, bit = strides[axis], steps[t, 2 + axis], np.uint8(1 << axis)
                 for i in range(np.uint64(first), np.uint64(max(first, last))):
-                    pushed = flow[axis, i + strides[0]] + gain * (lead[i + stride] - lead[i])
+                    w = one if weights is None else min(weights[i], weights[i + stride])
+                    pushed = flow[axis, i + strides[0]] + gain * w * (lead[i + stride] - lead[i])
                     pushed = min(max(pushed, -one), one)
                     flow[axis, i + strides[0]] = pushed if np.uint8(links[i] & bit) else one - one

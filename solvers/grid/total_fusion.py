@@ -4,7 +4,7 @@ import numpy as np
 
 from solvers.arrays import Floats, Ints
 from solvers.grid.groups import components
-from solvers.grid.problem import Links, Problem, Strides, ends, pose
+from solvers.grid.problem import Links, Problem, Reals, Strides, across, ends, pose
 from solvers.jit import kernel
 
 
@@ -20,8 +20,8 @@ def total_fusion_bound(y: Floats) -> float:
 
 
 def may_be_level(problem: Problem) -> bool:
-    """A quick necessary test of total fusion: can every straight cut carry what must cross it?"""
-    if len(problem.axes) < sum(n > 1 for n in problem.shape):
+    """A quick test of whether to try total fusion: can every straight cut carry what must cross it?"""
+    if len(problem.axes) < sum(length > 1 for length in problem.shape):
         return True  # independent slices, each with a mean of its own
     surplus = problem.y - problem.centre
     if problem.weights is not None:
@@ -43,7 +43,7 @@ def component_means(problem: Problem) -> Floats:
     return (np.bincount(labels, deviation) / np.bincount(labels, problem.weights))[labels]
 
 
-def levelling_flow(problem: Problem, level: Floats) -> Floats:
+def levelling_flow(problem: Problem, level: Floats) -> Reals:
     """λ2·flow, whatever its size, that moves each pixel to `level` (flat, relative to the centre).
 
     Cumulative sums level every line along the last axis, then the lines' means along the next axis, and
@@ -71,7 +71,7 @@ def levelling_flow(problem: Problem, level: Floats) -> Floats:
 
 
 @kernel
-def _route_on_forest(links: Links, strides: Strides, need: Floats, flow: Floats, order: Ints) -> None:
+def _route_on_forest(links: Links, strides: Strides, need: Floats, flow: Reals, order: Ints) -> None:
     """Add to `flow` what meets every pixel's `need` along breadth-first trees."""
     unseen, root = 127, 126
     arrival = np.full(links.size, unseen, np.int8)  # 2·axis, plus 1 if the parent is the edge's head
@@ -84,9 +84,8 @@ def _route_on_forest(links: Links, strides: Strides, need: Floats, flow: Floats,
             i = order[done]
             done += 1
             for way in range(2 * len(strides)):
-                stride = np.int64(strides[way >> 1])
-                j = i - stride if way & 1 else i + stride
-                if j >= 0 and links[min(i, j)] >> (way >> 1) & 1 and arrival[j] == unseen:
+                j = across(links, strides, i, way)
+                if j >= 0 and arrival[j] == unseen:
                     arrival[j], order[found] = way, j
                     found += 1
     for k in range(links.size - 1, -1, -1):
