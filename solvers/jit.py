@@ -47,9 +47,9 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     """Compile `function` with numba; `options` go to ``numba.njit``."""
     if function is None:
         return lambda late: kernel(late, **options)
-    compiled = numba.njit(function, nogil=True, error_model="numpy", **options)
+    compiled: Any = numba.njit(function, nogil=True, error_model="numpy", **options)
     if is_jitted(compiled):  # not under NUMBA_DISABLE_JIT
         # With no writable folder numba raises; the kernel then compiles once in each process.
         with contextlib.suppress(RuntimeError):
-            compiled._cache = _CalleeAwareCache(function)
+            compiled._cache = _CalleeAwareCache(function)  # type: ignore[attr-defined]
     return compiled

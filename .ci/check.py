@@ -1,0 +1,50 @@
+"""Installs what the tests need into .venv, obtains Chromium if it is missing, and runs ruff, mypy and pytest.
+
+Arguments are passed on to pytest.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+PYTHON = ROOT / ".venv" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+
+
+def run(*command: str | Path) -> None:
+    print("+", *command, flush=True)
+    if status := subprocess.run(command, cwd=ROOT, check=False).returncode:
+        sys.exit(status)
+
+
+def obtain_chromium() -> None:
+    if os.environ.get("PATHWISE_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser"):
+        return
+    # Debian's package brings its libraries with it. Elsewhere (Ubuntu's is a snap) Playwright has a build.
+    root = hasattr(os, "geteuid") and os.geteuid() == 0
+    release = Path("/etc/os-release")
+    if root and release.exists() and "ID=debian" in release.read_text().splitlines():
+        run("apt-get", "update", "-qq")
+        run("env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "install", "-y", "-qq", "chromium")
+    else:
+        run(PYTHON, "-m", "playwright", "install", *["--with-deps"] * root, "chromium")
+
+
+def main() -> None:
+    if sys.version_info < (3, 11):  # noqa: UP036
+        sys.exit("Pathwise needs Python 3.11 or later.")
+    if not PYTHON.exists():
+        venv.create(ROOT / ".venv", with_pip=True)
+    run(PYTHON, "-m", "pip", "install", "--quiet", "--editable", ".[test]")
+    obtain_chromium()
+    run(PYTHON, "-m", "ruff", "check", ".")
+    run(PYTHON, "-m", "ruff", "format", "--check", ".")
+    run(PYTHON, "-m", "mypy")
+    run(PYTHON, "-m", "pytest", "-q", "--numprocesses=2", "--dist=worksteal", *sys.argv[1:])
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,67 @@
+"""The data that the pages fit, with what is needed to label it."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """Values `y` (NaN where missing) drawn at the non-decreasing coordinates `x`.
+
+    A genome is several unlinked chains laid end to end: `breaks` holds the index at which each
+    chain after the first starts, `chain_names` names them all, and `positions` gives each point's
+    place within its own chain.
+    """
+
+    x: Floats
+    y: Floats
+    x_label: str = "position"
+    y_label: str = "value"
+    breaks: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    chain_names: tuple[str, ...] = ()
+    positions: Floats | None = None
+    weights: Floats | None = None
+    truth: Floats | None = None
+
+    @cached_property
+    def n_missing(self) -> int:
+        return int(np.isnan(self.y).sum())
+
+    @cached_property
+    def spacing(self) -> float:
+        """The mean distance between neighbours."""
+        return float(self.x[-1] - self.x[0]) / max(self.x.size - 1, 1) or 1.0
+
+    @cached_property
+    def chain_spans(self) -> list[tuple[float, float]]:
+        """The stretch of `x` that each chain covers."""
+        starts, stops = np.r_[0, self.breaks], np.r_[self.breaks, self.x.size]
+        margin = self.spacing / 2
+        return [(self.x[a] - margin, self.x[b - 1] + margin) for a, b in zip(starts, stops, strict=True)]
+
+    def place(self, index: int) -> str:
+        """Where point `index` is, in the data's own terms."""
+        position = f"{(self.x if self.positions is None else self.positions)[index]:.10g}"
+        if not self.chain_names:
+            return position
+        return f"{self.chain_names[np.searchsorted(self.breaks, index, side='right')]}: {position}"
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    """A grey image `y`, shown from black at ``levels[0]`` to white at ``levels[1]``."""
+
+    y: Floats
+    levels: tuple[float, float]
+    truth: Floats | None = None
+
+    def psnr(self, estimate: Floats) -> float | None:
+        """The PSNR of `estimate` in dB, with the span of `levels` as the peak; None without truth."""
+        if self.truth is None:
+            return None
+        error = float(np.nanmean(np.square(estimate - self.truth)))
+        return 10 * float(np.log10((self.levels[1] - self.levels[0]) ** 2 / error)) if error else np.inf

@@ -1,0 +1,105 @@
+"""Background work in which the latest request wins."""
+
+import logging
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+from explorer.live import compiling
+from explorer.live.loop import Loop
+
+_log = logging.getLogger(__name__)
+
+
+@dataclass(eq=False)
+class Ticket:
+    """A job's line back to its page. A long job looks at `superseded` often and gives up when it is set."""
+
+    _lane: "Lane"
+    _replaced: threading.Event = field(default_factory=threading.Event)
+    cancelled: bool = False
+
+    @property
+    def superseded(self) -> bool:
+        return self._replaced.is_set()
+
+    def rest(self, seconds: float) -> None:
+        """Wait for `seconds`, or until superseded."""
+        self._replaced.wait(seconds)
+
+    def publish(self, **values: Any) -> None:
+        """Set parameters of the page's state, on the event loop.
+
+        A superseded job may still publish, or a steady drag would show nothing until it ended.
+        """
+        self._lane._post(self, values)
+
+
+Job = Callable[[Ticket], None]
+
+
+class Lane:
+    """Runs one job at a time on a thread that ends when idle. At most one job waits: the latest.
+
+    `apply` receives what jobs publish, and also ``failure`` (a message) and ``compiling`` (a flag).
+    """
+
+    def __init__(self, loop: Loop, apply: Callable[..., Any]) -> None:
+        self._loop = loop
+        self._apply = apply
+        self._lock = threading.Lock()
+        self._running: Ticket | None = None
+        self._next: Job | None = None
+        self._busy = False
+        self._results: dict[str, Any] = {}
+
+    def submit(self, job: Job) -> None:
+        with self._lock:
+            self._next = job
+            if self._running:
+                self._running._replaced.set()
+            idle, self._busy = not self._busy, True
+        if idle:
+            self._loop.spawn(self._work)
+
+    def cancel(self) -> None:
+        """Stop the running job and drop everything that it has published or will."""
+        with self._lock:
+            self._next = None
+            self._results = {}
+            if self._running:
+                self._running.cancelled = True
+                self._running._replaced.set()
+
+    def _work(self) -> None:
+        while True:
+            with self._lock:
+                job, self._next = self._next, None
+                if job is None:
+                    self._running, self._busy = None, False
+                    return
+                ticket = self._running = Ticket(self)
+            try:
+                with compiling.reported(self._report_compiling):
+                    job(ticket)
+            except Exception as error:
+                if not isinstance(error, ValueError):
+                    _log.exception("A background job failed")
+                ticket.publish(failure=str(error) or type(error).__name__)
+
+    def _report_compiling(self, active: bool) -> None:
+        self._loop.call(lambda: self._apply(compiling=active))
+
+    def _post(self, ticket: Ticket, values: dict[str, Any]) -> None:
+        with self._lock:
+            if ticket.cancelled:
+                return
+            self._results.update(values)
+        self._loop.call(self._deliver)
+
+    def _deliver(self) -> None:
+        with self._lock:
+            results, self._results = self._results, {}
+        if results:
+            self._apply(**results)

@@ -1,0 +1,101 @@
+"""The one door through which worker threads reach a visitor's page."""
+
+import asyncio
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from bokeh.document import Document
+
+
+class Loop:
+    """Runs callbacks on the event loop, under the document's lock, each at most once a turn.
+
+    Until `attach` is called they wait for `settle`, which is how a state runs without a browser.
+    """
+
+    def __init__(self) -> None:
+        self._changed = threading.Condition()
+        self._waiting: dict[Callable[[], Any], None] = {}
+        self._workers = 0
+        self._document: Document | None = None
+        self._event_loop: asyncio.AbstractEventLoop | None = None
+        self._woken = False
+
+    def attach(self, document: Document | None) -> None:
+        """Run callbacks on `document`'s event loop from now on; None lets go of it. Call it on that loop."""
+        with self._changed:
+            self._document = document
+            self._event_loop = None if document is None else asyncio.get_running_loop()
+            self._wake()
+
+    def call(self, callback: Callable[[], Any]) -> None:
+        """Run `callback` soon. Safe from any thread."""
+        with self._changed:
+            self._waiting[callback] = None
+            self._wake()
+            self._changed.notify_all()
+
+    def spawn(self, work: Callable[[], None]) -> None:
+        """Run `work` on a thread of its own, which `settle` waits for."""
+
+        def run() -> None:
+            try:
+                work()
+            finally:
+                with self._changed:
+                    self._workers -= 1
+                    self._changed.notify_all()
+
+        with self._changed:
+            self._workers += 1
+        threading.Thread(target=run, name="pathwise-worker", daemon=True).start()
+
+    def settle(self, timeout: float, until: Callable[[], bool] = lambda: False) -> bool:
+        """Run callbacks here until all work is done or `until()` holds; False if `timeout` came first."""
+        deadline = time.monotonic() + timeout
+        while True:
+            self._run_waiting()
+            with self._changed:
+                if until() or not (self._waiting or self._workers):
+                    return True
+                remaining = deadline - time.monotonic()
+                if remaining <= 0:
+                    return False
+                if not self._waiting:
+                    self._changed.wait(remaining)
+
+    def _wake(self) -> None:
+        if self._event_loop is not None and self._waiting and not self._woken:
+            self._woken = True
+            # A callback that another thread adds while the document is on hold can get lost.
+            self._event_loop.call_soon_threadsafe(self._ask_for_lock)
+
+    def _ask_for_lock(self) -> None:
+        if self._document is not None:
+            self._document.add_next_tick_callback(self._turn)
+
+    def _turn(self) -> None:
+        if (document := self._document) is None:
+            return
+        # The hold keeps Panel's changes and Bokeh's in order; without it Panel sends its own separately.
+        document.hold("combine")
+        try:
+            self._run_waiting()
+        finally:
+            document.unhold()
+            with self._changed:
+                self._woken = False
+                self._wake()
+
+    def _run_waiting(self) -> None:
+        # Two rounds: the first publishes results to the state, the second draws them.
+        for _ in range(2):
+            for _ in range(len(self._waiting)):
+                with self._changed:
+                    if not self._waiting:
+                        return
+                    callback = next(iter(self._waiting))
+                    del self._waiting[callback]
+                callback()

@@ -1,0 +1,61 @@
+"""The row under the pointer, as a signal."""
+
+import numpy as np
+from bokeh.events import MouseMove
+from bokeh.models import ColumnDataSource, Label, Span
+
+from explorer.pages.image.pictures import Pictures
+from explorer.pages.view import View
+from explorer.plots import theme
+from explorer.plots.image_plot import blank, placed
+from explorer.plots.scripts import script
+
+
+class Profile:
+    def __init__(self, view: View, pictures: Pictures) -> None:
+        self._state = view.state
+        self.figure = plot = theme.plot(
+            "profile", "Row under the pointer", "column", "value", x_range=pictures.fit.figure.x_range
+        )
+        row = ColumnDataSource(
+            {name: [] for name in ("x", "y", "fit", "truth")}, name="profile", syncable=False
+        )
+        plot.scatter("x", "y", source=row, size=3, color=theme.DATA, line_color=None, alpha=0.7)
+        plot.step("x", "truth", source=row, mode="center", color=theme.INK, alpha=0.7, legend_label="truth")
+        plot.step("x", "fit", source=row, mode="center", color=theme.FIT, line_width=2.5, legend_label="fit")
+        theme.style_legend(plot, "top_right")
+        label = Label(x=6, y=4, x_units="screen", y_units="screen", text="", syncable=False)
+        label.update(
+            text_font=theme.FONT, text_font_size="12px", text_color=theme.INK, background_fill_color="white"
+        )
+        plot.add_layout(label)
+
+        guides = []
+        for picture in pictures.figures:
+            guides.append(
+                Span(
+                    dimension="width",
+                    line_color=theme.GAIN,
+                    line_dash=[4, 4],
+                    level="overlay",
+                    syncable=False,
+                )
+            )
+            picture.add_layout(guides[-1])
+        self._truth = ColumnDataSource(blank())
+        images = {"input": pictures.input.source, "truth": self._truth, "fit": pictures.fit.source}
+        redraw = script("pages/image/profile.js", **images, profile=row, guides=guides, label=label)
+        for source in self._truth, pictures.fit.source:
+            source.js_on_change("data", redraw)
+        for picture in pictures.figures:
+            picture.js_on_event(MouseMove, redraw)
+        view.show(self._draw, "scene")
+
+    def _draw(self) -> None:
+        if self._state.scene is not None:
+            picture = self._state.scene.picture
+            self._truth.data = blank() if picture.truth is None else placed(picture.truth)
+            self.figure.legend.items[0].visible = picture.truth is not None
+            theme.set_range(
+                self.figure.y_range, theme.padded(np.nanmin(picture.y), np.nanmax(picture.y), 0.02)
+            )

@@ -1,0 +1,23 @@
+import {chainFit} from "../../plots/formulas.js"
+import {stepTrace} from "../../plots/trace.js"
+
+// Redraws the fit: from the path if the page holds it, and else from the line that the server sent.
+export default ({path, served, trace, calls, lam1, lam2, range}) => {
+  if (!(lam1.value >= 0 && lam2.value >= 0) || lam1.value === null || lam2.value === null) return
+  let {x, y} = served.data
+  if (path.data.x.length > 0) {
+    const beta = chainFit(path.data, lam1.value, lam2.value)
+    const {time} = path.data
+    const [margin] = path.tags
+    ;({x, y} = stepTrace(path.data.x, beta, (i) => time[i] === Infinity, margin, [range.start, range.end]))
+  }
+  trace.data = {x, y}
+
+  // A gain or a loss is what λ1 leaves away from zero, so without λ1 nothing is called.
+  const called = lam1.value > 0 ? y : []
+  calls.data = {
+    x: Float64Array.from(called, (_, i) => x[i]),
+    gain: Float64Array.from(called, (value) => value > 0 ? value : 0),
+    loss: Float64Array.from(called, (value) => value < 0 ? value : 0),
+  }
+}

@@ -1,0 +1,68 @@
+"""The data, the fit, and the gains and losses that it calls."""
+
+import numpy as np
+from bokeh.models import ColumnDataSource, Legend, LegendItem
+
+from explorer.pages.view import View
+from explorer.plots import theme
+from explorer.plots.pacing import PacedSource
+from explorer.plots.scripts import script
+from explorer.plots.signal_plot import SignalPlot
+from explorer.plots.zoom import link_zoom
+from explorer.widgets.penalty_slider import PenaltySlider
+
+_NOTHING = {"x": np.zeros(0), "y": np.zeros(0)}
+
+
+class FitPlot(SignalPlot):
+    def __init__(self, view: View, lam1: PenaltySlider, lam2: PenaltySlider) -> None:
+        super().__init__("fit", "Data and fit")
+        self._state = state = view.state
+        plot = self.figure
+        self._path = ColumnDataSource(_NOTHING, tags=[0.5])
+        self._served = PacedSource("served-trace", plot, _NOTHING)
+        calls = ColumnDataSource({"x": [], "gain": [], "loss": []}, name="calls", syncable=False)
+        for column, colour in ("gain", theme.GAIN), ("loss", theme.LOSS):
+            area = plot.varea("x", 0, column, source=calls, color=colour, alpha=0.55, level="overlay")
+            self.legend_items.append((column, area))
+        plot.renderers = [*(r for r in plot.renderers if r is not self.line), self.line]
+        self._legend = {label: LegendItem(label=label, renderers=[r]) for label, r in self.legend_items}
+        plot.add_layout(Legend(items=list(self._legend.values())))
+        theme.style_legend(plot)
+
+        sources = {"path": self._path, "served": self._served.source, "trace": self.trace, "calls": calls}
+        redraw = script("pages/signal/fit.js", **sources, lam1=lam1.box, lam2=lam2.box, range=plot.x_range)
+        for slider in lam1, lam2:
+            slider.on_move(redraw)
+        for source in self._path, self._served.source:
+            source.js_on_change("data", redraw)
+        self._path.js_on_change("tags", redraw)
+        plot.js_on_change("inner_width", redraw)
+        plot.x_range.js_on_change("start", redraw)
+        plot.x_range.js_on_change("end", redraw)
+
+        view.show(self._draw_scene, "scene")
+        view.show(self._draw_region, "region")
+        view.show(self._draw_trace, "trace")
+        link_zoom(view, [plot], lambda: state.scene.x_range)
+
+    def _draw_scene(self) -> None:
+        scene = self._state.scene
+        if scene is not None:
+            self.set_signal(scene.signal)
+            missing = scene.signal.n_missing
+            holes = f" ({missing:,} missing, linked across)" if missing else ""
+            self.figure.title.text = f"Data and fit: {scene.signal.y.size:,} points{holes}"
+            self._legend["truth"].visible = scene.signal.truth is not None
+            theme.set_range(self.figure.y_range, scene.y_range)
+            self._path.update(
+                tags=[scene.signal.spacing / 2], data=scene.browser_path() if scene.in_browser else _NOTHING
+            )
+
+    def _draw_region(self) -> None:
+        scene, region = self._state.scene, self._state.region
+        if region is not None:
+            self.show_points(scene.signal, scene.path.observed[region.dots])
+
+    def _draw_trace(self) -> None:
+        self._served.send(self._state.trace or _NOTHING)

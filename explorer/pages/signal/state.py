@@ -1,0 +1,110 @@
+"""The Signal page without its widgets."""
+
+import time
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import param
+
+from explorer.examples.example import Example
+from explorer.examples.signals import SIGNALS
+from explorer.live.cache import SHARED
+from explorer.live.lane import Ticket
+from explorer.live.loop import Loop
+from explorer.live.state import ExampleState
+from explorer.live.summary import summarise
+from explorer.pages.signal.scene import SignalScene
+from explorer.pages.signal.tree import Tree, grow, polylines
+from explorer.plots.trace import dots, step_trace
+from solvers.arrays import Floats, Ints
+
+
+@dataclass(frozen=True)
+class Region:
+    """What is drawn of the zoomed region, whatever the sliders say."""
+
+    dots: Ints
+    tree: Tree
+    lines: dict[str, dict[str, Floats]]
+
+
+class SignalState(ExampleState):
+    examples = SIGNALS
+    url_fields = ("example", "seed", "size", "noise", "lam1", "lam2", "zoom")
+
+    example: Any = param.Selector(objects=list(SIGNALS), label="Example")
+    seed = param.Integer(0, bounds=(0, 2**32 - 1), label="Seed")
+    size = param.Integer(1000, bounds=(1, 10_000_000), label="Points")
+    noise = param.Number(1.0, bounds=(0, 1000), label="Noise σ")
+    lam1 = param.Number(0.0, bounds=(0, None))
+    lam2 = param.Number(1.0, bounds=(0, None))
+
+    region = param.Parameter(None, doc="A `Region` of the current scene.")
+    trace = param.Parameter(None, doc="The fit as a line, for signals that the browser cannot fit itself.")
+
+    def __init__(self, loop: Loop) -> None:
+        super().__init__(loop)
+        self._fitting, self._surveying = self.lane(), self.lane()
+        self.param.watch(self._refit, ["lam1", "lam2"])
+        self.param.watch(self._zoomed, "zoom")
+        self.param.watch(self._forget, "scene")
+
+    @property
+    def ready(self) -> bool:
+        return super().ready and self.region is not None
+
+    @property
+    def up_to_date(self) -> bool:
+        return (self.summary.lam1, self.summary.lam2) == (self.lam1, self.lam2)
+
+    def make_scene(self, key: Hashable, example: Example[Any], knobs: dict[str, Any]) -> SignalScene:
+        return SHARED.fetch(key, lambda: SignalScene.of(example.make(**knobs)))
+
+    def refresh(self) -> None:
+        self._refit()
+        self._survey()
+
+    def go_to_event(self, index: int) -> None:
+        if self.scene is not None and 0 <= index < len(self.scene.path.events):
+            self.lam2 = float(self.scene.path.events.lam2[index])
+
+    def _forget(self, *_: Any) -> None:
+        if self.scene is None:
+            self.param.update(region=None, trace=None)
+
+    def _zoomed(self, *_: Any) -> None:
+        if self.active:
+            self._survey()
+            if not self.scene.in_browser:
+                self._refit()
+
+    def _refit(self, *_: Any) -> None:
+        if not self.active:
+            return
+        scene, lam1, lam2, window = self.scene, self.lam1, self.lam2, self.zoom
+        warning = "λ₁ shrinks towards 0, but this signal's median is far from 0, so it biases the whole fit."
+        self.note("centre", warning if lam1 > 0 and scene.off_centre else "")
+
+        def job(ticket: Ticket) -> None:
+            began = time.perf_counter()
+            fit = scene.path.at(lam1, lam2)
+            seconds = time.perf_counter() - began
+            if not scene.in_browser:
+                beta, margin = scene.observed_part(fit.beta), scene.signal.spacing / 2
+                ticket.publish(trace=step_trace(scene.x, beta, scene.breaks, margin, window))
+                if ticket.superseded:  # For a long signal the certificate costs more than the fit.
+                    return
+            ticket.publish(summary=summarise(fit, lam2, seconds), failure="")
+
+        self._fitting.submit(job)
+
+    def _survey(self) -> None:
+        scene, window = self.scene, self.zoom
+
+        def job(ticket: Ticket) -> None:
+            tree = grow(scene, window)
+            lines = polylines(tree, scene.lam2_scale.low, scene.lam2_scale.high)
+            ticket.publish(region=Region(dots(scene.x, scene.y, window), tree, lines))
+
+        self._surveying.submit(job)

@@ -1,0 +1,75 @@
+"""The Signal page."""
+
+from typing import Any
+
+import panel as pn
+
+from explorer.pages.signal.event_table import EventTable
+from explorer.pages.signal.fit_plot import FitPlot
+from explorer.pages.signal.path_plot import PathPlot
+from explorer.pages.signal.state import SignalState
+from explorer.pages.view import View
+from explorer.widgets import layout
+from explorer.widgets.controls import example_knobs, example_menu, widget
+from explorer.widgets.penalty_slider import penalty_sliders
+from explorer.widgets.readouts import fused_objective, heading, readout_table
+
+_WHOLE, _OTHER = "Whole genome", "Zoomed by hand"
+
+
+class SignalView(View):
+    def __init__(self, state: SignalState) -> None:
+        super().__init__(state)
+        lam1, lam2 = penalty_sliders(self)
+        self.panel = layout.page(
+            [
+                example_menu(self),
+                lam1.panel,
+                lam2.panel,
+                readout_table(self),
+                self._chromosome_menu(),
+                example_knobs(self, "Seed, size and noise"),
+            ],
+            heading(self, self._objective, "lam1", "lam2"),
+            layout.grid(
+                '"fit fit" minmax(0, 1fr) "path events" minmax(0, 1fr) / minmax(0, 1fr) 390px',
+                fit=FitPlot(self, lam1, lam2).figure,
+                path=PathPlot(self, lam1, lam2).figure,
+                events=EventTable(self).panel,
+            ),
+        )
+
+    def _objective(self) -> str:
+        state = self.state
+        weighted = state.scene is not None and state.scene.signal.weights is not None
+        return fused_objective(state.lam1, state.lam2, weighted, chain=True)
+
+    def _chromosome_menu(self) -> Any:
+        state = self.state
+        menu = widget(pn.widgets.Select, "Zoom to", css_classes=["chromosome-control"])
+        windows: dict[str, Any] = {}
+        drawing = False
+
+        def draw() -> None:
+            nonlocal drawing
+            if state.scene is None:
+                return
+            signal = state.scene.signal
+            windows.clear()
+            windows[_WHOLE] = None
+            for name, span in zip(signal.chain_names, signal.chain_spans, strict=False):
+                windows[f"Chromosome {name}"] = tuple(float(f"{end:.12g}") for end in span)
+            shown = next((label for label, window in windows.items() if window == state.zoom), _OTHER)
+            drawing = True
+            menu.param.update(
+                options=[*windows, *[_OTHER] * (shown == _OTHER)], value=shown, visible=len(windows) > 2
+            )
+            drawing = False
+
+        def chosen(event: Any) -> None:
+            if not drawing and event.new in windows:
+                state.zoom = windows[event.new]
+
+        self.show(draw, "scene", "zoom")
+        menu.param.watch(chosen, "value")
+        return menu

@@ -1,0 +1,71 @@
+"""Images in square frames that zoom together, so that pixels stay square."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import panel as pn
+from bokeh.models import ColumnDataSource, LinearColorMapper, Range1d
+from bokeh.palettes import Greys256, RdBu11, interp_palette
+
+from explorer.plots import theme
+from explorer.widgets.layout import markup
+
+GREYS = Greys256
+OUTLINES = interp_palette(("#f3c19a", theme.FIT, "#4a1c00"), 256)
+DIVERGING = interp_palette(RdBu11, 255)
+
+_TITLE_PX = 24
+
+
+def placed(pixels: np.ndarray) -> dict[str, list[Any]]:
+    """Columns that draw `pixels` with one unit a pixel, from the origin."""
+    rows, columns = pixels.shape
+    return {"image": [pixels.astype(np.float32)], "x": [0], "y": [0], "dw": [columns], "dh": [rows]}
+
+
+def blank() -> dict[str, list[Any]]:
+    return {name: [] for name in ("image", "x", "y", "dw", "dh")}
+
+
+class ImagePlot:
+    """Draws `source` (see `placed`). Plots that are given the same `ranges` zoom together."""
+
+    def __init__(
+        self,
+        name: str,
+        title: str,
+        palette: Sequence[str],
+        ranges: tuple[Range1d, Range1d],
+        zoom: bool = True,
+    ) -> None:
+        side = f"min(100cqw, 100cqh - {_TITLE_PX}px)"
+        self.figure = plot = theme.plot(
+            name,
+            "",
+            "",
+            "",
+            zoom="both" if zoom else None,
+            x_range=ranges[0],
+            y_range=ranges[1],
+            x_axis_location=None,
+            y_axis_location=None,
+            min_border=0,
+            background_fill_color=theme.WASH,
+            styles={"width": side, "height": side, "flex": "none", "align-self": "start"},
+        )
+        plot.grid.visible = False
+        self.source = ColumnDataSource(blank(), name=f"{name}-image", syncable=False)
+        self.colours = LinearColorMapper(palette=palette, low=0, high=1, nan_color=(0, 0, 0, 0))
+        self.renderer = plot.image(source=self.source, color_mapper=self.colours)
+        self.caption = markup("caption", height=_TITLE_PX)
+        self.caption.object = title
+        self.panel = pn.Column(
+            self.caption,
+            pn.pane.Bokeh(plot, sizing_mode="stretch_both", margin=0),
+            sizing_mode="stretch_both",
+            styles={"container-type": "size"},
+        )
+
+    def set_levels(self, low: float, high: float) -> None:
+        self.colours.update(low=low, high=high)

@@ -1,0 +1,3 @@
+export default ({receipt}) => {
+  requestAnimationFrame(() => { receipt.tags = [(receipt.tags[0] ?? 0) + 1] })
+}

@@ -1,0 +1,121 @@
+"""The colours, and the one function that makes a styled figure."""
+
+from typing import Any
+
+from bokeh.events import DoubleTap
+from bokeh.models import BoxZoomTool, LogTickFormatter, NoOverlap, PanTool, Range1d, ResetTool, WheelZoomTool
+from bokeh.plotting import figure
+
+from explorer.plots.scripts import script
+
+# Mostly Okabe and Ito's palette, which stays distinct under the common kinds of colour blindness.
+FIT = "#d55e00"
+DATA = "#8d97a5"
+LAM1 = "#00805e"
+LAM2 = "#5145cd"
+GAIN = "#e69f00"
+LOSS = "#3d9fdc"
+INK = "#1b2330"
+MUTED = "#586374"
+RULE = "#dfe3e9"
+WASH = "#f4f6f9"
+FONT = "system-ui, 'Segoe UI', Roboto, 'Noto Sans', Helvetica, Arial, sans-serif"
+
+CSS_VARIABLES = {
+    "--fit": FIT,
+    "--lam1": LAM1,
+    "--lam2": LAM2,
+    "--ink": INK,
+    "--muted": MUTED,
+    "--rule": RULE,
+    "--wash": WASH,
+}
+
+
+def plot(
+    name: str, title: str, x_label: str, y_label: str, zoom: str | None = None, **options: Any
+) -> figure:
+    """A figure that fills its cell and carries the CSS class ``{name}-plot``.
+
+    Its ranges move only when told to. `zoom` is "width" or "both" to let the visitor move them.
+    """
+    options = {"x_range": Range1d(0, 1), "y_range": Range1d(0, 1), "sizing_mode": "stretch_both", **options}
+    made = figure(
+        name=f"{name}-plot",
+        css_classes=[f"{name}-plot"],
+        title=title or None,
+        tools=[],
+        toolbar_location=None,
+        outline_line_color=RULE,
+        lod_threshold=None,
+        frame_align=False,
+        **options,
+    )
+    if title:
+        made.title.update(text_font=FONT, text_font_size="14px", text_color=INK, text_font_style="bold")
+    made.xaxis.axis_label, made.yaxis.axis_label = x_label, y_label
+    for axis in made.axis:
+        style_axis(axis)
+    made.grid.grid_line_color = "#eef0f4"
+    if zoom:
+        _add_zoom(made, zoom)
+    return made
+
+
+def style_axis(axis: Any, colour: str = MUTED) -> None:
+    axis.update(
+        axis_label_text_font=FONT,
+        axis_label_text_font_size="13px",
+        axis_label_text_font_style="normal",
+        axis_label_text_color=colour,
+        axis_label_standoff=3,
+        major_label_text_font=FONT,
+        major_label_text_font_size="12px",
+        major_label_text_color=colour,
+        axis_line_color=RULE,
+        major_tick_line_color=DATA,
+        major_tick_in=0,
+        major_tick_out=4,
+        minor_tick_line_color=None,
+        major_label_policy=NoOverlap(min_distance=3),
+    )
+    if isinstance(axis.formatter, LogTickFormatter):
+        axis.formatter.min_exponent = 4
+
+
+def style_legend(made: figure, location: str = "top_left") -> None:
+    made.legend.update(
+        location=location,
+        orientation="horizontal",
+        label_text_font=FONT,
+        label_text_font_size="12px",
+        label_text_color=INK,
+        border_line_color=None,
+        background_fill_alpha=0.8,
+        padding=3,
+        margin=4,
+        spacing=12,
+    )
+
+
+def _add_zoom(made: figure, dimensions: Any) -> None:
+    wheel = WheelZoomTool(dimensions=dimensions, zoom_on_axis=False, maintain_focus=False, speed=1 / 400)
+    pan = PanTool(dimensions=dimensions)
+    made.add_tools(
+        pan, BoxZoomTool(dimensions=dimensions, match_aspect=dimensions == "both"), wheel, ResetTool()
+    )
+    made.toolbar.update(active_scroll=wheel, active_drag=pan, logo=None, autohide=True)
+    made.update(toolbar_location="above", toolbar_inner=True)
+    made.js_on_event(DoubleTap, script("plots/reset.js", plot=made))
+
+
+def set_range(axis_range: Any, whole: tuple[float, float], shown: tuple[float, float] | None = None) -> None:
+    """Show `shown`, or else `whole`; a reset returns to `whole`."""
+    start, end = shown or whole
+    axis_range.update(start=start, end=end, reset_start=whole[0], reset_end=whole[1])
+
+
+def padded(low: float, high: float, share: float = 0.06) -> tuple[float, float]:
+    """A range a little wider than [low, high], and never empty."""
+    margin = (high - low) * share or abs(high) * share or 1.0
+    return float(low - margin), float(high + margin)

@@ -1,0 +1,50 @@
+"""Keeps a plot's ranges and its state's `zoom` in step."""
+
+from collections.abc import Callable
+from typing import Any
+
+from bokeh.events import RangesUpdate
+from bokeh.plotting import figure
+
+from explorer.pages.view import View
+from explorer.plots.theme import set_range
+
+Extent = tuple[float, ...]
+
+
+def link_zoom(view: View, plots: list[figure], whole: Callable[[], Extent]) -> None:
+    """`plots` share their ranges. ``whole()`` is the scene's extent: (x₀, x₁), or (x₀, x₁, y₀, y₁).
+
+    The ranges are set for new data or a zoom that came from elsewhere, never in answer to the visitor's
+    own, which by then may have moved on. A y axis runs downwards, as an image's rows do.
+    """
+    state = view.state
+    shown: Any = None
+
+    def draw() -> None:
+        nonlocal shown
+        if state.scene is None or shown == (state.scene, state.zoom):
+            return
+        shown = state.scene, state.zoom
+        extent = whole()
+        window = state.zoom or extent
+        set_range(plots[0].x_range, (extent[0], extent[1]), (window[0], window[1]))
+        if len(extent) == 4:
+            set_range(plots[0].y_range, (extent[3], extent[2]), (window[3], window[2]))
+
+    def moved(event: Any) -> None:
+        nonlocal shown
+        if state.scene is None:
+            return
+        extent = whole()
+        window = (event.x0, event.x1, event.y1, event.y0)[: len(extent)]
+        if not all(isinstance(end, int | float) for end in window) or window[0] >= window[1]:
+            return
+        slack = 1e-6 * (extent[1] - extent[0])
+        at_rest = all(abs(a - b) <= slack for a, b in zip(window, extent, strict=True))
+        shown = state.scene, None if at_rest else tuple(float(f"{end:.12g}") for end in window)
+        state.zoom = shown[1]
+
+    view.show(draw, "scene", "zoom")
+    for plot in plots:
+        plot.on_event(RangesUpdate, moved)

@@ -1,0 +1,72 @@
+"""Ordinary controls, each tied to one parameter of a view's state."""
+
+from collections.abc import Mapping
+from html import escape
+from typing import Any
+
+import panel as pn
+import param
+
+from explorer.pages.view import View
+from explorer.plots.scripts import stylesheet
+from explorer.widgets.layout import fold, markup
+
+
+def widget(kind: Any, label: str | None, **options: Any) -> Any:
+    """A Panel widget in the explorer's style."""
+    options = {"sizing_mode": "stretch_width", "margin": (4, 0), **options}
+    return kind(label=label, stylesheets=[stylesheet("widgets/controls.css")], **options)
+
+
+def control(view: View, name: str, choices: Mapping[str, Any] | None = None, of: Any = None) -> Any:
+    """A menu, tick box or number box for the parameter `name`. `choices` maps a menu's labels to values."""
+    state = view.state if of is None else of
+    parameter = state.param[name]
+    if isinstance(parameter, param.Selector):
+        made = widget(pn.widgets.Select, parameter.label, options=dict(choices or parameter.get_range()))
+    elif isinstance(parameter, param.Boolean):
+        made = widget(pn.widgets.Checkbox, parameter.label)
+    elif isinstance(parameter, param.Integer):
+        made = widget(pn.widgets.IntInput, parameter.label, step=parameter.step or 1)
+    else:
+        made = widget(pn.widgets.FloatInput, parameter.label, step=parameter.step or 0.1)
+    made.css_classes = [f"{name}-control"]
+
+    def draw() -> None:
+        made.value = getattr(state, name)
+
+    def changed(event: Any) -> None:
+        if event.new == getattr(state, name):
+            return
+        if isinstance(parameter, param.Number):
+            state.enter(name, "" if event.new is None else str(event.new))
+            state.loop.call(draw)  # puts back the last good value after a bad one
+        else:
+            setattr(state, name, event.new)
+
+    view.show(draw, name, of=state)
+    made.param.watch(changed, "value")
+    return made
+
+
+def example_menu(view: View) -> pn.Column:
+    state = view.state
+    about = markup("about", min_height=36)
+    view.show(lambda: about.param.update(object=escape(state.current.about)), "example")
+    menu = control(view, "example", {example.title: key for key, example in state.examples.items()})
+    return pn.Column(menu, about, sizing_mode="stretch_width")
+
+
+def example_knobs(view: View, title: str) -> pn.Card:
+    """The controls that the current example has, such as its seed."""
+    state = view.state
+    knobs = {name: control(view, name) for name in state.knob_names()}
+    folded = fold(title, *knobs.values())
+
+    def draw() -> None:
+        folded.visible = bool(state.current.knobs)
+        for name, knob in knobs.items():
+            knob.visible = name in state.current.knobs
+
+    view.show(draw, "example")
+    return folded

@@ -1,0 +1,40 @@
+import {element, follow} from "./dom.js"
+
+// Browsers refuse an address that changes as often as a slider moves.
+const ADDRESS_DELAY_MS = 150
+
+export function render({model, el}) {
+  const tabs = Object.entries(model.pages).map(([page, title]) => element("a", {
+    href: `?page=${page}`,
+    onclick(event) {
+      if (event.ctrlKey || event.metaKey || event.shiftKey) return
+      event.preventDefault()
+      model.send_msg({page})
+    },
+  }, title))
+  el.append(
+    element("span", {className: "brand"}, "Pathwise"),
+    element("nav", {}, ...tabs),
+    element("span", {className: "paper"}, "after Friedman, Hastie, Höfling and Tibshirani, 2007"),
+  )
+  follow(model, ["page"], () => {
+    Object.keys(model.pages).forEach((page, i) => { tabs[i].ariaCurrent = page === model.page ? "page" : null })
+    document.title = `${model.pages[model.page]} · Pathwise`
+  })
+
+  // A new page is a step in the browser's history; a new setting is not.
+  const pageOf = (query) => new URLSearchParams(query).get("page")
+  let addressed = model.page, timer = null
+  follow(model, ["query"], () => {
+    timer ??= setTimeout(() => {
+      timer = null
+      const page = pageOf(model.query)
+      history[page === addressed ? "replaceState" : "pushState"](null, "", model.query)
+      addressed = page
+    }, ADDRESS_DELAY_MS)
+  })
+  window.addEventListener("popstate", () => {
+    addressed = pageOf(location.search)
+    model.send_msg({query: location.search})
+  })
+}

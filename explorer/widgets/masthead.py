@@ -1,0 +1,17 @@
+"""The bar across the top: the pages' tabs, and the keeper of the address bar."""
+
+import param
+from panel.custom import JSComponent
+
+from explorer.plots.scripts import module, stylesheet
+
+
+class Masthead(JSComponent):
+    """Sends ``{"page": id}`` for a clicked tab, and ``{"query": text}`` when the browser goes back."""
+
+    pages = param.Dict({}, doc="Titles by page id.")
+    page = param.String("")
+    query = param.String("", doc="What the address bar should show.")
+
+    _esm = module("widgets/masthead.js")
+    _stylesheets = [stylesheet("widgets/masthead.css")]  # noqa: RUF012

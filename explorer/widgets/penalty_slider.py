@@ -1,0 +1,87 @@
+"""A penalty's slider with its typed box."""
+
+import panel as pn
+from bokeh.models import CustomJS, NumericInput, PrintfTickFormatter, Row, Slider
+
+from explorer.live.scale import STEPS, Scale
+from explorer.pages.view import View
+from explorer.plots import theme
+from explorer.plots.scripts import script, stylesheet
+
+
+class PenaltySlider:
+    """Drives the state's parameter `name`.
+
+    These are Bokeh's widgets rather than Panel's, so that plots can follow `box` inside the browser
+    and the server hears of a move without a debounce.
+    """
+
+    def __init__(self, view: View, name: str, title: str, colour: str) -> None:
+        self._state, self._name = view.state, name
+        look = [stylesheet("widgets/penalty_slider.css")]
+        self.box = NumericInput(
+            value=getattr(view.state, name),
+            mode="float",
+            format=PrintfTickFormatter(format="%.4g"),
+            title=f"{title}, typed",
+            name=name,
+            width=78,
+            margin=0,
+            align="end",
+            css_classes=[f"{name}-box", "typed"],
+            stylesheets=look,
+        )
+        self.slider = Slider(
+            start=0,
+            end=STEPS,
+            value=0,
+            title=title,
+            show_value=False,
+            bar_color=colour,
+            tags=[0, 1, STEPS],
+            syncable=False,
+            sizing_mode="stretch_width",
+            margin=0,
+            css_classes=[f"{name}-slider"],
+            styles={"--colour": colour, "--title": f'"{title}"'},
+            stylesheets=look,
+        )
+        both = {"slider": self.slider, "box": self.box}
+        follow = script("widgets/penalty_slider.js", **both, dragged=False)
+        self.slider.js_on_change("value", script("widgets/penalty_slider.js", **both, dragged=True))
+        self.slider.js_on_change("tags", follow)
+        self.box.js_on_change("value", follow)
+        self.box.on_change("value", self._typed)
+        view.show(self._draw, name)
+        self.panel = pn.pane.Bokeh(Row(self.slider, self.box, sizing_mode="stretch_width", margin=(5, 0)))
+
+    def set_scale(self, scale: Scale) -> None:
+        self.slider.tags = [scale.low, scale.high, STEPS]
+        if self.slider.document is None:  # Once in the browser, the handle is placed there.
+            self.slider.value = scale.position(self.box.value)
+
+    def on_move(self, callback: CustomJS) -> None:
+        """Run `callback` in the browser whenever the value changes."""
+        self.box.js_on_change("value", callback)
+
+    def _typed(self, _attribute: str, _old: float | None, new: float | None) -> None:
+        if new != getattr(self._state, self._name):
+            self._state.enter(self._name, "" if new is None else str(new))
+            self._state.loop.call(self._draw)  # puts back the last good value after a bad one
+
+    def _draw(self) -> None:
+        self.box.value = getattr(self._state, self._name)
+
+
+def penalty_sliders(view: View) -> tuple[PenaltySlider, PenaltySlider]:
+    """The λ1 and λ2 sliders of a fused lasso, with their scales taken from the state's scene."""
+    lam1 = PenaltySlider(view, "lam1", "λ₁ sparsity", theme.LAM1)
+    lam2 = PenaltySlider(view, "lam2", "λ₂ fusion", theme.LAM2)
+
+    def rescale() -> None:
+        if (scene := view.state.scene) is not None:
+            lam1.set_scale(scene.lam1_scale)
+            lam2.set_scale(scene.lam2_scale)
+
+    view.show(rescale, "scene")
+    return lam1, lam2

@@ -1,0 +1,118 @@
+"""The objective, the verdict on the fit, the notes and the table of numbers."""
+
+from collections.abc import Callable
+from html import escape
+
+import panel as pn
+
+from explorer.live.compiling import MESSAGE
+from explorer.live.summary import Summary
+from explorer.pages.view import View
+from explorer.widgets.layout import markup
+
+Readout = tuple[str, str, str]
+"""A label, a value, and a line of explanation."""
+
+
+def number(value: float, digits: int = 4) -> str:
+    """
+    >>> number(-0.00001234), number(1234567.8)
+    ('−1.234e−05', '1,234,568')
+    """
+    text = f"{value:,.0f}" if 10**digits <= abs(value) < 1e9 else f"{value:.{digits}g}"
+    return text.replace("-", "−")
+
+
+def duration(seconds: float) -> str:
+    return f"{seconds:.2f} s" if seconds >= 1 else f"{seconds * 1e3:.{0 if seconds >= 0.01 else 2}f} ms"
+
+
+def coefficient(css_class: str, value: float) -> str:
+    return f'<span class="{css_class}">{number(value)}</span>'
+
+
+def fused_objective(lam1: float, lam2: float, weighted: bool = False, chain: bool = False) -> str:
+    """The signal approximator's objective, typeset with the current penalties."""
+    w = "<i>w<sub>i</sub></i>" if weighted else ""
+    beta = "<i>β<sub>i</sub></i>"
+    other, over = (
+        ("<i>β</i><sub><i>i</i>−1</sub>", "")
+        if chain
+        else ("<i>β<sub>j</sub></i>", "<sub><i>i</i>~<i>j</i></sub>")
+    )
+    return (
+        f"½ Σ {w}(<i>y<sub>i</sub></i> − {beta})² + {coefficient('lam1', lam1)} Σ {w}|{beta}|"
+        f" + {coefficient('lam2', lam2)} Σ{over} |{beta} − {other}|"
+    )
+
+
+def heading(view: View, objective: Callable[[], str], *names: str) -> pn.pane.HTML:
+    """The line above the plots: ``objective()``, which depends on `names`, the verdict, and any notes."""
+    state, pane = view.state, markup("heading")
+
+    def draw() -> None:
+        kind, verdict = _verdict(view)
+        notes = [*state.notes.values(), *([f"The fit failed: {state.failure}"] if state.failure else [])]
+        pane.object = (
+            f'<div class="line"><span class="objective">{objective()}</span>'
+            f'<span class="badge {kind}" role="status">{verdict}</span></div>'
+            + "".join(f'<div class="note" role="alert">{escape(note)}</div>' for note in notes)
+        )
+
+    view.show(draw, "summary", "notes", "failure", "compiling", *names)
+    return pane
+
+
+def _verdict(view: View) -> tuple[str, str]:
+    state, summary = view.state, view.state.summary
+    if state.failure:
+        return "bad", "✕ Failed"
+    if state.compiling:
+        return "busy", MESSAGE
+    if summary is None:
+        return "busy", "Solving…"
+    if summary.preview:
+        return "busy", "◌ Preview, still solving…"
+    if not state.up_to_date:
+        return "busy", "Solving…"
+    if not summary.gap <= summary.tol:
+        return "bad", f"✕ Not converged: gap {number(summary.gap, 2)}, tolerance {number(summary.tol, 2)}"
+    return "good", "✓ Certified optimal"
+
+
+def fused_readouts(summary: Summary) -> list[Readout]:
+    readouts = [
+        ("Objective", number(summary.objective, 7), "The value of the formula above the plots"),
+        ("Duality gap", number(summary.gap, 2), "A proven bound on the objective's relative error"),
+        ("Groups", f"{summary.groups:,}", "Connected sets of equal coefficients"),
+        ("Zeros", f"{summary.zeros:,}", "Coefficients that are exactly zero"),
+        ("Bound s₁", number(summary.s1, 5), "The sum of the coefficients' sizes"),
+        ("Bound s₂", number(summary.s2, 5), "The sum of the jumps between neighbours"),
+        ("Solve time", duration(summary.seconds), "The time that the server took for this λ₂"),
+    ]
+    if summary.psnr is not None:
+        readouts.append(("PSNR", f"{summary.psnr:.2f} dB".replace("inf", "∞"), "Against the noiseless image"))
+    return readouts
+
+
+def definitions(readouts: list[Readout], stale: bool = False) -> str:
+    cells = "".join(
+        f'<div title="{escape(hint)}"><dt>{escape(label)}</dt><dd>{escape(value)}</dd></div>'
+        for label, value, hint in readouts
+    )
+    return f'<dl class="{"stale" if stale else ""}">{cells}</dl>'
+
+
+def readout_table(view: View, rows: Callable[..., list[Readout]] = fused_readouts) -> pn.pane.HTML:
+    """``rows(summary)`` as a table. It keeps the last numbers, dimmed, while there are no certified ones."""
+    pane = markup("readouts")
+    shown: list[Readout] = []
+
+    def draw() -> None:
+        summary = view.state.summary
+        if summary is not None:
+            shown[:] = rows(summary)
+        pane.object = definitions(shown, stale=summary is None or summary.preview)
+
+    view.show(draw, "summary")
+    return pane
