@@ -3,5 +3,6 @@
 from solvers.chain import FusionEvents, FusionPath, fusion_path
 from solvers.fit import Fit
 from solvers.fused import fused_lasso
+from solvers.graph import fused_lasso_graph
 
-__all__ = ["Fit", "FusionEvents", "FusionPath", "fused_lasso", "fusion_path"]
+__all__ = ["Fit", "FusionEvents", "FusionPath", "fused_lasso", "fused_lasso_graph", "fusion_path"]

@@ -1,0 +1,44 @@
+"""Seeded graphs for the tests and the benchmarks."""
+
+import numpy as np
+
+from tests.solvers.oracle import grid_edges
+
+
+def road_network(side, rng):
+    """A noisy signal on a planar street plan, with a quarter of the streets closed and a few diagonals."""
+    streets = grid_edges((side, side))
+    corners = np.arange(side * side).reshape(side, side)[:-1, :-1].ravel()
+    corners = corners[rng.random(corners.size) < 0.1]
+    edges = np.vstack(
+        [streets[rng.random(len(streets)) < 0.75], np.column_stack([corners, corners + side + 1])]
+    )
+    return districts(side, rng), edges, rng.uniform(0.5, 1.5, len(edges))
+
+
+def districts(side, rng):
+    """Twelve flat regions of a square plus noise, flattened."""
+    places = np.indices((side, side)).reshape(2, -1, 1) / side
+    nearest = ((places - rng.random((2, 1, 12))) ** 2).sum(axis=0).argmin(axis=1)
+    return rng.random(12)[nearest] + 0.2 * rng.normal(size=side * side)
+
+
+def random_problem(seed):
+    """y, edges and both weights: sparse, star, complete or tree, with ties, holes, loops and repeats."""
+    rng = np.random.default_rng(seed)
+    n = int(rng.integers(2, 40))
+    others = np.arange(1, n)
+    edges = [
+        rng.integers(n, size=(rng.integers(3 * n), 2)),
+        np.column_stack([others, 0 * others]),
+        np.column_stack(np.triu_indices(n, 1)),
+        np.column_stack([rng.integers(others), others]),
+    ][seed % 4]
+    scale = 1 / n if seed % 4 == 2 else 1.0
+    if seed % 3 == 0:
+        y, weights, edge_weights = rng.integers(-3, 4, n) * 1.0, np.ones(n), rng.integers(3, size=len(edges))
+    else:
+        y, weights, edge_weights = 2 * rng.normal(size=n), rng.uniform(0.2, 3, n), 2 * rng.random(len(edges))
+    if seed % 5 == 0:
+        y[1:][rng.random(n - 1) < 0.2] = np.nan
+    return y, edges, weights, scale * edge_weights
