@@ -8,7 +8,7 @@ import importlib
 
 from tests.benchmarks.harness import print_table
 
-SUITES = ("chain", "grid")
+SUITES = ("chain", "grid", "graph")
 
 
 def main():
