@@ -1,0 +1,173 @@
+"""One run of the cycles: the working state, and the order in which the kernels take their turns."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import count
+
+import numpy as np
+
+from solvers.arrays import Floats
+from solvers.cycle import moves
+from solvers.cycle.blocks import CHANGES, Blocks, assemble, wake_all
+from solvers.cycle.cuts import Network, cut_blocks, load
+from solvers.cycle.level import contract, merge
+from solvers.cycle.log import Journal
+from solvers.cycle.problem import Problem
+from solvers.cycle.schedule import collisions, next_lam2
+from solvers.cycle.snapshot import read_labels, read_values, with_merge
+from solvers.cycle.state import CycleEvents, CycleState, Phase
+
+PAUSES = {"move": moves.AFTER_MOVE, "sweep": moves.AFTER_SWEEP, "step": moves.AFTER_STALL}
+_MOST_CUT_ROUNDS = 1000  # a step takes a handful; this only guards against a cycle of rounding errors
+_LARGEST_PENALTY = 1e295
+
+
+class Run:
+    """The points of y belong to the nodes of `level`, nodes to groups, and groups to blocks.
+
+    Without splitting, each collapse contracts the level, so its nodes are the groups. With splitting, the
+    level stays whole, so that a cut can pass anywhere.
+    """
+
+    def __init__(
+        self, problem: Problem, lam1: float, start: Floats, grain: str, freedom: int, split: bool
+    ) -> None:
+        self.problem, self.lam1, self.grain, self.freedom = problem, lam1, grain, freedom
+        self.contracts = problem.never_splits or not split
+        self.lam2 = 0.0
+        self.level = level = problem.level
+        self.node = np.arange(start.size, dtype=np.int32)
+        self.group = self.node.copy()
+        self.blocks, self.network = Blocks.room_for(level), Network.room_for(level)
+        self.journal = Journal(start.size, grain == "move")
+        self.blocks.of[:], self.blocks.value[:] = self.node, start
+        assemble(level, self.blocks, np.arange(start.size))
+
+        # No edge of the solution carries more than `most`, so a λ2 above `ceiling` only costs precision.
+        peak = float(max(np.abs(problem.y).max(), np.abs(start).max()))
+        self.shrink = min(lam1, _LARGEST_PENALTY)
+        self.most = 4 * float(level.mass.sum()) * peak
+        force = self.most + 4 * float(level.mass.sum()) * self.shrink
+        self.ceiling = min(force / float(level.strength.min(initial=1.0)), _LARGEST_PENALTY)
+
+    def at_fixed_lam2(self, lam2: float) -> Iterator[CycleState]:
+        """Descent, with or without pair fusion, until it stalls."""
+        self._set_lam2(lam2)
+        yield self._state("start")
+        yield from self._relax()
+        yield self._state("done")
+
+    def smoothing(self, target: float, delta: float | None) -> Iterator[CycleState]:
+        """All three cycles, from λ2 = 0 to `target`."""
+        yield self._state("start")
+        yield from self._collapse(self.problem.y)  # ties in the data
+        if not self.contracts:
+            self.blocks.of[:] = self.group
+            assemble(self.level, self.blocks, np.arange(self.group.size))
+        if self.journal:
+            yield self._state("smoothing")
+        for step in count():
+            if self.lam2 >= target:
+                break
+            if delta is None:
+                self._set_lam2(self._paced(target, step))
+            else:
+                self._set_lam2(rung if (rung := (step + 1) * delta) < target * (1 - 1e-12) else target)
+            if self.grain != "step":
+                yield self._state("smoothing")
+            yield from self._settle()
+            values = self._values()
+            key = self.blocks.of[: values.size].astype(float) if self.freedom == moves.HELD else values
+            if self.lam1 > 0:
+                key[values == 0] = np.nan  # zeros may yet leave one by one
+            yield from self._collapse(key)
+            if self.journal or self.grain == "step":
+                yield self._state("smoothing")
+        self.contracts = False  # there is no next step to prepare
+        yield from self._collapse(self._values())
+        yield self._state("done")
+
+    def _paced(self, target: float, step: int) -> float:
+        n, waits = self.group.size, self.blocks.kinks
+        waits = waits[: collisions(self.level, self.blocks, self.shrink, self.network.excess, waits)]
+        with np.errstate(over="ignore"):
+            waits = waits * self.problem.weight_unit / self.problem.edge_unit
+        n_blocks = int(np.count_nonzero(self.blocks.of[:n] == np.arange(n)))
+        return next_lam2(self.lam2, target, waits, n_blocks, step)
+
+    def _set_lam2(self, lam2: float) -> None:
+        self.lam2 = lam2
+        scaled = min(lam2 / self.problem.weight_unit * self.problem.edge_unit, self.ceiling)
+        load(self.level, self.blocks, self.network, scaled, self.most)
+        wake_all(self.blocks, self.group.size)
+
+    def _relax(self) -> Iterator[CycleState]:
+        """The descent and fusion cycles, until neither changes anything."""
+        arguments = self.level, self.blocks, self.journal.log, self.network.capacity, self.shrink
+        while cycle := moves.relax(*arguments, self.freedom, PAUSES[self.grain]):
+            if self.journal:
+                yield self._state("descent" if cycle == moves.DESCENT else "fusion")
+
+    def _settle(self) -> Iterator[CycleState]:
+        """Relax; and if blocks are held, cut those that should not be and relax again."""
+        yield from self._relax()
+        for _ in range(_MOST_CUT_ROUNDS if self.freedom == moves.HELD else 0):
+            self.blocks.cursor[CHANGES] = 0
+            while cut_blocks(
+                self.level, self.blocks, self.network, self.group, self.journal.log, self.shrink
+            ):
+                yield self._state("split")
+            self.journal.flush()
+            if self.journal and self.grain == "sweep":
+                yield self._state("split")
+            yield from self._relax()
+            if not self.blocks.cursor[CHANGES]:
+                break
+
+    def _collapse(self, key: Floats) -> Iterator[CycleState]:
+        """Merge the neighbours with equal `key`. At coarse grains the events stay in the journal."""
+        state = self._state("smoothing") if self.grain == "move" else None
+        values = self._values()
+        if not merge(self.level, self.group, key, values, self.network.sizes, self.journal.log):
+            return
+        self.journal.flush()
+        if state is not None:
+            rows, before_after = self.journal.take_rows()
+            for k, (_, node, other, _, _) in enumerate(rows):
+                state = replace(
+                    state,
+                    groups=with_merge(state.groups, node, other),
+                    blocks=with_merge(state.blocks, node, other),
+                    n_groups=state.n_groups - 1,
+                    events=CycleEvents.of(rows[k : k + 1].copy(), before_after[k : k + 1].copy()),
+                )
+                yield state
+        if self.contracts:
+            self.level, roots, new = contract(self.level, self.group)
+            self.node = new[self.node]
+            self.group = np.arange(roots.size, dtype=np.int32)
+            self.blocks.of[: roots.size] = new[self.blocks.of[roots]]
+            self.blocks.value[: roots.size] = values[roots]
+            self.network.flow[: self.level.head.size] = 0.0
+            assemble(self.level, self.blocks, np.arange(roots.size))
+
+    def _values(self) -> Floats:
+        """The value of each node."""
+        return self.blocks.value[self.blocks.of[: self.group.size]]
+
+    def _state(self, phase: Phase) -> CycleState:
+        problem, points = self.problem, self.problem.level
+        beta = np.full(problem.shape, math.nan)
+        loss, norm, variation = read_values(
+            points, problem.y, self.node, self.level, self.blocks, beta.reshape(-1)
+        )
+        objective = problem.weight_unit * (loss + self.lam1 * norm)
+        if self.lam2 > 0:
+            objective += self.lam2 * (problem.edge_unit * variation)
+        groups, n_groups = read_labels(problem.shape, points.point, self.node, self.group)
+        blocks, owner = groups, self.blocks.of[: self.group.size]
+        if phase != "done" and not np.array_equal(owner, self.group):
+            blocks, n_blocks = read_labels(problem.shape, points.point, self.node, owner)
+            blocks = groups if n_blocks == n_groups else blocks
+        return CycleState(self.lam2, phase, beta, groups, n_groups, objective, self.journal.take(), blocks)
