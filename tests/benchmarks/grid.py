@@ -18,6 +18,7 @@ ERROR = 1e-6
 TARGETS = {0.02: 8, 0.08: 8, 0.4: 8, 4.0: None}
 METHODS = ("kolmogorov", "dr", "yang", "pd", "chambolle-pock-acc", "chambolle-pock", "condat")
 LONGEST_PEER_RUN = 20.0  # seconds
+MOST_ITERATIONS = 10**5  # some methods stop by a rule of their own, however many they are allowed
 
 
 def noisy_camera(side=512):
@@ -42,7 +43,7 @@ def fewest_iterations(call, is_accurate, limit):
         seconds, accurate = attempt(high)
         if accurate:
             break
-        if seconds > limit / 1.05:
+        if seconds > limit / 1.05 or high > MOST_ITERATIONS:
             return None
         low, high = high, math.ceil(high * min(4, 1.05 * limit / seconds))
     while high - low > max(1, 0.03 * high):
