@@ -5,6 +5,8 @@ edges can carry that, it is one group. If not, the minimum cut parts the nodes a
 arcs stay full for good, and each connected piece of either side is a smaller problem of the same kind.
 """
 
+from typing import Any
+
 import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
@@ -43,7 +45,8 @@ def _divide(
     work: Ints,
 ) -> None:
     """Each region is a slice of `order`, and is labelled by where that slice starts."""
-    start, stop, depth = np.int64(0), order.size, np.int64(0)
+    zero: Any = np.int64(0)  # a literal would have the callee compiled a second time
+    start, stop, depth = zero, order.size, zero
     while True:
         depth = _stack_pieces(start, stop, first, head, capacity, upper, region, order, scratch, stack, depth)
         while True:

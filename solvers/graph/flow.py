@@ -157,8 +157,8 @@ def _push(
         budget -= wave < 0
         if held > 0:
             nearest = _FAR
-            for arc in range(np.uint64(first[i]), end):
-                nearest = min(nearest, distance[np.uint64(head[arc])] if flow[arc] < capacity[arc] else _FAR)
+            for out in range(np.uint64(first[i]), end):
+                nearest = min(nearest, distance[np.uint64(head[out])] if flow[out] < capacity[out] else _FAR)
             budget -= first[i + 1] - first[i]
             distance[i], current[i] = nearest + 1 if nearest < size else _FAR, first[i]
             if nearest < size:
