@@ -9,8 +9,8 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
+from solvers.cycle.compiling import entry, inlined, inner
 from solvers.cycle.level import Level
-from solvers.jit import kernel
 
 # The entries of `Blocks.cursor`, which let a kernel stop after any move and carry on later.
 FRONT, WAITING, SWEEP, TIED, PAIRS, PAIR, CHANGES, PATIENCE, TESTED = range(9)
@@ -52,7 +52,7 @@ class Blocks(NamedTuple):
         )
 
 
-@kernel(_nrt=False)
+@entry
 def assemble(level: Level, blocks: Blocks, nodes: Ints) -> None:
     """Build the blocks of `nodes` from `blocks.of`."""
     for i in nodes:
@@ -73,7 +73,7 @@ def assemble(level: Level, blocks: Blocks, nodes: Ints) -> None:
                 blocks.degree[b] += 1
 
 
-@kernel(_nrt=False)
+@inner
 def join(blocks: Blocks, a: int, b: int) -> int:
     """Hold two blocks of equal value together, and return the name of the result."""
     if blocks.size[a] < blocks.size[b]:
@@ -93,7 +93,7 @@ def join(blocks: Blocks, a: int, b: int) -> int:
     return a
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def wake(blocks: Blocks, b: int) -> None:
     """Give a block a turn in the descent cycle."""
     if not blocks.queued[b]:
@@ -103,7 +103,7 @@ def wake(blocks: Blocks, b: int) -> None:
         blocks.cursor[WAITING] += 1
 
 
-@kernel(_nrt=False)
+@entry
 def wake_all(blocks: Blocks, n: int) -> None:
     """Start the cycles afresh on a level of `n` nodes."""
     for k in range(blocks.cursor.size):

@@ -3,12 +3,12 @@
 import math
 
 from solvers.arrays import Floats
-from solvers.jit import kernel
+from solvers.cycle.compiling import entry
 
 ROUNDING = 2.0**-50
 
 
-@kernel(_nrt=False)
+@entry
 def minimise(
     curvature: float, linear: float, kinks: Floats, strengths: Floats, count: int, current: float
 ) -> float:

@@ -6,12 +6,12 @@ import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
 from solvers.cycle.blocks import TESTED, Blocks, assemble, wake
+from solvers.cycle.compiling import entry, inner
 from solvers.cycle.coordinate import ROUNDING
 from solvers.cycle.level import Level
 from solvers.cycle.log import Log, record
 from solvers.cycle.state import SPLIT
 from solvers.graph.flow import min_cut, workspace
-from solvers.jit import kernel
 
 
 class Network(NamedTuple):
@@ -35,7 +35,7 @@ class Network(NamedTuple):
         return cls(*flows, members, frontier, piece, np.empty(n, np.int64))
 
 
-@kernel(_nrt=False)
+@entry
 def load(level: Level, blocks: Blocks, network: Network, lam2: float, most: float) -> None:
     """Set the capacities for `lam2`. Arcs between blocks run full, up to the `most` that any need carry."""
     for i in range(level.mass.size):
@@ -47,7 +47,7 @@ def load(level: Level, blocks: Blocks, network: Network, lam2: float, most: floa
                 network.flow[arc] = min(capacity, most) * np.sign(blocks.value[b] - blocks.value[other])
 
 
-@kernel(_nrt=False)
+@entry
 def cut_blocks(level: Level, blocks: Blocks, network: Network, group: Ints, log: Log, lam1: float) -> bool:
     """Test the blocks that changed, and cut those that fail. True if it paused to show a group's split."""
     for b in range(blocks.cursor[TESTED], level.mass.size):
@@ -74,7 +74,7 @@ def cut_blocks(level: Level, blocks: Blocks, network: Network, group: Ints, log:
     return False
 
 
-@kernel(_nrt=False)
+@inner
 def _fails(level: Level, blocks: Blocks, network: Network, members: Ints, shrink: float) -> bool:
     """Whether the members marked in `network.upper` would gain by rising above the rest."""
     b = blocks.of[members[0]]
@@ -108,7 +108,7 @@ def _fails(level: Level, blocks: Blocks, network: Network, members: Ints, shrink
     return min(stranded, unmet) > 4 * ROUNDING * scale
 
 
-@kernel(_nrt=False)
+@inner
 def _flood(level: Level, network: Network, seed: int, within: Ints, side: Bools) -> int:
     """Put `seed` in `network.piece` of the nodes that it reaches through its like; count their points."""
     network.piece[seed], network.frontier[0] = seed, seed
@@ -125,7 +125,7 @@ def _flood(level: Level, network: Network, seed: int, within: Ints, side: Bools)
     return size
 
 
-@kernel(_nrt=False)
+@inner
 def _divide(level: Level, blocks: Blocks, network: Network, members: Ints, value: float) -> None:
     """Make a block of every connected piece on either side of the cut."""
     for i in members:
@@ -138,7 +138,7 @@ def _divide(level: Level, blocks: Blocks, network: Network, members: Ints, value
     assemble(level, blocks, members)
 
 
-@kernel(_nrt=False)
+@inner
 def _split_groups(
     level: Level, blocks: Blocks, network: Network, members: Ints, group: Ints, log: Log
 ) -> bool:

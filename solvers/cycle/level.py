@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Floats, Ints
+from solvers.cycle.compiling import entry, inlined
 from solvers.cycle.log import Log, record
 from solvers.cycle.state import MERGED
-from solvers.jit import kernel
 
 
 class Level(NamedTuple):
@@ -23,7 +23,7 @@ class Level(NamedTuple):
     point: Ints  # the flat index of one of them
 
 
-@kernel(_nrt=False, inline="always")
+@inlined
 def _root(group: Ints, i: int) -> int:
     while group[i] != i:
         group[i] = group[group[i]]
@@ -31,7 +31,7 @@ def _root(group: Ints, i: int) -> int:
     return i
 
 
-@kernel(_nrt=False)
+@entry
 def merge(level: Level, group: Ints, key: Floats, value: Floats, sizes: Ints, log: Log) -> int:
     """Join the groups of neighbours with equal `key`, and return how many merges that took.
 
@@ -83,7 +83,7 @@ def contract(level: Level, group: Ints) -> tuple[Level, Ints, Ints]:
     return smaller._replace(head=head, reverse=reverse, strength=strength), roots, new
 
 
-@kernel(_nrt=False)
+@entry
 def _contract(
     level: Level, group: Ints, out: Level, new: Ints, work: Ints, edges: Ints, strengths: Floats
 ) -> int:

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Floats, Ints
+from solvers.cycle.compiling import inner
 from solvers.cycle.state import KINDS, MERGED, CycleEvents
-from solvers.jit import kernel
 
 
 class Log(NamedTuple):
@@ -18,7 +18,7 @@ class Log(NamedTuple):
     every_move: bool
 
 
-@kernel(_nrt=False)
+@inner
 def record(
     log: Log, kind: int, node: int, other: int, size: int, other_size: int, before: float, after: float
 ) -> None:

@@ -19,11 +19,11 @@ from solvers.cycle.blocks import (
     join,
     wake,
 )
+from solvers.cycle.compiling import entry, inlined, inner
 from solvers.cycle.coordinate import minimise
 from solvers.cycle.level import Level
 from solvers.cycle.log import Log, record
 from solvers.cycle.state import ACCEPTED, MOVED, TRIED
-from solvers.jit import kernel
 
 STALLED, DESCENT, FUSION = range(3)  # where `relax` stopped
 ALONE, IN_PAIRS, HELD = range(3)  # how blocks may move: HELD keeps each pair together afterwards
@@ -32,7 +32,7 @@ AFTER_MOVE, AFTER_SWEEP, AFTER_STALL = range(3)
 _MOST_ARCS_TO_JUDGE = 32
 
 
-@kernel(_nrt=False)
+@entry
 def relax(
     level: Level, blocks: Blocks, log: Log, capacity: Floats, lam1: float, freedom: int, pause: int
 ) -> int:
@@ -65,7 +65,7 @@ def relax(
             return STALLED
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _descend(level: Level, blocks: Blocks, log: Log, capacity: Floats, lam1: float, b: int) -> bool:
     """Move one block to its best value, and tell whether that is a new one."""
     blocks.untested[b] = True
@@ -78,7 +78,7 @@ def _descend(level: Level, blocks: Blocks, log: Log, capacity: Floats, lam1: flo
     return after != before
 
 
-@kernel(_nrt=False)
+@inner
 def _fuse(
     level: Level, blocks: Blocks, log: Log, capacity: Floats, lam1: float, a: int, b: int, hold: bool
 ) -> None:
@@ -101,13 +101,13 @@ def _fuse(
             _shift(level, blocks, b, after)
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _kink_at_zero(blocks: Blocks, strength: float) -> int:
     blocks.kinks[0], blocks.strengths[0] = 0.0, strength
     return 1 if strength > 0 else 0
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _add_kinks(level: Level, blocks: Blocks, capacity: Floats, b: int, partner: int, count: int) -> int:
     """Append the values of b's neighbours, other than `partner`, to the first `count` kinks."""
     arc, previous = blocks.first_arc[b], -1
@@ -128,7 +128,7 @@ def _add_kinks(level: Level, blocks: Blocks, capacity: Floats, b: int, partner: 
     return count
 
 
-@kernel(_nrt=False, forceinline=True)
+@inlined
 def _shift(level: Level, blocks: Blocks, b: int, after: float) -> None:
     """Set a block's value, wake the neighbours that it met on the way, and note whether it ends on one."""
     before, blocks.value[b] = blocks.value[b], after
@@ -149,7 +149,7 @@ def _shift(level: Level, blocks: Blocks, b: int, after: float) -> None:
         blocks.cursor[TIED] += 1
 
 
-@kernel(_nrt=False)
+@inner
 def _list_pairs(level: Level, blocks: Blocks) -> None:
     """Turn the blocks that ended on a neighbour into the pairs of a fusion sweep, each edge once."""
     pairs = 0

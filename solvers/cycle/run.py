@@ -7,7 +7,7 @@ from itertools import count
 
 import numpy as np
 
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Ints
 from solvers.cycle import moves
 from solvers.cycle.blocks import CHANGES, Blocks, assemble, wake_all
 from solvers.cycle.cuts import Network, cut_blocks, load
@@ -37,7 +37,7 @@ class Run:
         self.contracts = problem.never_splits or not split
         self.lam2 = 0.0
         self.level = level = problem.level
-        self.node = np.arange(start.size, dtype=np.int32)
+        self.node: Ints = np.arange(start.size, dtype=np.int32)
         self.group = self.node.copy()
         self.blocks, self.network = Blocks.room_for(level), Network.room_for(level)
         self.journal = Journal(start.size, grain == "move")

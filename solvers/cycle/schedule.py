@@ -4,15 +4,15 @@ import numpy as np
 
 from solvers.arrays import Floats
 from solvers.cycle.blocks import Blocks
+from solvers.cycle.compiling import entry
 from solvers.cycle.level import Level
-from solvers.jit import kernel
 
 PACED_STEPS = 32  # spent on thinning the groups out at an even rate
 EVEN_STEPS = 16  # the most that it takes to reach the target otherwise
 _OVERSHOOT = 0.1
 
 
-@kernel(_nrt=False)
+@entry
 def collisions(level: Level, blocks: Blocks, lam1: float, speed: Floats, waits: Floats) -> int:
     """List the rise in λ2 after which each approaching pair would meet at today's speeds; count them."""
     n = level.mass.size

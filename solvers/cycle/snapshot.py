@@ -4,11 +4,11 @@ import numpy as np
 
 from solvers.arrays import Floats, Ints
 from solvers.cycle.blocks import Blocks
+from solvers.cycle.compiling import entry
 from solvers.cycle.level import Level
-from solvers.jit import kernel
 
 
-@kernel(_nrt=False)
+@entry
 def read_values(
     points: Level, y: Floats, node: Ints, level: Level, blocks: Blocks, beta: Floats
 ) -> tuple[float, float, float]:
@@ -31,7 +31,7 @@ def read_labels(shape: tuple[int, ...], points: Ints, node: Ints, owner: Ints) -
     return labels, _number(points, node, owner, np.full(owner.size, -1, np.int32), labels.reshape(-1))
 
 
-@kernel(_nrt=False)
+@entry
 def _number(points: Ints, node: Ints, owner: Ints, number: Ints, labels: Ints) -> int:
     count = 0
     for k in range(points.size):
