@@ -9,8 +9,12 @@ import panel as pn
 from explorer.live import url
 from explorer.live.loop import Loop
 from explorer.live.state import State
+from explorer.pages.graph.state import GraphState
+from explorer.pages.graph.view import GraphCycleView, GraphView
+from explorer.pages.image.cycle import ImageCycleView
 from explorer.pages.image.state import ImageState
 from explorer.pages.image.view import ImageView
+from explorer.pages.signal.cycle import SignalCycleView
 from explorer.pages.signal.state import SignalState
 from explorer.pages.signal.view import SignalView
 from explorer.pages.view import View
@@ -29,9 +33,14 @@ class Page:
     view: Callable[[Any], View]
 
 
+def _by_mode(**views: Callable[[Any], View]) -> Callable[[Any], View]:
+    return lambda state: views[state.mode](state)
+
+
 PAGES = {
-    "signal": Page("Signal", SignalState, SignalView),
-    "image": Page("Image", ImageState, ImageView),
+    "signal": Page("Signal", SignalState, _by_mode(fit=SignalView, cycle=SignalCycleView)),
+    "image": Page("Image", ImageState, _by_mode(fit=ImageView, cycle=ImageCycleView)),
+    "graph": Page("Graph", GraphState, _by_mode(fit=GraphView, cycle=GraphCycleView)),
 }
 DEFAULT_PAGE = "signal"
 
@@ -68,13 +77,8 @@ class Explorer:
             state.note("page", f"Ignored page = “{asked[:40]}”: it must be one of {', '.join(PAGES)}.")
         state.start()
         self.loop.settle(_OPENING_WAIT_SECONDS, until=lambda: state.ready)
-        self.view = PAGES[page].view(state)
         self.masthead.page = page
-        self.view.show(
-            lambda: self.masthead.param.update(query=url.join({"page": page, **state.write_url()})),
-            *state.url_fields,
-        )
-        self._stage[:] = [self.view.panel]
+        self._build_view(page)
 
     def close(self) -> None:
         """Leave the open page, cancelling its work."""
@@ -82,6 +86,20 @@ class Explorer:
             self.view.state.stop()
             self.view.close()
             self.view = None
+
+    def _build_view(self, page: str) -> None:
+        state = self.states[page]
+        built = [getattr(state, name) for name in state.view_fields]
+        self.view = view = PAGES[page].view(state)
+        self._stage[:] = [view.panel]
+
+        def follow() -> None:
+            self.masthead.query = url.join({"page": page, **state.write_url()})
+            if built != [getattr(state, name) for name in state.view_fields]:
+                view.close()
+                self._build_view(page)
+
+        view.show(follow, *state.url_fields, *state.view_fields)
 
     def _navigate(self, event: Any) -> None:
         fields = url.split(event.data["query"]) if "query" in event.data else {"page": event.data["page"]}

@@ -65,3 +65,12 @@ class Picture:
             return None
         error = float(np.nanmean(np.square(estimate - self.truth)))
         return 10 * float(np.log10((self.levels[1] - self.levels[0]) ** 2 / error)) if error else np.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """A value `y` at each node of a graph. `places` has a row (x, y) for each node."""
+
+    places: Floats
+    edges: Ints
+    y: Floats

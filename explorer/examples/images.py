@@ -8,13 +8,13 @@ from PIL import Image
 from explorer.assets import ASSETS
 from explorer.data import Picture
 from explorer.examples.example import Example
-from solvers.arrays import Floats
 
 
 def photograph(name: str, seed: int, noise: float) -> Picture:
     """An 8-bit photograph, scaled to [0, 1]."""
     with Image.open(ASSETS / "images" / f"{name}.png") as image:
-        return _observe(np.asarray(image, np.float64) / 255, (0.0, 1.0), noise, np.random.default_rng(seed))
+        truth = np.asarray(image) / 255
+    return _observe(truth, (0.0, 1.0), noise, np.random.default_rng(seed))
 
 
 def plus(seed: int, size: int, noise: float) -> Picture:
@@ -36,7 +36,9 @@ def blocks(seed: int, size: int, noise: float) -> Picture:
     return _observe(truth, (0.0, 4.0), noise, rng)
 
 
-def _observe(truth: Floats, levels: tuple[float, float], noise: float, rng: np.random.Generator) -> Picture:
+def _observe(
+    truth: np.ndarray, levels: tuple[float, float], noise: float, rng: np.random.Generator
+) -> Picture:
     return Picture(truth + noise * rng.standard_normal(truth.shape), levels, truth)
 
 

@@ -1,6 +1,6 @@
 """What every page's state has: background lanes, notes to the visitor, and a URL."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any, ClassVar
 
 import param
@@ -19,8 +19,11 @@ class State(param.Parameterized):
     notes = param.Dict({}, doc="Messages for the visitor, by topic.")
     failure = param.String("", doc="Why the latest background job failed.")
     compiling = param.Boolean(False)
+    step = param.Integer(None, bounds=(0, None), doc="Where the page's player is paused, if it is.")
 
     url_fields: ClassVar[tuple[str, ...]] = ()
+    view_fields: ClassVar[tuple[str, ...]] = ()
+    """The parameters whose change calls for a different view."""
 
     def __init__(self, loop: Loop) -> None:
         super().__init__()
@@ -40,8 +43,9 @@ class State(param.Parameterized):
         for lane in self._lanes:
             lane.cancel()
 
-    def lane(self) -> Lane:
-        self._lanes.append(Lane(self.loop, self.param.update))
+    def lane(self, apply: Callable[..., Any] | None = None) -> Lane:
+        """A lane that stops with the page. What it publishes goes to `apply`, or else to the parameters."""
+        self._lanes.append(Lane(self.loop, apply or self.param.update))
         return self._lanes[-1]
 
     def note(self, topic: str, message: str = "") -> None:
@@ -131,6 +135,10 @@ class ExampleState(State):
         """Start everything that depends on `scene`."""
         raise NotImplementedError
 
+    def forget(self) -> dict[str, Any]:
+        """Drop what belongs to the outgoing scene; returns the parameters to reset along with it."""
+        return {}
+
     def _open_example(self, *_: Any) -> None:
         started, self._started = self._started, False
         self.param.update(**self.current.knobs, **self.current.settings, zoom=None, notes={})
@@ -146,7 +154,8 @@ class ExampleState(State):
         self._scene_key = key
         State.stop(self)
         resized = any(event.name == "size" for event in events)
-        self.param.update(scene=None, summary=None, failure="", zoom=None if resized else self.zoom)
+        zoom = None if resized else self.zoom
+        self.param.update(scene=None, summary=None, failure="", zoom=zoom, **self.forget())
         self._loading.submit(lambda ticket: ticket.publish(scene=self.make_scene(key, example, knobs)))
 
     def _scene_arrived(self, *_: Any) -> None:

@@ -24,8 +24,8 @@ def placed(pixels: np.ndarray) -> dict[str, list[Any]]:
     return {"image": [pixels.astype(np.float32)], "x": [0], "y": [0], "dw": [columns], "dh": [rows]}
 
 
-def blank() -> dict[str, list[Any]]:
-    return {name: [] for name in ("image", "x", "y", "dw", "dh")}
+def blank(*more: str) -> dict[str, list[Any]]:
+    return {name: [] for name in ("image", "x", "y", "dw", "dh", *more)}
 
 
 class ImagePlot:

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from bokeh.models import BasicTicker, ColumnDataSource, FixedTicker, HoverTool, Span
+from bokeh.models import BasicTicker, ColumnDataSource, FixedTicker, HoverTool, LegendItem, Span
 from bokeh.plotting import figure
 
 from explorer.data import Signal
@@ -36,8 +36,12 @@ class SignalPlot:
             ("truth", self._truth_line),
             ("fit", self.line),
         ]
+        self._legend: dict[str, LegendItem] = {}
         self._hover = HoverTool(renderers=[self._dots], visible=False, limit=1)
         plot.add_tools(self._hover)
+
+    def add_legend(self) -> None:
+        self._legend = theme.add_legend(self.figure, dict(self.legend_items))
 
     def set_signal(self, signal: Signal) -> None:
         plot = self.figure
@@ -45,6 +49,8 @@ class SignalPlot:
         left, right = np.array(signal.chain_spans).T
         self._shades.data = {"left": left[1::2], "right": right[1::2]}
         self._truth_line.visible = signal.truth is not None
+        if self._legend:
+            self._legend["truth"].visible = signal.truth is not None
         self._hover.tooltips = [("position", "@position{0.[000]}"), ("value", "@y")]
         if 1 < len(signal.chain_names) <= _MOST_CHAIN_LABELS:
             centres = ((left + right) / 2).tolist()

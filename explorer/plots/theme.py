@@ -1,9 +1,22 @@
 """The colours, and the one function that makes a styled figure."""
 
+import math
+from collections.abc import Mapping
 from typing import Any
 
 from bokeh.events import DoubleTap
-from bokeh.models import BoxZoomTool, LogTickFormatter, NoOverlap, PanTool, Range1d, ResetTool, WheelZoomTool
+from bokeh.models import (
+    BoxZoomTool,
+    ColumnDataSource,
+    Legend,
+    LegendItem,
+    LogTickFormatter,
+    NoOverlap,
+    PanTool,
+    Range1d,
+    ResetTool,
+    WheelZoomTool,
+)
 from bokeh.plotting import figure
 
 from explorer.plots.scripts import script
@@ -83,19 +96,31 @@ def style_axis(axis: Any, colour: str = MUTED) -> None:
         axis.formatter.min_exponent = 4
 
 
-def style_legend(made: figure, location: str = "top_left") -> None:
-    made.legend.update(
-        location=location,
+def add_legend(
+    made: figure, renderers: Mapping[str, Any], location: str = "top_left"
+) -> dict[str, LegendItem]:
+    """A legend with an item for each label of `renderers`. `location` may also be "above"."""
+    items = {}
+    for label, renderer in renderers.items():
+        # Bokeh draws no swatch for a source that is empty at first, so each item gets a stand-in.
+        nowhere = ColumnDataSource({column: [math.nan] for column in renderer.data_source.data})
+        items[label] = LegendItem(label=label, renderers=[made.add_glyph(nowhere, renderer.glyph)])
+    above = location == "above"
+    legend = Legend(items=list(items.values()))
+    made.add_layout(legend, "above" if above else "center")
+    legend.update(
+        location="top_left" if above else location,
         orientation="horizontal",
         label_text_font=FONT,
         label_text_font_size="12px",
         label_text_color=INK,
         border_line_color=None,
         background_fill_alpha=0.8,
-        padding=3,
-        margin=4,
+        padding=0 if above else 3,
+        margin=0 if above else 4,
         spacing=12,
     )
+    return items
 
 
 def _add_zoom(made: figure, dimensions: Any) -> None:

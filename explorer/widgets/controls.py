@@ -57,11 +57,11 @@ def example_menu(view: View) -> pn.Column:
     return pn.Column(menu, about, sizing_mode="stretch_width")
 
 
-def example_knobs(view: View, title: str) -> pn.Card:
+def example_knobs(view: View) -> pn.Card:
     """The controls that the current example has, such as its seed."""
     state = view.state
     knobs = {name: control(view, name) for name in state.knob_names()}
-    folded = fold(title, *knobs.values())
+    folded = fold("Example settings", *knobs.values())
 
     def draw() -> None:
         folded.visible = bool(state.current.knobs)

@@ -8,7 +8,7 @@ from bokeh.models import LayoutDOM
 from explorer.plots.scripts import stylesheet
 
 
-def grid(template: str, gap: str = "8px 14px", **cells: Any) -> pn.Column:
+def grid(template: str, gap: Any = "8px 14px", **cells: Any) -> pn.Column:
     """`template` is the CSS ``grid-template``, and its areas name the `cells`."""
     styles = {"display": "grid", "grid-template": template, "gap": gap, "min-height": "0", "min-width": "0"}
     return pn.Column(*(_cell(*item) for item in cells.items()), styles=styles, sizing_mode="stretch_both")

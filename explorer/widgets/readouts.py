@@ -6,12 +6,16 @@ from html import escape
 import panel as pn
 
 from explorer.live.compiling import MESSAGE
+from explorer.live.player import Player
+from explorer.live.state import State
 from explorer.live.summary import Summary
 from explorer.pages.view import View
 from explorer.widgets.layout import markup
 
 Readout = tuple[str, str, str]
 """A label, a value, and a line of explanation."""
+Verdict = tuple[str, str]
+"""A badge's CSS class and its text."""
 
 
 def number(value: float, digits: int = 4) -> str:
@@ -46,29 +50,8 @@ def fused_objective(lam1: float, lam2: float, weighted: bool = False, chain: boo
     )
 
 
-def heading(view: View, objective: Callable[[], str], *names: str) -> pn.pane.HTML:
-    """The line above the plots: ``objective()``, which depends on `names`, the verdict, and any notes."""
-    state, pane = view.state, markup("heading")
-
-    def draw() -> None:
-        kind, verdict = _verdict(view)
-        notes = [*state.notes.values(), *([f"The fit failed: {state.failure}"] if state.failure else [])]
-        pane.object = (
-            f'<div class="line"><span class="objective">{objective()}</span>'
-            f'<span class="badge {kind}" role="status">{verdict}</span></div>'
-            + "".join(f'<div class="note" role="alert">{escape(note)}</div>' for note in notes)
-        )
-
-    view.show(draw, "summary", "notes", "failure", "compiling", *names)
-    return pane
-
-
-def _verdict(view: View) -> tuple[str, str]:
+def fit_verdict(view: View) -> Verdict:
     state, summary = view.state, view.state.summary
-    if state.failure:
-        return "bad", "✕ Failed"
-    if state.compiling:
-        return "busy", MESSAGE
     if summary is None:
         return "busy", "Solving…"
     if summary.preview:
@@ -78,6 +61,39 @@ def _verdict(view: View) -> tuple[str, str]:
     if not summary.gap <= summary.tol:
         return "bad", f"✕ Not converged: gap {number(summary.gap, 2)}, tolerance {number(summary.tol, 2)}"
     return "good", "✓ Certified optimal"
+
+
+def heading(
+    view: View,
+    objective: Callable[[], str],
+    *names: str,
+    verdict: Callable[[View], Verdict] = fit_verdict,
+    player: Player | None = None,
+) -> pn.pane.HTML:
+    """The line above the plots: ``objective()``, the verdict, and any notes.
+
+    It follows the state's parameters `names`, and the frames of `player`.
+    """
+    state, pane = view.state, markup("heading")
+
+    def draw() -> None:
+        kind, text = (
+            ("bad", "✕ Failed") if state.failure else ("busy", MESSAGE) if state.compiling else verdict(view)
+        )
+        pane.object = (
+            f'<div class="line"><span class="objective">{objective()}</span>'
+            f'<span class="badge {kind}" role="status">{text}</span></div>{notes(state)}'
+        )
+
+    view.show(draw, "summary", "notes", "failure", "compiling", *names)
+    if player is not None:
+        view.show(draw, "frame", of=player)
+    return pane
+
+
+def notes(state: State) -> str:
+    texts = [*state.notes.values(), *([f"The fit failed: {state.failure}"] if state.failure else [])]
+    return "".join(f'<div class="note" role="alert">{escape(text)}</div>' for text in texts)
 
 
 def fused_readouts(summary: Summary) -> list[Readout]:

@@ -7,11 +7,15 @@ from PIL import Image
 from tests.browser.harness import ROOT, Visitor, chromium, serve
 
 FOLDER = ROOT / "docs" / "pictures"
-STILLS = {"signal": "page=signal", "image": "page=image"}
+STILLS = {"signal": "page=signal", "image": "page=image", "graph": "page=graph"}
 
 
 def screenshot(visitor):
     return Image.open(io.BytesIO(visitor.page.screenshot())).convert("RGB")
+
+
+def save(visitor, name):
+    screenshot(visitor).quantize(256, dither=Image.Dither.NONE).save(FOLDER / f"{name}.png", optimize=True)
 
 
 def main():
@@ -24,7 +28,11 @@ def main():
             visitor.type(f"{box}-box", round(visitor.value(box) * 1.1, 3))
             visitor.settled().page.wait_for_timeout(4000)
             visitor.page.evaluate("document.activeElement.blur()")
-            screenshot(visitor).quantize(256, Image.Quantize.FASTOCTREE).save(FOLDER / f"{name}.png")
+            save(visitor, name)
+        visitor.page.goto(f"{server.url}?page=image&example=plus&mode=cycle&step=16")
+        visitor.page.wait_for_selector(".badge.doing")
+        visitor.page.wait_for_timeout(3000)
+        save(visitor, "cycle")
 
 
 if __name__ == "__main__":

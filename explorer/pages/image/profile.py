@@ -21,9 +21,9 @@ class Profile:
             {name: [] for name in ("x", "y", "fit", "truth")}, name="profile", syncable=False
         )
         plot.scatter("x", "y", source=row, size=3, color=theme.DATA, line_color=None, alpha=0.7)
-        plot.step("x", "truth", source=row, mode="center", color=theme.INK, alpha=0.7, legend_label="truth")
-        plot.step("x", "fit", source=row, mode="center", color=theme.FIT, line_width=2.5, legend_label="fit")
-        theme.style_legend(plot, "top_right")
+        truth = plot.step("x", "truth", source=row, mode="center", color=theme.INK, alpha=0.7)
+        fit = plot.step("x", "fit", source=row, mode="center", color=theme.FIT, line_width=2.5)
+        self._legend = theme.add_legend(plot, {"truth": truth, "fit": fit}, "top_right")
         label = Label(x=6, y=4, x_units="screen", y_units="screen", text="", syncable=False)
         label.update(
             text_font=theme.FONT, text_font_size="12px", text_color=theme.INK, background_fill_color="white"
@@ -55,7 +55,7 @@ class Profile:
         if self._state.scene is not None:
             picture = self._state.scene.picture
             self._truth.data = blank() if picture.truth is None else placed(picture.truth)
-            self.figure.legend.items[0].visible = picture.truth is not None
+            self._legend["truth"].visible = picture.truth is not None
             theme.set_range(
                 self.figure.y_range, theme.padded(np.nanmin(picture.y), np.nanmax(picture.y), 0.02)
             )

@@ -12,9 +12,11 @@ from explorer.live import url
 from explorer.live.cache import SHARED
 from explorer.live.lane import Ticket
 from explorer.live.loop import Loop
-from explorer.live.state import ExampleState
 from explorer.live.summary import summarise
+from explorer.pages.cycle.frames import Subject
+from explorer.pages.cycle.state import CYCLE_FIELDS, FusedState
 from explorer.pages.image.scene import ImageScene, PathPoint, Solve
+from explorer.pages.image.subject import image_subject
 
 PREVIEW_SECONDS = 0.015
 _UPDATE_SECONDS = 0.4
@@ -23,16 +25,14 @@ _IDLE_SECONDS = 0.4
 _MOST_POINTS = 500
 
 
-class ImageState(ExampleState):
+class ImageState(FusedState):
     examples = IMAGES
-    url_fields = ("example", "seed", "size", "noise", "lam1", "lam2", "beside", "zoom")
+    url_fields = ("example", "seed", "size", "noise", "lam1", "lam2", "beside", "zoom", *CYCLE_FIELDS)
 
     example: Any = param.Selector(objects=list(IMAGES), label="Example")
     seed = param.Integer(0, bounds=(0, 2**32 - 1), label="Seed")
     size = param.Integer(256, bounds=(2, 1024), label="Pixels a side")
     noise = param.Number(0.1, bounds=(0, 1000), step=0.02, label="Added noise σ")
-    lam1 = param.Number(0.0, bounds=(0, None))
-    lam2 = param.Number(0.1, bounds=(0, None))
     beside: Any = param.Selector(objects=["input", "residual", "groups"], label="Beside the reconstruction")
     zoom = url.Window(axes=2)
 
@@ -46,30 +46,28 @@ class ImageState(ExampleState):
         self._unfinished: tuple[ImageScene, Solve] | None = None
         self.param.watch(self._resolve, "lam2")
         self.param.watch(self._measure, ["lam1", "solve"])
-        self.param.watch(self._forget, "scene")
-
-    @property
-    def up_to_date(self) -> bool:
-        return (self.summary.lam1, self.summary.lam2) == (self.lam1, self.lam2)
 
     @property
     def ready(self) -> bool:
-        return self.solve is not None
+        return self.solve is not None if self.mode == "fit" else super().ready
 
     def make_scene(self, key: Hashable, example: Example[Any], knobs: dict[str, Any]) -> ImageScene:
         return SHARED.fetch(key, lambda: ImageScene.of(key, example.make(**knobs)))
 
     def refresh(self) -> None:
+        super().refresh()
         self._resolve()
         self._measure()
 
-    def _forget(self, *_: Any) -> None:
-        if self.scene is None:
-            self._found, self._unfinished = {}, None
-            self.param.update(solve=None, points={})
+    def forget(self) -> dict[str, Any]:
+        self._found, self._unfinished = {}, None
+        return {**super().forget(), "solve": None, "points": {}}
+
+    def subject(self) -> Subject:
+        return image_subject(self.scene.picture.y)
 
     def _resolve(self, *_: Any) -> None:
-        if self.active:
+        if self.fitting:
             scene, lam2, found = self.scene, self.lam2, self._found
             self._solving.submit(lambda ticket: self._settle(ticket, scene, lam2, found))
 
@@ -116,7 +114,7 @@ class ImageState(ExampleState):
             ticket.publish(points=dict(found))
 
     def _measure(self, *_: Any) -> None:
-        if not self.active or self.solve is None:
+        if not self.fitting or self.solve is None:
             return
         picture, solve, lam1 = self.scene.picture, self.solve, self.lam1
 

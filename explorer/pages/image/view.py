@@ -1,5 +1,6 @@
 """The Image page."""
 
+from explorer.pages.cycle.view import mode_switch
 from explorer.pages.image.path_plot import PathPlot
 from explorer.pages.image.pictures import Pictures
 from explorer.pages.image.profile import Profile
@@ -28,11 +29,12 @@ class ImageView(View):
         self.panel = layout.page(
             [
                 example_menu(self),
+                mode_switch(self),
                 lam1.panel,
                 lam2.panel,
                 readout_table(self),
                 control(self, "beside", _SECONDARY),
-                example_knobs(self, "Seed and noise"),
+                example_knobs(self),
             ],
             heading(self, lambda: fused_objective(state.lam1, state.lam2), "lam1", "lam2"),
             layout.grid(

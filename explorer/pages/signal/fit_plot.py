@@ -1,7 +1,7 @@
 """The data, the fit, and the gains and losses that it calls."""
 
 import numpy as np
-from bokeh.models import ColumnDataSource, Legend, LegendItem
+from bokeh.models import ColumnDataSource
 
 from explorer.pages.view import View
 from explorer.plots import theme
@@ -26,9 +26,7 @@ class FitPlot(SignalPlot):
             area = plot.varea("x", 0, column, source=calls, color=colour, alpha=0.55, level="overlay")
             self.legend_items.append((column, area))
         plot.renderers = [*(r for r in plot.renderers if r is not self.line), self.line]
-        self._legend = {label: LegendItem(label=label, renderers=[r]) for label, r in self.legend_items}
-        plot.add_layout(Legend(items=list(self._legend.values())))
-        theme.style_legend(plot)
+        self.add_legend()
 
         sources = {"path": self._path, "served": self._served.source, "trace": self.trace, "calls": calls}
         redraw = script("pages/signal/fit.js", **sources, lam1=lam1.box, lam2=lam2.box, range=plot.x_range)
@@ -53,7 +51,6 @@ class FitPlot(SignalPlot):
             missing = scene.signal.n_missing
             holes = f" ({missing:,} missing, linked across)" if missing else ""
             self.figure.title.text = f"Data and fit: {scene.signal.y.size:,} points{holes}"
-            self._legend["truth"].visible = scene.signal.truth is not None
             theme.set_range(self.figure.y_range, scene.y_range)
             self._path.update(
                 tags=[scene.signal.spacing / 2], data=scene.browser_path() if scene.in_browser else _NOTHING

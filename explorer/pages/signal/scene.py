@@ -60,6 +60,10 @@ class SignalScene:
     def observed_part(self, values: Floats) -> Floats:
         return values[self.path.observed] if self.signal.n_missing else values
 
+    def variation(self, beta: Floats) -> float:
+        """The sum of the jumps of `beta` within chains."""
+        return float(np.abs(np.delete(np.diff(self.observed_part(beta)), self.breaks - 1)).sum())
+
     def browser_path(self) -> dict[str, np.ndarray]:
         """The columns that ``chainFit`` in plots/formulas.js reads, and `x`."""
         path = self.path

@@ -12,12 +12,16 @@ from explorer.examples.signals import SIGNALS
 from explorer.live.cache import SHARED
 from explorer.live.lane import Ticket
 from explorer.live.loop import Loop
-from explorer.live.state import ExampleState
 from explorer.live.summary import summarise
+from explorer.pages.cycle.frames import Subject
+from explorer.pages.cycle.state import CYCLE_FIELDS, FusedState
 from explorer.pages.signal.scene import SignalScene
 from explorer.pages.signal.tree import Tree, grow, polylines
+from explorer.plots.group_plot import Groups
 from explorer.plots.trace import dots, step_trace
 from solvers.arrays import Floats, Ints
+
+MOST_POINTS_IN_CYCLE = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -29,16 +33,14 @@ class Region:
     lines: dict[str, dict[str, Floats]]
 
 
-class SignalState(ExampleState):
+class SignalState(FusedState):
     examples = SIGNALS
-    url_fields = ("example", "seed", "size", "noise", "lam1", "lam2", "zoom")
+    url_fields = ("example", "seed", "size", "noise", "lam1", "lam2", "zoom", *CYCLE_FIELDS)
 
     example: Any = param.Selector(objects=list(SIGNALS), label="Example")
     seed = param.Integer(0, bounds=(0, 2**32 - 1), label="Seed")
     size = param.Integer(1000, bounds=(1, 10_000_000), label="Points")
     noise = param.Number(1.0, bounds=(0, 1000), label="Noise σ")
-    lam1 = param.Number(0.0, bounds=(0, None))
-    lam2 = param.Number(1.0, bounds=(0, None))
 
     region = param.Parameter(None, doc="A `Region` of the current scene.")
     trace = param.Parameter(None, doc="The fit as a line, for signals that the browser cannot fit itself.")
@@ -48,30 +50,38 @@ class SignalState(ExampleState):
         self._fitting, self._surveying = self.lane(), self.lane()
         self.param.watch(self._refit, ["lam1", "lam2"])
         self.param.watch(self._zoomed, "zoom")
-        self.param.watch(self._forget, "scene")
 
     @property
     def ready(self) -> bool:
         return super().ready and self.region is not None
 
-    @property
-    def up_to_date(self) -> bool:
-        return (self.summary.lam1, self.summary.lam2) == (self.lam1, self.lam2)
-
     def make_scene(self, key: Hashable, example: Example[Any], knobs: dict[str, Any]) -> SignalScene:
         return SHARED.fetch(key, lambda: SignalScene.of(example.make(**knobs)))
 
     def refresh(self) -> None:
+        super().refresh()
         self._refit()
         self._survey()
+
+    def forget(self) -> dict[str, Any]:
+        return {**super().forget(), "region": None, "trace": None}
+
+    def subject(self) -> Subject:
+        scene, signal = self.scene, self.scene.signal
+        if signal.y.size > MOST_POINTS_IN_CYCLE:
+            raise ValueError(f"The cycle is played for up to {MOST_POINTS_IN_CYCLE:,} points.")
+        return Subject(
+            signal.y,
+            {"weights": signal.weights, "breaks": signal.breaks},
+            scene.path.at,
+            scene.variation,
+            signal.place,
+            lambda state, focus, _: Groups(state.beta, state.groups, focus),
+        )
 
     def go_to_event(self, index: int) -> None:
         if self.scene is not None and 0 <= index < len(self.scene.path.events):
             self.lam2 = float(self.scene.path.events.lam2[index])
-
-    def _forget(self, *_: Any) -> None:
-        if self.scene is None:
-            self.param.update(region=None, trace=None)
 
     def _zoomed(self, *_: Any) -> None:
         if self.active:
@@ -80,7 +90,7 @@ class SignalState(ExampleState):
                 self._refit()
 
     def _refit(self, *_: Any) -> None:
-        if not self.active:
+        if not self.fitting:
             return
         scene, lam1, lam2, window = self.scene, self.lam1, self.lam2, self.zoom
         warning = "λ₁ shrinks towards 0, but this signal's median is far from 0, so it biases the whole fit."

@@ -4,6 +4,7 @@ from typing import Any
 
 import panel as pn
 
+from explorer.pages.cycle.view import mode_switch
 from explorer.pages.signal.event_table import EventTable
 from explorer.pages.signal.fit_plot import FitPlot
 from explorer.pages.signal.path_plot import PathPlot
@@ -24,11 +25,12 @@ class SignalView(View):
         self.panel = layout.page(
             [
                 example_menu(self),
+                mode_switch(self),
                 lam1.panel,
                 lam2.panel,
                 readout_table(self),
                 self._chromosome_menu(),
-                example_knobs(self, "Seed, size and noise"),
+                example_knobs(self),
             ],
             heading(self, self._objective, "lam1", "lam2"),
             layout.grid(

@@ -1,0 +1,58 @@
+"""A state of the cycle on a signal: its groups as bars, with the ones in play highlighted."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from bokeh.models import ColumnDataSource
+
+from explorer.data import Signal
+from explorer.plots import theme
+from explorer.plots.signal_plot import SignalPlot
+from explorer.plots.trace import step_trace, visible
+from solvers.arrays import Floats, Ints
+
+_MOST_BARS = 400
+_BARS = ("left", "right", "y")
+
+
+@dataclass(frozen=True, eq=False)
+class Groups:
+    """A state's values and group labels. `focus` is 1 on the group in play and 2 on its partner."""
+
+    beta: Floats
+    labels: Ints
+    focus: np.ndarray
+
+
+class GroupPlot(SignalPlot):
+    def __init__(self, name: str, title: str, zoom: bool = True) -> None:
+        super().__init__(name, title, zoom)
+        plot = self.figure
+        self.line.glyph.line_width = 1.5
+        self._bars = [ColumnDataSource({key: [] for key in _BARS}, name=f"{name}-bars-{i}") for i in range(3)]
+        looks = [("group", theme.FIT, 5), ("in play", theme.LAM2, 9), ("tried with it", theme.GAIN, 9)]
+        self.legend_items.pop()
+        for source, (label, colour, width) in zip(self._bars, looks, strict=True):
+            if width > 5:
+                plot.vstrip(x0="left", x1="right", source=source, color=colour, alpha=0.1, level="overlay")
+            bars = plot.segment("left", "y", "right", "y", source=source, color=colour, line_width=width)
+            bars.level = "overlay"
+            self.legend_items.append((label, bars))
+        bars.glyph.line_dash = [5, 2]
+
+    def draw(self, signal: Signal, groups: Groups, window: tuple[float, float] | None = None) -> None:
+        observed = np.flatnonzero(groups.labels >= 0)
+        x, beta, labels = signal.x[observed], groups.beta[observed], groups.labels[observed]
+        breaks, margin = np.searchsorted(observed, signal.breaks), signal.spacing / 2
+        self.trace.data = step_trace(x, beta, breaks, margin, window)
+        first, stop = visible(x, window)
+        starts = first + np.flatnonzero(np.diff(labels[first:stop], prepend=-1))
+        lasts = np.r_[starts[1:], stop] - 1
+        # Bars stop short of each other, so that two groups at one value still read as two.
+        bars = np.array([x[starts] - 0.8 * margin, x[lasts] + 0.8 * margin, beta[starts]])
+        marks = groups.focus[observed[starts]]
+        for mark, source in enumerate(self._bars):
+            chosen = bars[:, marks == mark]
+            source.data = dict(
+                zip(_BARS, chosen if chosen.shape[1] <= _MOST_BARS else chosen[:, :0], strict=True)
+            )

@@ -1,0 +1,41 @@
+"""A row of buttons: either a choice of which one is pressed, or plain actions."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import param
+from panel.custom import JSComponent
+
+from explorer.pages.view import View
+from explorer.plots.scripts import module, stylesheet
+
+
+class Buttons(JSComponent):
+    """Sends the index of a clicked button."""
+
+    label = param.String("")
+    options = param.List([])
+    index = param.Integer(-1, doc="The pressed button, if any.")
+
+    _esm = module("widgets/switch.js")
+    _stylesheets = [stylesheet("widgets/switch.css")]  # noqa: RUF012
+
+
+def buttons(actions: Mapping[str, Callable[[], Any]], label: str = "", **options: Any) -> Buttons:
+    options = {"height": 30, "sizing_mode": "stretch_width", "margin": (4, 0), **options}
+    made = Buttons(label=label, options=list(actions), **options)
+    made.on_msg(lambda event: list(actions.values())[int(event.data)]())
+    return made
+
+
+def switch(view: View, name: str, choices: Mapping[str, Any], **options: Any) -> Buttons:
+    """Buttons for the state's parameter `name`. `choices` maps their labels to its values."""
+    state, values = view.state, list(choices.values())
+    actions = {text: lambda value=value: setattr(state, name, value) for text, value in choices.items()}
+    made = buttons(actions, state.param[name].label, css_classes=[f"{name}-control"], **options)  # type: ignore[arg-type]
+
+    def draw() -> None:
+        made.index = values.index(value) if (value := getattr(state, name)) in values else -1
+
+    view.show(draw, name)
+    return made
