@@ -4,6 +4,7 @@ The cycle's time covers every λ2 step on the way, each drawn as a state. The QP
 and is charged its own solve time, without CVXPY's modelling.
 """
 
+from collections import deque
 from functools import partial
 from pathlib import Path
 
@@ -12,7 +13,7 @@ import numpy as np
 from PIL import Image
 
 import solvers
-from tests.benchmarks.harness import Row, best_time
+from tests.benchmarks.harness import Row, best_time, best_times
 from tests.solvers.oracle import fused_objective, grid_edges
 
 IMAGES = Path(__file__).parents[2] / "assets" / "images"
@@ -20,15 +21,14 @@ MOST_GROWTH = 15
 GREY_LEVEL = 1 / 255
 
 
+def finish(y, lam1, lam2, **options):
+    return deque(solvers.smoothing_cycle(y, lam1, lam2, **options), maxlen=1)[0]
+
+
 def timed(y, lam1, lam2, repeats=3, **options):
     """The seconds of a whole run, and its last state."""
     ends = []
-
-    def run_through():
-        for state in solvers.smoothing_cycle(y, lam1, lam2, **options):
-            ends[:] = [state]
-
-    return best_time(run_through, repeats, budget=1.5), ends[0]
+    return best_time(lambda: ends.append(finish(y, lam1, lam2, **options)), repeats, budget=1.5), ends[0]
 
 
 def quadratic_program(y, lam1, lam2):
@@ -67,19 +67,29 @@ def table_2():
                 yield against_qp(f"Table 2: n = {n}", y, lam1, lam2, quadratic_program(y, lam1, lam2))
 
 
+def growth(lam1, times):
+    """One long run against `times` short ones, which last as long and so meet the same busy spells."""
+    short, long, ends = plateaus(10**5), plateaus(times * 10**5), {}
+    calls = {
+        "short": lambda: [finish(short, lam1, 2).n_groups for _ in range(times)],
+        "long": lambda: ends.update(long=finish(long, lam1, 2)),
+    }
+    seconds = best_times(calls, repeats=2, budget=12)
+    each = seconds["short"] / times
+    error = np.abs(ends["long"].beta - solvers.fused_lasso(long, lam1, 2).beta).max()
+    note = f"{seconds['long'] / each:.1f}× the time for {times}× the data; error {error:.0e}"
+    case = f"Table 3: n = {long.size:,}, λ1 = {lam1}, λ2 = 2"
+    return Row(
+        case, seconds["long"], "itself at n = 10⁵", each, 1 / MOST_GROWTH if times == 10 else None, note
+    )
+
+
 def table_3():
-    for lam1 in (0, 1):
-        y = plateaus(10**5)
-        tenth = against_qp("Table 3: n = 10⁵", y, lam1, 2, quadratic_program(y, lam1, 2))
-        yield tenth
-        for n in (5 * 10**5, 10**6) if lam1 == 0 else (10**6,):
-            y = plateaus(n)
-            seconds, end = timed(y, lam1, 2)
-            error = np.abs(end.beta - solvers.fused_lasso(y, lam1, 2).beta).max()
-            note = f"{seconds / tenth.seconds:.1f}× the time for {n // 10**5}× the data; error {error:.0e}"
-            target = 1 / MOST_GROWTH if n == 10**6 else None
-            case = f"Table 3: n = {n:,}, λ1 = {lam1}, λ2 = 2"
-            yield Row(case, seconds, "itself at n = 10⁵", tenth.seconds, target, note)
+    y = plateaus(10**5)
+    for lam1, multiples in ((0, (5, 10)), (1, (10,))):
+        yield against_qp("Table 3: n = 10⁵", y, lam1, 2, quadratic_program(y, lam1, 2))
+        for times in multiples:
+            yield growth(lam1, times)
 
 
 def table_4():
