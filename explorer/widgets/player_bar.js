@@ -59,7 +59,7 @@ export function render({model, el}) {
   // The next state is asked for only after this one is painted, so a slow machine never falls behind.
   let timer = null, asked = 0
   const stop = () => { clearTimeout(timer); timer = null }
-  follow(model, ["shown", "playing", "speed"], () => {
+  follow(model, ["shown", "phase", "playing", "speed"], () => {
     stop()
     if (!model.playing || model.phase === "") return
     const stride = Math.ceil(model.speed / MOST_PAINTS)

@@ -72,3 +72,13 @@ def test_the_graph_follows_the_sliders(visitor):
     visitor.page.get_by_role("button", name="Watch the cycle").click()
     visitor.page.get_by_label("Speed").select_option("30")
     expect(visitor.page.locator(".badge")).to_have_text(re.compile("Stuck|Ended"))
+
+
+def test_a_link_plays_by_itself_and_again_after_a_change(visitor):
+    page = visitor.page
+    page.goto(f"{visitor.server.url}?example=nile&mode=cycle")
+    at_state(visitor, 2)
+    page.get_by_label("Speed").select_option("30")
+    expect(page.locator(".badge.good")).to_be_visible()
+    visitor.type("lam2-box", 300)
+    expect(page.locator(".objective .lam2")).to_have_text("300")

@@ -3,8 +3,8 @@
 from typing import Any
 
 import numpy as np
+from bokeh.colors import HSL
 from bokeh.models import LinearColorMapper, Range1d
-from bokeh.palettes import Light9
 
 from explorer.pages.cycle.view import CycleView
 from explorer.pages.image.subject import MOSAIC_COLOURS
@@ -15,6 +15,11 @@ from explorer.plots.zoom import link_zoom
 from explorer.widgets import layout
 from explorer.widgets.readouts import number
 
+_MOSAIC = [
+    "white",
+    *(HSL(i * 360 / MOSAIC_COLOURS, 0.5, 0.42 + 0.13 * (i % 4)).to_rgb() for i in range(MOSAIC_COLOURS)),
+]
+
 
 class ImageCycleView(CycleView):
     def stage(self) -> Any:
@@ -23,7 +28,7 @@ class ImageCycleView(CycleView):
         groups = ImagePlot(
             "groups",
             "Its groups<small>white: lone pixels</small>",
-            ["white", *Light9[:8], "#4477aa", "#aa4499"],
+            _MOSAIC,
             ranges,
         )
         self._difference = ImagePlot("difference", "", [*DIVERGING[:100], *DIVERGING[-100:]], ranges)

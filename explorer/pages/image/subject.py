@@ -8,7 +8,7 @@ import solvers
 from explorer.pages.cycle.frames import Subject
 from solvers.arrays import Floats, Ints
 
-MOSAIC_COLOURS = 10
+MOSAIC_COLOURS = 61
 _REFERENCE_TOL = 1e-10
 _VISIBLE_DIFFERENCE = 1e-6  # of the data's range
 
