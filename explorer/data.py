@@ -74,3 +74,20 @@ class Network:
     places: Floats
     edges: Ints
     y: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Predictors:
+    """A response `y` and the columns `X`, with their `names`.
+
+    `groups` names each column's group, so that a factor's dummy columns share one. If the columns have
+    an order, as a spectrum's do, `positions` holds their coordinates.
+    """
+
+    X: Floats
+    y: Floats
+    names: tuple[str, ...]
+    response: str = "y"
+    groups: tuple[str, ...] | None = None
+    positions: Floats | None = None
+    position_label: str = "column"

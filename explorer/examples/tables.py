@@ -1,0 +1,65 @@
+"""The built-in regression problems."""
+
+import numpy as np
+
+from explorer.assets import ASSETS
+from explorer.data import Predictors
+from solvers.arrays import Floats
+
+_SIGNAL_TO_NOISE = 3.0
+_EDUCATION = ("grades 1–8", "some high school", "high school", "some college", "college", "master's", "PhD")
+
+
+def diabetes() -> Predictors:
+    *names, response = (columns := _read("diabetes"))
+    return Predictors(np.column_stack([columns[name] for name in names]), columns[response], tuple(names), response)
+
+
+def tecator() -> Predictors:
+    columns = _read("tecator")
+    fat = columns.pop("fat")
+    return Predictors(
+        np.column_stack(list(columns.values())),
+        fat,
+        tuple(f"{wavelength} nm" for wavelength in columns),
+        "fat (%)",
+        positions=np.linspace(850, 1050, len(columns)),
+        position_label="wavelength (nm)",
+    )
+
+
+def election() -> Predictors:
+    """Party identification, from two numbers and six factors. Each factor's first level is its baseline."""
+    table = _read("anes96")
+    scale = [str(point) for point in range(1, 8)]
+    factors = {
+        "own view": (table["selfLR"] - 1, scale),
+        "view of Clinton": (table["ClinLR"] - 1, scale),
+        "view of Dole": (table["DoleLR"] - 1, scale),
+        "education": (table["educ"] - 1, _EDUCATION),
+        "income": (np.digitize(table["income"], [12, 17, 21, 23]), ("", "$17k", "$30k", "$60k", "$90k")),
+        "TV news": (np.digitize(table["TVnews"], [1, 4, 7]), ("", "1–3 days", "4–6 days", "daily")),
+    }
+    columns = [("age", "age", table["age"]), ("town size", "town size", np.log1p(table["popul"]))]
+    for factor, (codes, levels) in factors.items():
+        columns += [(f"{factor}: {level}", factor, codes == i) for i, level in enumerate(levels) if i]
+    names, groups, values = zip(*columns, strict=True)
+    return Predictors(np.column_stack(values), table["PID"], names, "party (0 Democrat to 6 Republican)", groups)
+
+
+def simulation(seed: int, size: int, columns: int, rho: float) -> Predictors:
+    """The paper's (29): Gaussian columns that all correlate by `rho`, and coefficients that alternate and decay."""
+    rng = np.random.default_rng(seed)
+    X = rng.standard_normal((size, columns))
+    X *= np.sqrt(1 - rho)
+    X += np.sqrt(rho) * rng.standard_normal((size, 1))
+    j = np.arange(1, columns + 1)
+    beta = (-1.0) ** j * np.exp(-(j - 1) / 10)
+    spread = np.sqrt((1 - rho) * (beta @ beta) + rho * beta.sum() ** 2)
+    y = X @ beta + spread / _SIGNAL_TO_NOISE * rng.standard_normal(size)
+    return Predictors(X, y, tuple(f"x{i}" for i in j))
+
+
+def _read(name: str) -> dict[str, Floats]:
+    header, *rows = (ASSETS / "data" / f"{name}.csv").read_text("utf-8").splitlines()
+    return dict(zip(header.split(","), np.loadtxt(rows, delimiter=",").T.copy(), strict=True))
