@@ -1,0 +1,1 @@
+"""Penalised regression by pathwise coordinate descent."""
