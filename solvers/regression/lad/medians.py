@@ -19,7 +19,8 @@ def median_move(x: Floats, residual: Floats, value: float, lam: float) -> float:
     below = np.cumsum(np.append(np.abs(x[used]), lam)[order])
     if below[-1] == 0:
         return value
-    low, high = (knots[order[np.searchsorted(below, below[-1] / 2, side)]] for side in ("left", "right"))  # type: ignore[call-overload]
+    low = knots[order[np.searchsorted(below, below[-1] / 2, "left")]]
+    high = knots[order[np.searchsorted(below, below[-1] / 2, "right")]]
     return float(min(max(value, low), high))
 
 

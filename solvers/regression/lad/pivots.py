@@ -61,7 +61,7 @@ def pivot(
     """
     edge_count, term_count = edges.shape
     steps, gains, pulls, taken = work[0], work[1], work[2], work[3]
-    released, stop = np.intp(-1), np.intp(0)
+    released, stop = -1, 0
     for done in range(limit + 1):
         pull_size = 0.0
         for i in range(term_count):
@@ -87,7 +87,7 @@ def pivot(
             return done
 
         edge = edges[best]
-        count = np.intp(0)
+        count = int(np.intp(0))  # a literal 0 would compile `_select` twice
         for i in range(term_count):
             closing = -direction * edge[i] * signs[i]
             steps[count] = abs(values[i]) / closing if values[i] * signs[i] > 0 else 0.0

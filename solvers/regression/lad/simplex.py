@@ -20,9 +20,16 @@ class Basis(NamedTuple):
     rows: Ints
 
 
-def coefficients(columns: Floats, y: Floats, basis: Basis) -> Floats:
-    """The active coefficients at a vertex."""
-    return np.linalg.solve(columns[np.ix_(*basis)].T, y[basis.rows])
+def coefficients(columns: Floats, y: Floats, basis: Basis, free: Ints) -> Floats:
+    """The active coefficients at a vertex, with exact zeros where a degenerate one leaves only rounding."""
+    square, target = columns[np.ix_(*basis)].T, y[basis.rows]
+    values = np.linalg.solve(square, target)
+    kept = (np.abs(values) > 1e-12 * np.abs(values).max(initial=0)) | np.isin(basis.active, free)
+    if not kept.all():
+        # Among correlated columns rounding errors cancel, so the others must take up what is dropped.
+        values[~kept] = 0
+        values[kept] += np.linalg.lstsq(square[:, kept], target - square @ values, rcond=None)[0]
+    return values
 
 
 def descend(columns: Floats, y: Floats, costs: Floats, basis: Basis) -> tuple[Basis, Floats, Floats]:

@@ -95,9 +95,7 @@ class LADSolver:
             # the gap both come from the true y.
             basis, dual, products = descend(columns, y + size * self._jitter, costs, basis)
             chosen = columns[basis.active]
-            values = coefficients(columns, y, basis)
-            # At a degenerate vertex an active coefficient is 0 but for rounding.
-            values[np.abs(values) <= 1e-12 * np.abs(values).max(initial=0)] = 0
+            values = coefficients(columns, y, basis, self._free)
             fitted = values @ chosen
             primal = float(np.abs(y - fitted).sum() + costs[basis.active] @ np.abs(values))
             rounding = 4 * _EPSILON * np.sqrt(len(y)) * np.abs(values).sum()

@@ -153,6 +153,16 @@ def test_the_gap_bounds_the_error_of_an_unfinished_fit(monkeypatch, lam):
     assert 1e-3 < 1 - optimum(X, y, lam, True) / fit.objective <= fit.gap <= 1
 
 
+@pytest.mark.parametrize("intercept", [True, False])
+def test_a_perfect_fit_is_certified(intercept):
+    rng = np.random.default_rng(11)
+    for _ in range(30):
+        X = rng.normal(100, 1, size=(2, 3))
+        fit = LADSolver(X, X[:, 0], intercept).solve(0.0)
+        assert objective(X, X[:, 0], 0, fit.beta, fit.intercept) <= 1e-10
+        assert fit.gap <= 1e-9
+
+
 def test_constant_y():
     X, _ = gaussian(np.random.default_rng(6), 10, 3)
     fit = LADSolver(X, np.full(10, 0.3), True).solve(0.0)
