@@ -1,0 +1,74 @@
+"""A fused regression's data, in units where nothing overflows."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solvers.arrays import Floats
+from solvers.chain.problem import binary_unit
+from solvers.regression.design import Design
+
+_LARGEST_PENALTY = 1e100  # far beyond the last change of the solution, and safe to sum
+_CANCELLED = 2.0**-46
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """`columns` (p, n) and `y` are a `Design`'s, divided by the powers of two `x_unit` and `y_unit`."""
+
+    columns: Floats
+    y: Floats
+    x_unit: float
+    y_unit: float
+    x_means: Floats
+    y_mean: float
+    scales: Floats
+
+    @classmethod
+    def of(cls, X: ArrayLike, y: ArrayLike, standardize: bool, intercept: bool) -> Self:
+        for name, flag in (("standardize", standardize), ("intercept", intercept)):
+            if not isinstance(flag, bool | np.bool_):
+                raise ValueError(f"{name} must be True or False, not {flag!r}")
+        design = Design.of(X, y, standardize=bool(standardize), intercept=bool(intercept))
+        x_unit, y_unit = (binary_unit(max(a.max(), -a.min()) or 1.0) for a in (design.X, design.y))
+        columns = np.divide(design.X.T, x_unit, order="C")
+        return cls(columns, design.y / y_unit, x_unit, y_unit, design.x_means, design.y_mean, design.scales)
+
+    @cached_property
+    def norms(self) -> Floats:
+        """The norm of each column."""
+        return np.sqrt(np.einsum("ji,ji->j", self.columns, self.columns))
+
+    @cached_property
+    def least_squares(self) -> Floats:
+        """The shortest least-squares coefficients, measured with columns of equal norm."""
+        norms = np.where(self.norms > 0, self.norms, 1.0)
+        beta = np.linalg.lstsq(self.columns.T / norms, self.y)[0] / norms
+        return np.where(self.norms > 0, beta, 0.0)
+
+    @cached_property
+    def unexplained(self) -> Floats:
+        """The part of `y` that is orthogonal to every column."""
+        norms = np.where(self.norms > 0, self.norms, 1.0)
+        left, singular, _ = np.linalg.svd(self.columns.T / norms, full_matrices=False)
+        span = left[:, singular > np.finfo(float).eps * max(self.columns.shape) * singular[0]]
+        return self.y - span @ (self.y @ span)
+
+    def without_level(self, vector: Floats) -> Floats:
+        """`vector`, less what equal coefficients can fit. Rows that sum to 0 but for rounding fit nothing."""
+        total = self.columns.sum(axis=0)
+        if np.linalg.norm(total) > _CANCELLED * self.norms.sum():
+            for _ in range(2):
+                vector = vector - total * (total @ vector / (total @ total))
+        return vector
+
+    def penalty(self, lam: float) -> float:
+        """A caller's λ in these units."""
+        return min(lam / self.x_unit / self.y_unit, _LARGEST_PENALTY)
+
+    @property
+    def beta_unit(self) -> float:
+        return self.y_unit / self.x_unit

@@ -1,0 +1,51 @@
+"""The outer loop: solve exactly on a few cuts, then scan all the columns for cuts that are missing."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from solvers.arrays import Floats
+from solvers.regression.fused.active_set import Blocks, improve
+from solvers.regression.fused.basis import Basis
+from solvers.regression.fused.intervals import SIGN, add_up, collapse, level_sets, promising_cuts
+from solvers.regression.fused.problem import Problem
+
+_FEW_COLUMNS = 500  # up to here every cut is offered at once
+_STRETCHES = 100
+_STEPS_PER_ROUND = 500
+_IDLE_ROUNDS = 3  # rounds in which the objective does not fall, before rounding is blamed
+
+
+def rounds(problem: Problem, lam1: float, lam2: float, start: Floats) -> Iterator[tuple[Floats, bool]]:
+    """The coefficients after each round from `start`, and whether that round is the last."""
+    columns, y, norms = problem.columns, problem.y, problem.norms
+    p, n = columns.shape
+    if lam1 == 0 and (lam2 == 0 or p == 1):
+        yield problem.least_squares, True
+        return
+    if n > 4 * p:  # the triangular factor of [X y] poses the same problem in p + 1 rows
+        factor = np.linalg.qr(np.vstack((columns, y)).T, mode="r").T
+        columns, y, n = factor[:p].copy(), factor[p].copy(), p + 1
+
+    basis, residual, y_norm = Basis.empty(n, p), np.empty(n), float(np.linalg.norm(y))
+    seeds, heights = level_sets(start)
+    if heights.size > 2 * min(n, p):  # no solution of this problem, and slower to undo than to ignore
+        seeds, heights = seeds[:0], heights[:0]
+    cuts = np.arange(p + 1) if p <= _FEW_COLUMNS else np.union1d([0, p], seeds[:, :SIGN])
+    seeds[:, :SIGN] = np.searchsorted(cuts, seeds[:, :SIGN])
+    lowest, idle = math.inf, 0
+    while True:
+        blocks = Blocks.of(cuts, collapse(columns, cuts), np.add.reduceat(norms, cuts[:-1]), y, lam1, lam2)
+        objective, noise, solved = improve(basis, blocks, seeds, heights, y_norm, _STEPS_PER_ROUND, residual)
+        seeds, heights = seeds[:0], heights[:0]
+        active = basis.intervals[: basis.size[0]]
+        if p > _FEW_COLUMNS:
+            wanted = promising_cuts(columns @ residual, lam1 + noise * norms, lam2, _STRETCHES)
+            solved = solved and bool(np.isin(wanted, cuts).all())
+            cuts = np.unique(np.concatenate(([0, p], wanted, active[:, :SIGN].ravel())))
+        lowest, idle = (objective, 0) if objective < lowest else (lowest, idle + 1)
+        last = solved or idle == _IDLE_ROUNDS
+        yield add_up(active, basis.heights[: len(active)], p), last
+        if last:
+            return
