@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers import checks
+from solvers.cycle.design_run import DesignRun
 from solvers.cycle.moves import ALONE, HELD, IN_PAIRS
 from solvers.cycle.problem import Problem
 from solvers.cycle.run import PAUSES, Run
@@ -20,6 +21,7 @@ def smoothing_cycle(
     delta: float | None = None,
     split: bool = False,
     edges: ArrayLike | None = None,
+    X: ArrayLike | None = None,
     weights: ArrayLike | None = None,
     edge_weights: ArrayLike | None = None,
     breaks: ArrayLike | None = None,
@@ -42,6 +44,11 @@ def smoothing_cycle(
     `moves` is "smoothing", or else "descent" or "fusion" (descent and pair moves). Those two stay at `lam2`,
     begin at `start` (by default y, soft-thresholded), collapse nothing, and end when they stall.
 
+    With an (n, p) `X` the loss is ½‖y − Xβ‖² and β is a chain of p coefficients, as in the paper's appendix.
+    X and y are used as given: there is no intercept, so centre them first if one is wanted. β starts at 0,
+    λ2 rises in 40 steps unless `delta` is given, and the sweeps of a step are limited. Groups never split,
+    so the end may be far from the solution, which `fused_regression` finds.
+
     `grain` asks for a state after every "move", "sweep" or λ2 "step", and does not affect the result. The
     first state's phase is "start" and the last one's is "done". Work is done only as states are drawn.
 
@@ -55,7 +62,6 @@ def smoothing_cycle(
     >>> stuck.beta.tolist(), stuck.objective
     ([0.0, 0.0], 1.0)
     """
-    problem = Problem.checked(y, edges, weights, edge_weights, breaks)
     lam1, lam2 = checks.nonnegative("lam1", lam1), checks.nonnegative("lam2", lam2)
     if delta is not None:
         delta = checks.positive("delta", delta)
@@ -63,21 +69,34 @@ def smoothing_cycle(
         raise ValueError(f"split must be True or False, not {split!r}")
     _check_choice("grain", grain, tuple(PAUSES))
     _check_choice("moves", moves, ("smoothing", "fusion", "descent"))
-    values = problem.y - problem.y.clip(-lam1, lam1)
-
-    if moves == "smoothing":
-        if start is not None:
-            raise ValueError("start is for moves='descent' or 'fusion'; smoothing starts from y at λ2 = 0")
-        freedom = HELD if delta is None or split else IN_PAIRS
-        return Run(problem, lam1, values, grain, freedom, bool(split)).smoothing(lam2, delta)
-
-    if delta is not None or split:
+    if moves == "smoothing" and start is not None:
+        origin = "y" if X is None else "the lasso"
+        raise ValueError(
+            f"start is for moves='descent' or 'fusion'; smoothing starts from {origin} at λ2 = 0"
+        )
+    if moves != "smoothing" and (delta is not None or split):
         name = "split" if split else "delta"
         raise ValueError(
             f"{name} is for moves='smoothing'; moves={moves!r} keeps λ2 fixed and forms no groups"
         )
-    if start is not None:
-        values = problem.checked_start(start)
+
+    if X is not None:
+        if split:
+            raise ValueError("split cannot be used with X: its groups never split; fused_regression is exact")
+        options = {"edges": edges, "weights": weights, "edge_weights": edge_weights, "breaks": breaks}
+        for name, option in options.items():
+            if option is not None:
+                raise ValueError(f"{name} cannot be used with X, whose columns form one unweighted chain")
+        run = DesignRun(X, y, lam1, grain, start)
+        return (
+            run.smoothing(lam2, delta) if moves == "smoothing" else run.at_fixed_lam2(lam2, moves == "fusion")
+        )
+
+    problem = Problem.checked(y, edges, weights, edge_weights, breaks)
+    values = problem.y - problem.y.clip(-lam1, lam1) if start is None else problem.checked_start(start)
+    if moves == "smoothing":
+        freedom = HELD if delta is None or split else IN_PAIRS
+        return Run(problem, lam1, values, grain, freedom, bool(split)).smoothing(lam2, delta)
     return Run(problem, lam1, values, grain, ALONE if moves == "descent" else IN_PAIRS, False).at_fixed_lam2(
         lam2
     )
