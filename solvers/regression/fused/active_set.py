@@ -24,6 +24,7 @@ class Blocks(NamedTuple):
 
     cuts: Ints
     columns: Floats  # a row for each block between two cuts
+    norms: Floats  # these two are those of `Problem`, summed over each block
     masses: Floats
     y: Floats
     lam1: float
@@ -34,10 +35,12 @@ class Blocks(NamedTuple):
     found: Ints
 
     @classmethod
-    def of(cls, cuts: Ints, columns: Floats, masses: Floats, y: Floats, lam1: float, lam2: float) -> "Blocks":
+    def of(
+        cls, cuts: Ints, columns: Floats, norms: Floats, masses: Floats, y: Floats, lam1: float, lam2: float
+    ) -> "Blocks":
         pulls, tolls, gains = np.empty((3, masses.size))
         found = np.empty((masses.size, 3), np.int64)
-        return cls(cuts, columns, masses, y, lam1, lam2, pulls, tolls, gains, found)
+        return cls(cuts, columns, norms, masses, y, lam1, lam2, pulls, tolls, gains, found)
 
 
 @inner
@@ -48,11 +51,12 @@ def _admit(
     n, size, heights, work = column.size, basis.size[0], basis.heights, basis.work
     first, last = blocks.cuts[start], blocks.cuts[stop]
     cost = blocks.lam1 * (last - first) + blocks.lam2 * ((start > 0) + (stop < blocks.masses.size))
-    mass = 0.0
+    norm = mass = 0.0
     for j in range(start, stop):
+        norm += blocks.norms[j]
         mass += blocks.masses[j]
     basis.intervals[size, START], basis.intervals[size, STOP], basis.intervals[size, SIGN] = first, last, sign
-    heights[size], basis.costs[size], basis.masses[size] = height, cost, mass
+    heights[size], basis.costs[size], basis.norms[size] = height, cost, norm
     while True:
         size = basis.size[0]
         for i in range(n):
@@ -97,7 +101,7 @@ def _settle(basis: Basis, y: Floats, least: float, residual: Floats) -> None:
         back_substitute(basis.r, size, work)
         step, gone = math.inf, -1
         for k in range(size):
-            if work[k] * basis.masses[k] <= least:
+            if work[k] * basis.norms[k] <= least:
                 reach = heights[k] / (heights[k] - work[k]) if work[k] < 0 else 1.0
                 if reach < step:
                     step, gone = reach, k
@@ -129,7 +133,7 @@ def improve(
 ) -> tuple[float, float, bool]:
     """Admit the `seeds` at their `heights`, then up to `budget` newcomers.
 
-    Returns the objective, the gain for each unit of mass that was put down to rounding, and whether no
+    Returns the objective, the gain for each unit of norm that was put down to rounding, and whether no
     interval of `blocks` gains more than that.
     """
     for k in range(heights.size):
@@ -148,7 +152,7 @@ def improve(
         lowest, noise = min(lowest, objective), doubt * math.sqrt(square)
         for j in range(blocks.masses.size):
             blocks.pulls[j] = dot(blocks.columns, j, residual, residual.size)
-            blocks.tolls[j] = blocks.lam1 * (blocks.cuts[j + 1] - blocks.cuts[j]) + noise * blocks.masses[j]
+            blocks.tolls[j] = blocks.lam1 * (blocks.cuts[j + 1] - blocks.cuts[j]) + noise * blocks.norms[j]
         j = best_endings(blocks.pulls, blocks.tolls, blocks.lam2, blocks.gains, blocks.found)
         solved = not blocks.gains[j] > 0
         if solved or budget == 0:

@@ -19,7 +19,7 @@ class Basis(NamedTuple):
     intervals: Ints
     heights: Floats
     costs: Floats
-    masses: Floats  # the sum of the norms of the interval's columns: the scale of its rounding errors
+    norms: Floats  # the sum of the norms of the interval's columns
     q: Floats  # orthonormal rows
     r: Floats  # row k is column k of the triangular factor
     along: Floats  # q @ y
@@ -28,10 +28,10 @@ class Basis(NamedTuple):
     @classmethod
     def empty(cls, n: int, p: int) -> "Basis":
         room = min(n, p) + 1
-        heights, costs, masses, along, work = np.zeros((5, room))
+        heights, costs, norms, along, work = np.zeros((5, room))
         q, r = np.zeros((room, n)), np.zeros((room, room))
         size, intervals = np.zeros(1, np.int64), np.zeros((room, 3), np.int64)
-        return cls(size, intervals, heights, costs, masses, q, r, along, work)
+        return cls(size, intervals, heights, costs, norms, q, r, along, work)
 
 
 @inner
@@ -80,7 +80,7 @@ def remove(basis: Basis, gone: int) -> None:
     size, q, r, along = basis.size[0], basis.q, basis.r, basis.along
     for k in range(gone, size):
         basis.heights[k], basis.costs[k] = basis.heights[k + 1], basis.costs[k + 1]
-        basis.masses[k] = basis.masses[k + 1]
+        basis.norms[k] = basis.norms[k + 1]
         for i in range(3):
             basis.intervals[k, i] = basis.intervals[k + 1, i]
     for k in range(gone, size - 1):

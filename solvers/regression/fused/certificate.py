@@ -50,7 +50,7 @@ def _dual_points(
             pulls = columns @ theta
             excess = max(1.0, float(np.abs(pulls.cumsum()[:-1]).max(initial=0.0)) / lam2)
             yield theta / excess, pulls / excess
-    yield problem.unexplained, np.zeros(beta.size)
+    yield problem.least_squares[1], np.zeros(beta.size)
 
 
 def _balanced(problem: Problem, beta: Floats, residual: Floats, lam1: float, lam2: float) -> Floats:
@@ -63,7 +63,7 @@ def _balanced(problem: Problem, beta: Floats, residual: Floats, lam1: float, lam
     jumps = np.concatenate(([0.0], np.sign(np.diff(levels)), [0.0]))
     free = (levels != 0) | (lam1 == 0)
     forces = (lam1 * np.diff(bounds) * np.sign(levels) - lam2 * np.diff(jumps))[free]
-    masses = np.add.reduceat(problem.norms, bounds[:-1])[free]
+    masses = np.add.reduceat(problem.masses, bounds[:-1])[free]
     masses[masses == 0] = 1.0
     sums = collapse(problem.columns, bounds)[free] / masses[:, None]
     left, singular, right = np.linalg.svd(sums, full_matrices=False)

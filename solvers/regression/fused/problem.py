@@ -43,24 +43,24 @@ class Problem:
         return np.sqrt(np.einsum("ji,ji->j", self.columns, self.columns))
 
     @cached_property
-    def least_squares(self) -> Floats:
-        """The shortest least-squares coefficients, measured with columns of equal norm."""
-        norms = np.where(self.norms > 0, self.norms, 1.0)
-        beta = np.linalg.lstsq(self.columns.T / norms, self.y)[0] / norms
-        return np.where(self.norms > 0, beta, 0.0)
+    def masses(self) -> Floats:
+        """The norm of each column before centring: the scale of the rounding errors that came with it."""
+        levels = np.sqrt(self.y.size) * self.x_means / self.scales / self.x_unit
+        return np.where(self.norms > 0, np.hypot(self.norms, levels), 0.0)
 
     @cached_property
-    def unexplained(self) -> Floats:
-        """The part of `y` that is orthogonal to every column."""
-        norms = np.where(self.norms > 0, self.norms, 1.0)
-        left, singular, _ = np.linalg.svd(self.columns.T / norms, full_matrices=False)
-        span = left[:, singular > np.finfo(float).eps * max(self.columns.shape) * singular[0]]
-        return self.y - span @ (self.y @ span)
+    def least_squares(self) -> tuple[Floats, Floats]:
+        """The shortest least-squares coefficients for columns of equal mass, and the part of y left over."""
+        per_mass = np.divide(1.0, self.masses, out=np.zeros_like(self.masses), where=self.masses > 0)
+        left, singular, right = np.linalg.svd(self.columns * per_mass[:, None], full_matrices=False)
+        kept = singular > _CANCELLED * singular.max(initial=1.0)
+        along = right[kept] @ self.y
+        return left[:, kept] @ (along / singular[kept]) * per_mass, self.y - along @ right[kept]
 
     def without_level(self, vector: Floats) -> Floats:
         """`vector`, less what equal coefficients can fit. Rows that sum to 0 but for rounding fit nothing."""
         total = self.columns.sum(axis=0)
-        if np.linalg.norm(total) > _CANCELLED * self.norms.sum():
+        if np.linalg.norm(total) > _CANCELLED * self.masses.sum():
             for _ in range(2):
                 vector = vector - total * (total @ vector / (total @ total))
         return vector

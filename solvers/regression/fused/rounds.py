@@ -22,10 +22,10 @@ def rounds(problem: Problem, lam1: float, lam2: float, start: Floats) -> Iterato
     columns, y, norms = problem.columns, problem.y, problem.norms
     p, n = columns.shape
     if lam1 == 0 and (lam2 == 0 or p == 1):
-        yield problem.least_squares, True
+        yield problem.least_squares[0], True
         return
     if n > 4 * p:  # the triangular factor of [X y] poses the same problem in p + 1 rows
-        factor = np.linalg.qr(np.vstack((columns, y)).T, mode="r").T
+        factor = np.transpose(np.linalg.qr(np.vstack((columns, y)).T, mode="r"))
         columns, y, n = factor[:p].copy(), factor[p].copy(), p + 1
 
     basis, residual, y_norm = Basis.empty(n, p), np.empty(n), float(np.linalg.norm(y))
@@ -36,7 +36,8 @@ def rounds(problem: Problem, lam1: float, lam2: float, start: Floats) -> Iterato
     seeds[:, :SIGN] = np.searchsorted(cuts, seeds[:, :SIGN])
     lowest, idle = math.inf, 0
     while True:
-        blocks = Blocks.of(cuts, collapse(columns, cuts), np.add.reduceat(norms, cuts[:-1]), y, lam1, lam2)
+        sizes = np.add.reduceat(norms, cuts[:-1]), np.add.reduceat(problem.masses, cuts[:-1])
+        blocks = Blocks.of(cuts, collapse(columns, cuts), *sizes, y, lam1, lam2)
         objective, noise, solved = improve(basis, blocks, seeds, heights, y_norm, _STEPS_PER_ROUND, residual)
         seeds, heights = seeds[:0], heights[:0]
         active = basis.intervals[: basis.size[0]]

@@ -155,6 +155,15 @@ def test_the_identity_gives_the_signal_approximator(lams):
     assert (fit.objective, fit.s1, fit.s2) == pytest.approx((signal.objective, signal.s1, signal.s2))
 
 
+@pytest.mark.parametrize("lams", [(0, 0), (0, 1e-6), (0, 1)])
+@pytest.mark.parametrize("kind", ["low rank", "rows sum to 0"])
+def test_the_rounding_of_an_offset_is_not_fitted(kind, lams):
+    X, y = table(kind)
+    fit = fused_regression(X + np.linspace(1e3, 1e4, 12), y, *lams)
+    assert fit.objective == pytest.approx(fused_regression(X, y, *lams).objective, rel=1e-8)
+    assert fit.converged
+
+
 def test_standardising_penalises_the_scaled_coefficients():
     X, y = table("tall")
     X = X * np.geomspace(0.01, 100, 8) + 5
