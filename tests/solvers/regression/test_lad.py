@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
+import solvers
 from solvers.regression.lad import LADSolver, lad_lam_max, lad_steps, simplex
 
 STALL = np.array([[2.0, -2.0], [1.0, 1.0]]), np.array([0.0, 2.0])
@@ -111,6 +112,23 @@ def test_lam_max_is_where_the_first_column_enters(name, intercept):
     assert lam_max == 0 or solver.solve(0.99 * lam_max).beta.any()
 
 
+@pytest.mark.parametrize("standardize", [True, False])
+@pytest.mark.parametrize("name", ["wide", "dummies", "redundant", "units"])
+def test_the_public_path_is_optimal(name, standardize):
+    X, y = DATA[name](np.random.default_rng(12))
+    norms = np.linalg.norm(X - X.mean(axis=0), axis=0)
+    scales = np.where(norms > 1e-12, norms, 1) if standardize else 1
+    path = solvers.regression_path(X, y, solvers.LADLasso(), standardize=standardize)
+    assert path.gaps.max() <= 1e-9
+    assert not path.betas[0].any()
+    assert path.betas[1].any()
+    points = [(path.lams[i], path.betas[i], path.intercepts[i]) for i in (20, 99)]
+    points += [(lam, path.at(lam).beta, path.at(lam).intercept) for lam in (0.37 * path.lams[0], 0)]
+    for lam, beta, offset in points:
+        best = pytest.approx(optimum(X / scales, y, lam, True), rel=1e-8, abs=1e-8)
+        assert objective(X / scales, y, lam, beta * scales, offset) == best
+
+
 def test_small_problems_full_of_ties():
     rng = np.random.default_rng(3)
     for trial in range(100):
@@ -126,6 +144,8 @@ def test_medians_stall_where_the_finish_does_not():
     fit = LADSolver(*STALL, False).solve(0.1)
     assert fit.beta == pytest.approx([1, 1])
     assert fit.objective == pytest.approx(0.2)
+    path = solvers.regression_path(*STALL, solvers.LADLasso(), [0.1], standardize=False, intercept=False)
+    assert path.betas[0] == pytest.approx([1, 1])
 
 
 @pytest.mark.parametrize("name", ["tall", "integers", "redundant"])
