@@ -1,23 +1,56 @@
 """Exact, certified solvers for the problems of "Pathwise Coordinate Optimization"."""
 
+from solvers.cancel import Cancelled
 from solvers.chain import FusionEvents, FusionPath, fusion_path
 from solvers.cycle import CycleEvent, CycleEvents, CycleState, smoothing_cycle
 from solvers.fit import Fit
 from solvers.fused import fused_lasso
 from solvers.graph import fused_lasso_graph
+from solvers.regression import (
+    Berhu,
+    DescentStep,
+    ElasticNet,
+    Garotte,
+    GroupLasso,
+    LADLasso,
+    Lasso,
+    Penalty,
+    RegressionEvents,
+    RegressionFit,
+    RegressionPath,
+    descent_steps,
+    regression_path,
+)
 from solvers.regression.fused import FusedRegressionFit, fused_regression
+from solvers.tuning.folds import CrossValidation, cross_validate
 
 __all__ = [
+    "Berhu",
+    "Cancelled",
+    "CrossValidation",
     "CycleEvent",
     "CycleEvents",
     "CycleState",
+    "DescentStep",
+    "ElasticNet",
     "Fit",
     "FusedRegressionFit",
     "FusionEvents",
     "FusionPath",
+    "Garotte",
+    "GroupLasso",
+    "LADLasso",
+    "Lasso",
+    "Penalty",
+    "RegressionEvents",
+    "RegressionFit",
+    "RegressionPath",
+    "cross_validate",
+    "descent_steps",
     "fused_lasso",
     "fused_lasso_graph",
     "fused_regression",
     "fusion_path",
+    "regression_path",
     "smoothing_cycle",
 ]

@@ -1,0 +1,98 @@
+"""The paper's penalties. Each names its member of the family in `shrinkage`, and its coordinates."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.arrays import Floats
+from solvers.checks import nonnegative, positive
+from solvers.regression.bases import Basis, garotte_basis, group_basis
+from solvers.regression.design import Design
+from solvers.regression.shrinkage import Shape
+
+
+class Penalty:
+    """What `regression_path` and `descent_steps` take. The loss is ½‖y − β₀ − Xβ‖² but for `LADLasso`."""
+
+    def shape(self) -> Shape:
+        return Shape()
+
+    def basis(self, design: Design, columns: Floats, y: Floats) -> Basis:
+        return Basis(columns, np.arange(len(columns) + 1))
+
+
+@dataclass(frozen=True)
+class Lasso(Penalty):
+    """λ·Σ|βⱼ|."""
+
+
+@dataclass(frozen=True)
+class ElasticNet(Penalty):
+    """λ·Σ|βⱼ| + ½·lam2·Σβⱼ²."""
+
+    lam2: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "lam2", nonnegative("lam2", self.lam2))
+
+    def shape(self) -> Shape:
+        return Shape(fixed_ridge=self.lam2)
+
+
+@dataclass(frozen=True)
+class Berhu(Penalty):
+    """λ·Σ B(βⱼ), where B(b) is |b| up to `delta` and (b² + delta²) / (2·delta) beyond."""
+
+    delta: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "delta", positive("delta", self.delta))
+
+    def shape(self) -> Shape:
+        return Shape(ridge_per_lam=1 / self.delta, knee=self.delta)
+
+
+@dataclass(frozen=True)
+class Garotte(Penalty):
+    """λ·Σcⱼ, where βⱼ is cⱼ ≥ 0 times the least-squares coefficient, which has to be unique."""
+
+    def shape(self) -> Shape:
+        return Shape(one_sided=True)
+
+    def basis(self, design: Design, columns: Floats, y: Floats) -> Basis:
+        return garotte_basis(design, columns, y)
+
+
+@dataclass(frozen=True)
+class GroupLasso(Penalty):
+    """λ·Σ √p_g·‖β_g‖ over groups of p_g columns. `groups` has a label of any kind for each column.
+
+    `standardize=True` orthonormalises each group, so that ‖β_g‖ becomes ‖X_g β_g‖.
+    """
+
+    groups: Iterable[Hashable]
+
+    def __post_init__(self) -> None:
+        try:
+            labels = tuple(self.groups.tolist() if isinstance(self.groups, np.ndarray) else self.groups)
+            hash(labels)
+        except TypeError:
+            raise ValueError("groups must be a flat list with one label for each column") from None
+        if any(label != label for label in labels):
+            raise ValueError("groups must not hold NaN")
+        object.__setattr__(self, "groups", labels)
+
+    def basis(self, design: Design, columns: Floats, y: Floats) -> Basis:
+        return group_basis(tuple(self.groups), columns, design.standardize)
+
+
+@dataclass(frozen=True)
+class LADLasso(Penalty):
+    """λ·Σ|βⱼ| with the loss Σ|yᵢ − β₀ − xᵢβ|. At λ = 0 it is least absolute deviation regression."""
+
+
+def checked_penalty(penalty: Penalty) -> Penalty:
+    if not isinstance(penalty, Penalty):
+        raise ValueError(f"penalty must be a penalty such as Lasso() or ElasticNet(1.0), not {penalty!r}")
+    return penalty

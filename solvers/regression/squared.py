@@ -1,0 +1,143 @@
+"""The path for squared loss: runs the descent, and steps in where sweeps alone do not reach the tolerance."""
+
+import itertools
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from solvers.arrays import Floats, Ints
+from solvers.regression.cholesky import Factor
+from solvers.regression.descent import Record, descend
+from solvers.regression.newton import proximal_step
+from solvers.regression.problem import Problem
+from solvers.regression.results import Points
+from solvers.regression.screening import Screen
+
+Monitor = Callable[[float], bool | None]
+Start = tuple[float, Ints, Floats]
+
+# λ never falls by more than this factor at once, down to the given share of λ_max: warm starts need it.
+_STRIDE, _DEEPEST = 0.6, 1e-9
+_MAX_ITER = 200
+_FACTORED_SWEEPS, _PLAIN_SWEEPS = 40, 16
+# Long proximal steps cross flat valleys but round more, so they alternate with shorter ones.
+_REACHES = (1e4, 1e6, 1e6, 1e8, 1e5, 1e10, 1e7, 1e3, 1e12, 1e9, 1e5, 1e1)
+_POINTS_PER_REPORT = 4
+
+
+class SquaredSolver:
+    def __init__(self, problem: Problem, tol: float, max_iter: int | None) -> None:
+        self.problem, self.tol, self.max_iter = problem, tol, max_iter or _MAX_ITER
+        self.lam_max = problem.lam_max
+
+    def solve(self, lams: Floats, start: Start | None = None, monitor: Monitor | None = None) -> Points:
+        """The answers at strictly descending `lams`, or at the first few if `monitor` says stop."""
+        problem, beta, top = self.problem, None, self.lam_max
+        if start is not None and lams[0] < top:
+            beta = np.zeros(len(problem.blocks.columns))
+            top, beta[start[1]] = min(start[0], top), start[2]
+        route, wanted = _route(lams, top, _DEEPEST * self.lam_max)
+        walk = _Walk(problem, route, beta, self.tol, self.max_iter)
+        done = 0
+        while done < len(route):
+            done = walk.advance(done, min(done + _POINTS_PER_REPORT, len(route)) if monitor else len(route))
+            if monitor and monitor(done / len(route)):
+                break
+        wanted = wanted[wanted < done]
+        record, lams = walk.record, route[wanted]
+        used = np.flatnonzero(record.rows >= 0)
+        coefficients = record.coefficients[record.rows[used]][:, wanted]
+        return Points(
+            lams,
+            *problem.outward(used, coefficients),
+            np.zeros(len(lams)),
+            record.objectives[wanted],
+            record.gaps[wanted],
+            problem.bounds(used, coefficients),
+            list(zip(lams.tolist(), itertools.repeat(used), coefficients.T)),
+        )
+
+
+def _route(lams: Floats, top: float, bottom: float) -> tuple[Floats, Ints]:
+    """`lams` with stepping stones put into its long drops, and the places of `lams` in that."""
+    route, places = [], []
+    for lam in lams.tolist():
+        while top * _STRIDE > max(lam, bottom):
+            top *= _STRIDE
+            route.append(top)
+        places.append(len(route))
+        route.append(lam)
+        top = min(top, lam)
+    return np.array(route), np.array(places, np.intp)
+
+
+class _Walk:
+    """All that changes during one walk along `lams`."""
+
+    def __init__(
+        self, problem: Problem, lams: Floats, beta: Floats | None, tol: float, max_iter: int
+    ) -> None:
+        self.problem, self.lams, self.tol, self.max_iter = problem, lams, tol, max_iter
+        p, n = problem.blocks.columns.shape
+        self.factored = not problem.grouped and not problem.shape.knee
+        self.sweeps = min(max_iter, _FACTORED_SWEEPS if self.factored else _PLAIN_SWEEPS)
+        self.iterate = problem.iterate(beta)
+        self.screen = Screen.start(problem.survey, problem.blocks.y)
+        self.factor = Factor.empty(min(p, 2 * n + 32) if self.factored else 0, p)
+        rows, used = np.full(p, -1, np.intp), np.zeros(1, np.intp)
+        self.record = Record(np.zeros((p, len(lams))), rows, used, np.empty(len(lams)), np.empty(len(lams)))
+        self.penalised = len(lams) - int(lams[-1] == 0 and not problem.shape.fixed_ridge)
+
+    def advance(self, first: int, last: int) -> int:
+        """Settle at least one point from `first` on and before `last`. Return the next."""
+        if first == self.penalised:
+            self._least_squares(first)
+            return first + 1
+        last = min(last, self.penalised)
+        point = self._descend(first, last, self.sweeps, self.factored)
+        if point == last:
+            return last
+        self.factor.clear()
+        problem, lam = self.problem, float(self.lams[point])
+        for reach in itertools.islice(itertools.cycle(_REACHES), (self.max_iter - self.sweeps) // 4):
+            if self.record.gaps[point] <= self.tol:
+                break
+            proximal_step(problem.blocks, self.iterate, problem.shape, lam, reach, self.tol)
+            self._descend(point, point + 1, 4, False)
+            if lam < 1e-6 * problem.lam_max and not problem.shape.fixed_ridge:
+                self.record.gaps[point] = min(self.record.gaps[point], self._gap_to_least_squares(lam))
+        return point + 1
+
+    def _descend(self, first: int, last: int, sweeps: int, factored: bool) -> int:
+        state = self.problem.blocks, self.iterate, self.screen, self.factor, self.problem.shape, self.record
+        return descend(*state, self.lams, first, last, self.tol, sweeps, factored)
+
+    def _gap_to_least_squares(self, lam: float) -> float:
+        """The gap to the least-squares residual, a dual point that is feasible even where λ is rounding."""
+        problem, residual = self.problem, self.iterate.residual
+        objective = problem.objective(self.iterate, lam)
+        penalty = objective - problem.objective(self.iterate, 0.0)
+        explainable = 0.5 * float(np.sum((problem.span[0] @ residual) ** 2))
+        return (explainable + penalty) / max(objective, problem.blocks.safeguard)
+
+    def _least_squares(self, point: int) -> None:
+        """Solve λ = 0. Where that has many solutions, keep to the columns that the path arrived with."""
+        problem, record, beta = self.problem, self.record, self.iterate.beta
+        directions, to_coefficients = problem.span
+        gap = math.inf
+        if len(directions) < np.count_nonzero(problem.blocks.squares):
+            support = np.flatnonzero(beta)
+            beta[support] += np.linalg.lstsq(problem.blocks.columns[support].T, self.iterate.residual)[0]
+            self.iterate = problem.iterate(beta)
+            gap = self._gap_to_least_squares(0.0)
+        if gap > self.tol:
+            beta += to_coefficients @ (directions @ self.iterate.residual)
+            self.iterate = problem.iterate(beta)
+            gap = self._gap_to_least_squares(0.0)
+        record.objectives[point], record.gaps[point] = problem.objective(self.iterate, 0.0), gap
+        support = np.flatnonzero(beta)
+        new = support[record.rows[support] < 0]
+        record.rows[new] = record.used[0] + np.arange(len(new))
+        record.used[0] += len(new)
+        record.coefficients[record.rows[support], point] = beta[support]
