@@ -56,7 +56,8 @@ def _backward(upper: Floats, size: int, vector: Floats) -> None:
 
 
 @inner_kernel
-def _extend(upper: Floats, size: int, products: Floats, square: float) -> None:
+def extend(upper: Floats, size: int, products: Floats, square: float) -> None:
+    """Add a column, given its square and its `products` with those before it, which are overwritten."""
     _forward(upper, size, products)
     pivot, least = square, _LEAST_PIVOT * square
     for i in range(size):
@@ -101,7 +102,7 @@ def finish(
                 return False
             for i in range(size):
                 step[i] = dot(columns, members[i], columns[j])
-            _extend(upper, size, step, squares[j] + ridge)
+            extend(upper, size, step, squares[j] + ridge)
             members[size], holds[j], sizes[0] = j, True, size + 1
     size = sizes[0]
     for i in range(size):
@@ -153,6 +154,6 @@ def solve_shifted(rows: Floats, vector: Floats, upper: Floats, products: Floats)
     for size in range(len(rows)):
         for i in range(size + 1):
             products[i] = dot(rows, i, rows[size])
-        _extend(upper, size, products, products[size] + 1)
+        extend(upper, size, products, products[size] + 1)
     _forward(upper, len(rows), vector)
     _backward(upper, len(rows), vector)

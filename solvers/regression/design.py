@@ -1,5 +1,6 @@
 """A regression's data, checked and standardised, and the way back to the units of X."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,11 +9,12 @@ from numpy.typing import ArrayLike
 
 from solvers.arrays import Bools, Floats
 from solvers.checks import real_array
+from solvers.regression.vectors import outer_kernel
 
 # A column whose root-mean-square spread is below this share of its level varies by rounding alone.
 _ROUNDING = 4 * np.finfo(float).eps
-# Beyond these, sums of squares overflow or underflow.
-_LARGEST, _SMALLEST = 1e100, 1e-100
+# Beyond these norms, squares of inner products overflow or underflow.
+_LARGEST, _SMALLEST = 1e70, 1e-70
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,12 +46,10 @@ class Design:
     def of(cls, X: ArrayLike, y: ArrayLike, *, standardize: bool = True, intercept: bool = True) -> "Design":
         """Check and copy the data. `standardize` scales each column to unit L2 norm."""
         X, y = _shaped(X, y)
-        columns, x_means, norms = _centred("X", X, intercept)
-        response, y_mean, _ = _centred("y", y[:, None], intercept)
+        columns, x_means, norms = _centred("X", X, intercept, standardize)
+        response, y_mean, _ = _centred("y", y[:, None], intercept, False)
         constant = norms == 0
         scales = np.where(constant, 1.0, norms) if standardize else np.ones(len(norms))
-        if standardize:
-            columns /= scales
         return cls(
             columns, response[:, 0], x_means, float(y_mean[0]), scales, constant, standardize, intercept
         )
@@ -102,16 +102,43 @@ def _require_finite(name: str, table: Floats) -> None:
         raise ValueError(f"{name} must be finite, not {table[row, column]} at {place}")
 
 
-def _centred(name: str, table: Floats, centre: bool) -> tuple[Floats, Floats, Floats]:
-    """A centred copy in Fortran order with its constant columns zeroed, the means, and the norms."""
-    _require_finite(name, table)
+def _centred(name: str, table: Floats, centre: bool, scale: bool) -> tuple[Floats, Floats, Floats]:
+    """A centred and scaled copy in Fortran order with its constant columns zeroed, the means, and the norms."""
     columns = np.array(table, order="F")
-    means = np.zeros(table.shape[1])
-    for _ in range(2 * centre):  # the second pass removes the rounding error of the first mean
-        shift = columns.mean(axis=0)
-        columns -= shift
-        means += shift
-    norms = np.sqrt(np.einsum("ij,ij->j", columns, columns))
-    constant = norms <= _ROUNDING * np.sqrt(len(table)) * np.abs(means)
-    columns[:, constant] = norms[constant] = 0.0
+    means, norms = np.empty((2, table.shape[1]))
+    _standardise(columns.T, bool(centre), bool(scale), means, norms)
+    if not norms.max() < _LARGEST:
+        _require_finite(name, table)
+        raise ValueError(f"{name} is too large: sums of squares overflow near {_LARGEST:g}; rescale it")
+    if norms.min() < _SMALLEST:
+        faint = norms < _SMALLEST
+        peaks = np.abs(table[:, faint]).max(axis=0)
+        if norms[faint].any() or np.any((peaks > 0) & (peaks < _SMALLEST)):
+            raise ValueError(f"{name} is too small: sums of squares underflow near {_SMALLEST:g}; rescale it")
     return columns, means, norms
+
+
+@outer_kernel
+def _standardise(columns: Floats, centre: bool, scale: bool, means: Floats, norms: Floats) -> None:
+    """Finish each column, a row here, while it is in the cache."""
+    p, n = columns.shape
+    for j in range(p):
+        mean = square = 0.0
+        # The second pass removes the rounding error of the first mean.
+        for _ in range(2 if centre else 0):
+            total = 0.0
+            for i in range(n):
+                total += columns[j, i]
+            shift = total / n
+            for i in range(n):
+                columns[j, i] -= shift
+            mean += shift
+        for i in range(n):
+            square += columns[j, i] * columns[j, i]
+        norm = math.sqrt(square)
+        factor = 1 / norm if scale else 1.0
+        if norm <= _ROUNDING * math.sqrt(n) * abs(mean) and norm < _LARGEST:
+            norm = factor = 0.0
+        for i in range(n):
+            columns[j, i] *= factor
+        means[j], norms[j] = mean, norm

@@ -12,17 +12,20 @@ from solvers.regression.cholesky import solve_shifted
 from solvers.regression.descent import Blocks, Iterate
 from solvers.regression.shrinkage import Shape, proximal
 
-_MOST_STEPS = 40
+MOST_STEPS = 40
 _MOST_TRIALS = 30
 
 
 def proximal_step(
     blocks: Blocks, iterate: Iterate, shape: Shape, lam: float, reach: float, tol: float
-) -> None:
-    """Move the working set's coefficients by one proximal step, with σ = `reach` for a column of unit norm."""
+) -> int:
+    """Take one proximal step on the working set, with σ = `reach` for a column of unit norm.
+
+    Return the number of Newton steps, which is `MOST_STEPS` if they gave up.
+    """
     work = iterate.work[: iterate.count[0]]
     if not len(work):
-        return
+        return 0
     widths = blocks.starts[work + 1] - blocks.starts[work]
     heads = np.cumsum(widths) - widths
     owner = np.repeat(np.arange(len(work)), widths)
@@ -45,7 +48,9 @@ def proximal_step(
     point = anchor + column_steps * (columns @ theta)
     beta, sizes, kept, rates = shrink(point)
     enough = 0.01 * tol * max(lam, np.abs(columns @ theta).max()) / np.sqrt(blocks.squares[chosen].max())
-    for _ in range(_MOST_STEPS):
+    taken = 0
+    while taken < MOST_STEPS:
+        taken += 1
         excess = theta - blocks.y + beta @ columns
         if np.sqrt(excess @ excess) <= enough:
             break
@@ -57,8 +62,8 @@ def proximal_step(
             radial = np.add.reduceat(unit * rows, np.cumsum(spans) - spans)
             radial *= np.sqrt(rates[kept > 0] / kept[kept > 0])[:, None] - 1
             rows += unit * np.repeat(radial, spans, axis=0)
-        elif ridge:
-            rows *= np.sqrt(rates[live] / kept[live])[:, None]
+        else:
+            rows *= np.sqrt(rates[kept > 0] / kept[kept > 0])[:, None]
         direction = -_solve(rows, excess)
         pulls = columns @ direction
         # The equation is the gradient of a convex function: search for where its slope levels out.
@@ -82,6 +87,7 @@ def proximal_step(
             break
     iterate.beta[chosen] = beta
     iterate.residual[:] = blocks.y - beta @ columns
+    return taken
 
 
 def _solve(rows: Floats, vector: Floats) -> Floats:

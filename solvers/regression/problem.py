@@ -5,6 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from solvers.arrays import Floats, Ints
+from solvers.regression.compress import compressed
 from solvers.regression.descent import Blocks, Iterate
 from solvers.regression.design import Design
 from solvers.regression.penalties import Penalty
@@ -12,19 +13,18 @@ from solvers.regression.screening import Survey
 
 # Gaps are relative to at least this share of ½‖y‖², since a perfect fit has an objective of 0.
 _SAFEGUARD = 1e-8
-# A Gram matrix squares the condition number. With a pivot below this share of its column, QR is used.
-_SAFE_PIVOT = 1e-2
 
 
 class Problem:
     def __init__(self, design: Design, penalty: Penalty) -> None:
-        columns, y, floor = _compressed(design)
+        columns, y, floor = compressed(design)
         self.design, self.shape, self.basis = design, penalty.shape(), penalty.basis(design, columns, y)
         columns, starts = self.basis.columns, self.basis.starts
         self.survey = Survey.of(columns, y)
         widths = np.diff(starts)
         self.weights = np.sqrt(widths)
         self.grouped = len(widths) < len(columns)
+        self.factorable = not self.grouped and not self.shape.knee
         owners = np.repeat(np.arange(len(widths)), widths) if self.grouped else starts[:-1]
         safeguard = _SAFEGUARD * 0.5 * float(np.sum(design.y**2)) or 1.0
         self.blocks = Blocks(columns, y, self.survey.squares, starts, owners, floor, safeguard)
@@ -82,30 +82,3 @@ class Problem:
         return (
             np.sqrt(np.add.reduceat(vector**2, self.blocks.starts[:-1])) if self.grouped else np.abs(vector)
         )
-
-
-def _compressed(design: Design) -> tuple[Floats, Floats, float]:
-    """The columns as rows, y, and a constant that together give the design's loss in at most p entries.
-
-    A tall [X y] is replaced by its triangular factor, which has the same inner products. This is the
-    paper's covariance update (30) in factored form: no later step costs O(n).
-    """
-    X, y = design.X, design.y
-    n, p = X.shape
-    if n <= p + 1:
-        return X.T, y, 0.0
-    gram = np.empty((p + 1, p + 1))
-    gram[:p, :p] = X.T @ X
-    gram[p, :p] = gram[:p, p] = np.einsum("ij,i->j", X, y)
-    gram[p, p] = np.sum(y * y)
-    constant = np.flatnonzero(design.constant)
-    gram[constant, constant] = 1.0
-    try:
-        lower = np.linalg.cholesky(gram)
-        safe = bool(np.all(lower.diagonal() >= _SAFE_PIVOT * np.sqrt(gram.diagonal())))
-    except np.linalg.LinAlgError:
-        safe = False
-    if not safe:
-        lower = np.linalg.qr(np.column_stack([X, y]), mode="r").T
-    lower[constant] = 0.0
-    return np.array(lower[:p, :p], order="C"), lower[p, :p].copy(), 0.5 * float(lower[p, p]) ** 2

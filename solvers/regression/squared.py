@@ -9,7 +9,7 @@ import numpy as np
 from solvers.arrays import Floats, Ints
 from solvers.regression.cholesky import Factor
 from solvers.regression.descent import Record, descend
-from solvers.regression.newton import proximal_step
+from solvers.regression.newton import MOST_STEPS, proximal_step
 from solvers.regression.problem import Problem
 from solvers.regression.results import Points
 from solvers.regression.screening import Screen
@@ -17,12 +17,12 @@ from solvers.regression.screening import Screen
 Monitor = Callable[[float], bool | None]
 Start = tuple[float, Ints, Floats]
 
-# λ never falls by more than this factor at once, down to the given share of λ_max: warm starts need it.
-_STRIDE, _DEEPEST = 0.6, 1e-9
-_MAX_ITER = 200
+# λ never falls by more than this factor at once: warm starts and the strong rule need short steps.
+_STRIDE = 0.6
+_MAX_ITER = 400
 _FACTORED_SWEEPS, _PLAIN_SWEEPS = 40, 16
-# Long proximal steps cross flat valleys but round more, so they alternate with shorter ones.
-_REACHES = (1e4, 1e6, 1e6, 1e8, 1e5, 1e10, 1e7, 1e3, 1e12, 1e9, 1e5, 1e1)
+# Long proximal steps cross flat valleys, but are harder to find and round more. They grow while they are easy.
+_FIRST_REACH, _LONGEST_REACH = 30.0, 1e13
 _POINTS_PER_REPORT = 4
 
 
@@ -30,6 +30,8 @@ class SquaredSolver:
     def __init__(self, problem: Problem, tol: float, max_iter: int | None) -> None:
         self.problem, self.tol, self.max_iter = problem, tol, max_iter or _MAX_ITER
         self.lam_max = problem.lam_max
+        # Down to this share of λ_max, λ falls in strides. Without a factor they cost more than they save.
+        self.depth = 1e-9 if problem.factorable else 1e-3
 
     def solve(self, lams: Floats, start: Start | None = None, monitor: Monitor | None = None) -> Points:
         """The answers at strictly descending `lams`, or at the first few if `monitor` says stop."""
@@ -37,7 +39,7 @@ class SquaredSolver:
         if start is not None and lams[0] < top:
             beta = np.zeros(len(problem.blocks.columns))
             top, beta[start[1]] = min(start[0], top), start[2]
-        route, wanted = _route(lams, top, _DEEPEST * self.lam_max)
+        route, wanted = _route(lams, top, self.depth * self.lam_max)
         walk = _Walk(problem, route, beta, self.tol, self.max_iter)
         done = 0
         while done < len(route):
@@ -80,7 +82,7 @@ class _Walk:
     ) -> None:
         self.problem, self.lams, self.tol, self.max_iter = problem, lams, tol, max_iter
         p, n = problem.blocks.columns.shape
-        self.factored = not problem.grouped and not problem.shape.knee
+        self.factored = problem.factorable
         self.sweeps = min(max_iter, _FACTORED_SWEEPS if self.factored else _PLAIN_SWEEPS)
         self.iterate = problem.iterate(beta)
         self.screen = Screen.start(problem.survey, problem.blocks.y)
@@ -100,11 +102,15 @@ class _Walk:
             return last
         self.factor.clear()
         problem, lam = self.problem, float(self.lams[point])
-        for reach in itertools.islice(itertools.cycle(_REACHES), (self.max_iter - self.sweeps) // 4):
+        reach = _FIRST_REACH
+        for _ in range((self.max_iter - self.sweeps) // 4):
             if self.record.gaps[point] <= self.tol:
                 break
-            proximal_step(problem.blocks, self.iterate, problem.shape, lam, reach, self.tol)
+            taken = proximal_step(problem.blocks, self.iterate, problem.shape, lam, reach, self.tol)
             self._descend(point, point + 1, 4, False)
+            reach *= 0.1 if taken == MOST_STEPS else 30 if taken <= MOST_STEPS // 4 else 3
+            if reach > _LONGEST_REACH:
+                reach = _FIRST_REACH
             if lam < 1e-6 * problem.lam_max and not problem.shape.fixed_ridge:
                 self.record.gaps[point] = min(self.record.gaps[point], self._gap_to_least_squares(lam))
         return point + 1

@@ -66,7 +66,7 @@ def descent_steps(
     design = Design.of(X, y, standardize=standardize, intercept=intercept)
     beta = _start(design, start)
     if isinstance(penalty, LADLasso):
-        return _marking_last(_absolute_steps(design, lam, beta, grain == "move", max_sweeps))
+        return _marking_last(_absolute_steps(design, lam, beta, grain == "move", tol, max_sweeps))
     problem = Problem(design, penalty)
     if problem.basis.inward is not None:
         beta = problem.basis.inward @ beta
@@ -129,10 +129,12 @@ def _squared_steps(
 
 
 def _absolute_steps(
-    design: Design, lam: float, beta: Floats, by_move: bool, max_sweeps: int
+    design: Design, lam: float, beta: Floats, by_move: bool, tol: float, max_sweeps: int
 ) -> Iterator[DescentStep]:
     yield _step(design, beta, 0.0, np.abs(design.y - design.X @ beta).sum() + lam * np.abs(beta).sum(), 0, -1)
     moves_per_sweep = len(beta) + design.intercept
+    norms, enough = np.linalg.norm(design.X, axis=0), tol * np.linalg.norm(design.y)
+    level = 0.0
     for move, (column, *state) in enumerate(lad.lad_steps(design.X, design.y, lam, design.intercept, beta)):
         turn, place = divmod(move, moves_per_sweep)
         if turn == max_sweeps:
@@ -140,6 +142,11 @@ def _absolute_steps(
             return
         if by_move or place == moves_per_sweep - 1:
             yield _step(design, state[0], state[1], state[2], turn + 1, column if by_move else -1)
+        if place == moves_per_sweep - 1:
+            shift = abs(state[1] - level) * np.sqrt(len(design.y))
+            if max(shift, np.max(np.abs(state[0] - beta) * norms)) <= enough:
+                return
+            beta, level = state[:2]
 
 
 def _marking_last(steps: Iterator[DescentStep]) -> Iterator[DescentStep]:
