@@ -28,7 +28,7 @@ def compressed(design: Design) -> tuple[Floats, Floats, float]:
         gram[:p, :p] = X.T @ X
     _factorise(X.T, y, gram, upper, small)
     if not np.all(upper.diagonal() >= _SAFE_PIVOT * np.linalg.norm(upper, axis=0)):
-        upper = np.linalg.qr(np.column_stack([X, y]), mode="r")
+        upper = np.asarray(np.linalg.qr(np.column_stack([X, y]), mode="r"))
     upper[:, np.flatnonzero(design.constant)] = 0.0
     return np.array(upper[:p, :p].T, order="C"), upper[:p, p].copy(), 0.5 * float(upper[p, p]) ** 2
 

@@ -137,7 +137,7 @@ def descend(
     sweeps: int,
     factored: bool,
 ) -> int:
-    """Solve at `lams[first:last]` in turn. Return the first index not certified within `sweeps`, or `last`."""
+    """Solve at `lams[first:last]` in turn. Return the first index uncertified after `sweeps`, or `last`."""
     columns, y, squares, starts, owners, floor, safeguard = blocks
     beta, residual, pulls, work, count = iterate
     # Rounding must not let the twin of an active column in.

@@ -103,7 +103,7 @@ def _require_finite(name: str, table: Floats) -> None:
 
 
 def _centred(name: str, table: Floats, centre: bool, scale: bool) -> tuple[Floats, Floats, Floats]:
-    """A centred and scaled copy in Fortran order with its constant columns zeroed, the means, and the norms."""
+    """A standardised copy in Fortran order with constant columns zeroed, the means, and the norms."""
     columns = np.array(table, order="F")
     means, norms = np.empty((2, table.shape[1]))
     _standardise(columns.T, bool(centre), bool(scale), means, norms)

@@ -21,7 +21,7 @@ Start = tuple[float, Ints, Floats]
 _STRIDE = 0.6
 _MAX_ITER = 400
 _FACTORED_SWEEPS, _PLAIN_SWEEPS = 40, 16
-# Long proximal steps cross flat valleys, but are harder to find and round more. They grow while they are easy.
+# Long proximal steps cross flat valleys, but are harder to find and round more. They grow while easy.
 _FIRST_REACH, _LONGEST_REACH = 30.0, 1e13
 _POINTS_PER_REPORT = 4
 

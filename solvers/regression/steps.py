@@ -114,7 +114,7 @@ def _squared_steps(
         return _step(problem.design, beta, 0.0, problem.objective(iterate, lam), turn, column)
 
     yield step(0, -1)
-    leaders = (blocks if basis.leaders is None else basis.leaders) if by_move else [-1]
+    leaders = (blocks if basis.leaders is None else basis.leaders).tolist() if by_move else [-1]
     width = iterate.count[0] = 1 if by_move else len(blocks)
     enough = tol**2 * np.sum(problem.design.y**2)
     for turn in range(1, max_sweeps + 1):
@@ -135,18 +135,19 @@ def _absolute_steps(
     moves_per_sweep = len(beta) + design.intercept
     norms, enough = np.linalg.norm(design.X, axis=0), tol * np.linalg.norm(design.y)
     level = 0.0
-    for move, (column, *state) in enumerate(lad.lad_steps(design.X, design.y, lam, design.intercept, beta)):
+    moves = lad.lad_steps(design.X, design.y, lam, design.intercept, beta)
+    for move, (column, new_beta, new_level, objective) in enumerate(moves):
         turn, place = divmod(move, moves_per_sweep)
         if turn == max_sweeps:
             _warn_capped(max_sweeps)
             return
         if by_move or place == moves_per_sweep - 1:
-            yield _step(design, state[0], state[1], state[2], turn + 1, column if by_move else -1)
+            yield _step(design, new_beta, new_level, objective, turn + 1, column if by_move else -1)
         if place == moves_per_sweep - 1:
-            shift = abs(state[1] - level) * np.sqrt(len(design.y))
-            if max(shift, np.max(np.abs(state[0] - beta) * norms)) <= enough:
+            shift = abs(new_level - level) * np.sqrt(len(design.y))
+            if max(shift, np.max(np.abs(new_beta - beta) * norms)) <= enough:
                 return
-            beta, level = state[:2]
+            beta, level = new_beta, new_level
 
 
 def _marking_last(steps: Iterator[DescentStep]) -> Iterator[DescentStep]:

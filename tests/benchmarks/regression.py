@@ -7,13 +7,13 @@ Pathwise is timed from the raw data, the peers from standardised data.
 
 import math
 import warnings
-from contextlib import closing
+from contextlib import closing, suppress
 from functools import partial
 
 import numpy as np
 
 from explorer.examples.tables import simulation
-from solvers import Lasso, regression_path
+from solvers import ElasticNet, Lasso, regression_path
 from tests.benchmarks import regression_peers as peers
 from tests.benchmarks.harness import Row, best_time
 from tests.solvers.regression.reference import lasso_gaps, standardised
@@ -32,7 +32,7 @@ def worst_gap(X, y, betas, lams):
 
 
 def race(peer, tolerances, prefixes, X, y, lams, limit):
-    """The peer's best time at the loosest tolerance that is accurate, and True; or a lower bound, and False."""
+    """The peer's best time at its loosest accurate tolerance, and True; or a lower bound, and False."""
 
     def least(seconds, grid, tolerance):
         # Near the limit one slow call proves nothing.
@@ -91,7 +91,19 @@ def cell(n, p, rho):
     return Row(f"{n} × {p}, ρ = {rho}", seconds, winner, best, 2.0, f"gap {gap:.0e}; ms: {', '.join(notes)}")
 
 
+def check_glmnet_conversion():
+    """The manual's conversion of λ and λ2 gives glmnet's own coefficients."""
+    data, lam = simulation(5, 40, 6, 0.4), 0.9
+    for lam2 in (0.0, 0.6):
+        path = regression_path(data.X, data.y, ElasticNet(lam2), [lam])
+        strength = lam / np.sqrt(40) + lam2 * data.y.std()
+        theirs = peers.glmnet_coefficients(data.X, data.y, strength, lam / np.sqrt(40) / strength)
+        np.testing.assert_allclose([*path.intercepts, *path.betas[0]], theirs, atol=1e-7)
+
+
 def run():
+    with suppress(ImportError, OSError):  # every row's note reports a missing glmnet
+        check_glmnet_conversion()
     for n, p in SHAPES:
         for rho in CORRELATIONS:
             yield cell(n, p, rho)

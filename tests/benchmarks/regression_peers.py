@@ -1,4 +1,4 @@
-"""Other lasso paths. Each takes standardised data and an accuracy, and returns (k, p) coefficients and seconds.
+"""Other lasso paths. Each takes standardised data and an accuracy, and gives coefficients and seconds.
 
 Only the peer's own call is timed: it is given the layout it likes, and has nothing to standardise.
 """
@@ -97,3 +97,17 @@ class Glmnet:
         self.process.kill()
         self.process.wait()
         self.folder.cleanup()
+
+
+def glmnet_coefficients(X, y, strength, alpha):
+    """The intercept and coefficients of glmnet with its own standardisation, at one lambda."""
+    program = (
+        "d <- as.matrix(read.table(file('stdin')));"
+        f"fit <- glmnet::glmnet(d[, -1], d[, 1], lambda = {strength}, alpha = {alpha}, thresh = 1e-20);"
+        "cat(format(as.vector(coef(fit)), digits = 15))"
+    )
+    table = "\n".join(" ".join(map(str, row)) for row in np.column_stack([y, X])) + "\n"
+    done = subprocess.run(["Rscript", "-e", program], input=table, capture_output=True, text=True)
+    if done.returncode:
+        raise ImportError("R could not run glmnet")
+    return np.array(done.stdout.split(), float)
