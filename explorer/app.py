@@ -14,6 +14,11 @@ from explorer.pages.graph.view import GraphCycleView, GraphView
 from explorer.pages.image.cycle import ImageCycleView
 from explorer.pages.image.state import ImageState
 from explorer.pages.image.view import ImageView
+from explorer.pages.lessons.state import open_lesson
+from explorer.pages.lessons.view import LessonView
+from explorer.pages.regression.descent import DescentView
+from explorer.pages.regression.state import RegressionState
+from explorer.pages.regression.view import RegressionView
 from explorer.pages.signal.cycle import SignalCycleView
 from explorer.pages.signal.state import SignalState
 from explorer.pages.signal.view import SignalView
@@ -29,8 +34,10 @@ _OPENING_WAIT_SECONDS = 0.1
 @dataclass(frozen=True)
 class Page:
     title: str
-    state: Callable[[Loop], State]
+    state: Callable[..., State]
     view: Callable[[Any], View]
+    chooser: str | None = None
+    """A field that calls for a new state, which is then made from all the fields."""
 
 
 def _by_mode(**views: Callable[[Any], View]) -> Callable[[Any], View]:
@@ -41,6 +48,8 @@ PAGES = {
     "signal": Page("Signal", SignalState, _by_mode(fit=SignalView, cycle=SignalCycleView)),
     "image": Page("Image", ImageState, _by_mode(fit=ImageView, cycle=ImageCycleView)),
     "graph": Page("Graph", GraphState, _by_mode(fit=GraphView, cycle=GraphCycleView)),
+    "regression": Page("Regression", RegressionState, _by_mode(fit=RegressionView, cycle=DescentView)),
+    "lessons": Page("Lessons", open_lesson, LessonView, chooser="lesson"),
 }
 DEFAULT_PAGE = "signal"
 
@@ -69,8 +78,9 @@ class Explorer:
         asked = fields.pop("page", DEFAULT_PAGE)
         page = asked if asked in PAGES else DEFAULT_PAGE
         self.close()
-        if page not in self.states:
-            self.states[page] = PAGES[page].state(self.loop)
+        chooser = PAGES[page].chooser
+        if page not in self.states or chooser in fields:
+            self.states[page] = PAGES[page].state(self.loop, *[fields] * (chooser is not None))
         state = self.states[page]
         state.read_url(fields)
         if page != asked:
@@ -92,14 +102,18 @@ class Explorer:
         built = [getattr(state, name) for name in state.view_fields]
         self.view = view = PAGES[page].view(state)
         self._stage[:] = [view.panel]
+        self.masthead.visible = not view.bare
 
         def follow() -> None:
             self.masthead.query = url.join({"page": page, **state.write_url()})
-            if built != [getattr(state, name) for name in state.view_fields]:
+            if (destination := state.destination) is not None:
+                state.destination = None
+                self.open(destination)
+            elif built != [getattr(state, name) for name in state.view_fields]:
                 view.close()
                 self._build_view(page)
 
-        view.show(follow, *state.url_fields, *state.view_fields)
+        view.show(follow, *state.url_fields, *state.view_fields, "destination")
 
     def _navigate(self, event: Any) -> None:
         fields = url.split(event.data["query"]) if "query" in event.data else {"page": event.data["page"]}

@@ -14,7 +14,8 @@ class Signal:
 
     A genome is several unlinked chains laid end to end: `breaks` holds the index at which each
     chain after the first starts, `chain_names` names them all, and `positions` gives each point's
-    place within its own chain.
+    place within its own chain. Where points stand for bins, `ends` holds where each bin stops, exclusive.
+    With `dates`, `x` and `positions` are milliseconds since 1970. `notes` say what reading a file did.
     """
 
     x: Floats
@@ -26,6 +27,9 @@ class Signal:
     positions: Floats | None = None
     weights: Floats | None = None
     truth: Floats | None = None
+    ends: Floats | None = None
+    dates: bool = False
+    notes: tuple[str, ...] = ()
 
     @cached_property
     def n_missing(self) -> int:
@@ -43,9 +47,15 @@ class Signal:
         margin = self.spacing / 2
         return [(self.x[a] - margin, self.x[b - 1] + margin) for a, b in zip(starts, stops, strict=True)]
 
+    def spell(self, position: float) -> str:
+        """A position as the data's owner would write it."""
+        if self.dates:
+            return str(np.datetime64(round(position), "ms")).removesuffix(".000").removesuffix("T00:00:00")
+        return f"{position:.15g}"
+
     def place(self, index: int) -> str:
         """Where point `index` is, in the data's own terms."""
-        position = f"{(self.x if self.positions is None else self.positions)[index]:.10g}"
+        position = self.spell((self.x if self.positions is None else self.positions)[index])
         if not self.chain_names:
             return position
         return f"{self.chain_names[np.searchsorted(self.breaks, index, side='right')]}: {position}"
@@ -53,11 +63,27 @@ class Signal:
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """A grey image `y`, shown from black at ``levels[0]`` to white at ``levels[1]``."""
+    """An image `y`, shown from black at ``levels[0]`` to white at ``levels[1]``.
 
-    y: Floats
+    `y` has the axes ([slices,] rows, columns[, channels]), as `stack` and `colour` say, and keeps its file's
+    dtype and units. `alpha` has no channel axis, and is never fitted. `bits` is the file's depth, where that
+    is less than the dtype's. `notes` say what reading the file did.
+    """
+
+    y: np.ndarray
     levels: tuple[float, float]
     truth: Floats | None = None
+    colour: bool = False
+    stack: bool = False
+    alpha: np.ndarray | None = None
+    bits: int | None = None
+    notes: tuple[str, ...] = ()
+
+    def planes(self, values: np.ndarray | None = None) -> np.ndarray:
+        """A view of `y`, or of `values` in its shape, with the axes (channels, slices, rows, columns)."""
+        array = self.y if values is None else values
+        array = np.moveaxis(array, -1, 0) if self.colour else array[None]
+        return array if self.stack else array[:, None]
 
     def psnr(self, estimate: Floats) -> float | None:
         """The PSNR of `estimate` in dB, with the span of `levels` as the peak; None without truth."""
@@ -91,3 +117,4 @@ class Predictors:
     groups: tuple[str, ...] | None = None
     positions: Floats | None = None
     position_label: str = "column"
+    notes: tuple[str, ...] = ()

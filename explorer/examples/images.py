@@ -8,6 +8,7 @@ from PIL import Image
 from explorer.assets import ASSETS
 from explorer.data import Picture
 from explorer.examples.example import Example
+from explorer.examples.typed import typed_picture
 
 
 def photograph(name: str, seed: int, noise: float) -> Picture:
@@ -64,5 +65,12 @@ IMAGES: dict[str, Example[Picture]] = {
         blocks,
         {"lam1": 0.05, "lam2": 2},
         {"seed": 0, "size": 256, "noise": 1.5},
+    ),
+    "typed": Example(
+        "Typed values",
+        "A tiny image of your own, with semicolons between its rows.",
+        typed_picture,
+        {"lam1": 0, "lam2": 2},
+        {"values": "10,11,1;12,7,8"},
     ),
 }

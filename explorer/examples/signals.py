@@ -8,6 +8,7 @@ import numpy as np
 from explorer.assets import ASSETS
 from explorer.data import Signal
 from explorer.examples.example import Example
+from explorer.examples.typed import typed_signal
 from solvers.arrays import Floats
 
 _CHROMOSOME_GAP_MB = 8.0
@@ -105,5 +106,12 @@ SIGNALS: dict[str, Example[Signal]] = {
         ramp,
         {"lam1": 0, "lam2": 2},
         {"seed": 0, "size": 300, "noise": 0.4},
+    ),
+    "typed": Example(
+        "Typed values",
+        "A few numbers of your own, with commas between. A link carries them.",
+        typed_signal,
+        {"lam1": 0, "lam2": 1},
+        {"values": "0,1,5,6,2"},
     ),
 }

@@ -10,21 +10,15 @@ from numba.core import event
 
 MESSAGE = "Compiling the solvers. This happens once; later starts skip it."
 
-_thread = threading.local()
-
-
-@contextlib.contextmanager
-def reported(report: Callable[[bool], None]) -> Iterator[None]:
-    """Call ``report(True)`` when this thread starts to compile, and ``report(False)`` when it is done."""
-    _listen()
-    _thread.report, _thread.depth = report, 0
-    try:
-        yield
-    finally:
-        del _thread.report
-
 
 class _Listener(event.Listener):
+    """Numba compiles under one lock, so every job that is under way may be held up, and all are told."""
+
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.reports: list[Callable[[bool], None]] = []
+        self.depth = 0
+
     def on_start(self, _: event.Event) -> None:
         self._count(+1)
 
@@ -32,16 +26,32 @@ class _Listener(event.Listener):
         self._count(-1)
 
     def _count(self, change: int) -> None:
-        if hasattr(_thread, "report"):
-            _announce()
-            before, _thread.depth = _thread.depth, _thread.depth + change
-            if 0 in (before, _thread.depth):
-                _thread.report(_thread.depth > 0)
+        with self.lock:
+            before, self.depth = self.depth, max(self.depth + change, 0)
+            if 0 in (before, self.depth):
+                for report in self.reports:
+                    _announce()
+                    report(self.depth > 0)
 
 
-@functools.cache
-def _listen() -> None:
-    event.register("numba:compile", _Listener())
+_LISTENER = _Listener()
+event.register("numba:compile", _LISTENER)
+
+
+@contextlib.contextmanager
+def reported(report: Callable[[bool], None]) -> Iterator[None]:
+    """Inside the block, call ``report(True)`` when compiling starts, and ``report(False)`` when it ends."""
+    with _LISTENER.lock:
+        _LISTENER.reports.append(report)
+        if _LISTENER.depth:
+            report(True)
+    try:
+        yield
+    finally:
+        with _LISTENER.lock:
+            _LISTENER.reports.remove(report)
+            if _LISTENER.depth:
+                report(False)
 
 
 @functools.cache

@@ -8,6 +8,7 @@ from typing import Any
 
 from explorer.live import compiling
 from explorer.live.loop import Loop
+from solvers import Cancelled
 
 _log = logging.getLogger(__name__)
 
@@ -23,6 +24,10 @@ class Ticket:
     @property
     def superseded(self) -> bool:
         return self._replaced.is_set()
+
+    def stop(self) -> bool:
+        """`superseded`, for a solver that wants a function."""
+        return self.superseded
 
     def rest(self, seconds: float) -> None:
         """Wait for `seconds`, or until superseded."""
@@ -83,6 +88,8 @@ class Lane:
             try:
                 with compiling.reported(self._report_compiling):
                     job(ticket)
+            except Cancelled:
+                pass
             except Exception as error:
                 if not isinstance(error, ValueError):
                     _log.exception("A background job failed")

@@ -75,6 +75,11 @@ class Player(param.Parameterized):
         self._frames, self._reel, self._survey = None, None, _Survey()
         self.param.update(frame=None, position=0, count=0, finished=False, playing=False, curve=(), log=[])
 
+    @property
+    def idle(self) -> bool:
+        """Whether nothing is loaded."""
+        return self._frames is None
+
     def toggle(self) -> None:
         """Play or pause. At the end, play again from the start."""
         if self.playing:

@@ -7,6 +7,7 @@ import param
 
 from explorer.examples.example import Example
 from explorer.live import url
+from explorer.live.cache import SHARED, Cache
 from explorer.live.lane import Lane
 from explorer.live.loop import Loop
 
@@ -19,6 +20,7 @@ class State(param.Parameterized):
     notes = param.Dict({}, doc="Messages for the visitor, by topic.")
     failure = param.String("", doc="Why the latest background job failed.")
     compiling = param.Boolean(False)
+    destination = param.Dict(None, doc="Set it to a URL's fields to go there.")
     step = param.Integer(None, bounds=(0, None), doc="Where the page's player is paused, if it is.")
 
     url_fields: ClassVar[tuple[str, ...]] = ()
@@ -45,8 +47,14 @@ class State(param.Parameterized):
 
     def lane(self, apply: Callable[..., Any] | None = None) -> Lane:
         """A lane that stops with the page. What it publishes goes to `apply`, or else to the parameters."""
-        self._lanes.append(Lane(self.loop, apply or self.param.update))
+        self._lanes.append(Lane(self.loop, apply or self._receive))
         return self._lanes[-1]
+
+    def _receive(self, remark: tuple[str, str] | None = None, **values: Any) -> None:
+        """A job publishes parameters, or a `remark`: the topic and text of a note."""
+        self.param.update(**values)
+        if remark is not None:
+            self.note(*remark)
 
     def note(self, topic: str, message: str = "") -> None:
         """Show `message` in place of the last on its `topic`; an empty one clears it."""
@@ -102,6 +110,11 @@ class ExampleState(State):
     @property
     def current(self) -> Example[Any]:
         return self.examples[self.example]
+
+    @property
+    def cache(self) -> Cache:
+        """Where the scene and its fits are kept."""
+        return SHARED
 
     @property
     def ready(self) -> bool:

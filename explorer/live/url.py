@@ -18,7 +18,7 @@ def join(fields: Mapping[str, Any]) -> str:
     >>> join({"page": "signal", "lam2": 0.5, "zoom": (1.0, 20.5), "seed": None})
     '?page=signal&lam2=0.5&zoom=1,20.5'
     """
-    return "?" + urlencode({name: _text(v) for name, v in fields.items() if v is not None}, safe=",")
+    return "?" + urlencode({name: _text(v) for name, v in fields.items() if v is not None}, safe=",;")
 
 
 def _text(value: Any) -> str:
@@ -40,6 +40,8 @@ def parse(parameter: param.Parameter, text: str) -> Any:
         if text.lower() not in ("0", "1", "false", "true"):
             raise ValueError("it must be 0 or 1")
         return text.lower() in ("1", "true")
+    if isinstance(parameter, param.String):
+        return text
     if isinstance(parameter, param.Tuple):
         return _numbers(parameter, text)
     number = _number(text)

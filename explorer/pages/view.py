@@ -12,6 +12,8 @@ class View:
     """Displays a state and never solves. It is built when its page opens and closed when the page is left."""
 
     panel: pn.viewable.Viewable
+    bare = False
+    """Whether the masthead should make way."""
 
     def __init__(self, state: State) -> None:
         self.state: Any = state

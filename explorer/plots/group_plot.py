@@ -34,9 +34,8 @@ class GroupPlot(SignalPlot):
         self.legend_items.pop()
         for source, (label, colour, width) in zip(self._bars, looks, strict=True):
             if width > 5:
-                plot.vstrip(x0="left", x1="right", source=source, color=colour, alpha=0.1, level="overlay")
+                plot.vstrip(x0="left", x1="right", source=source, color=colour, alpha=0.1)
             bars = plot.segment("left", "y", "right", "y", source=source, color=colour, line_width=width)
-            bars.level = "overlay"
             self.legend_items.append((label, bars))
         bars.glyph.line_dash = [5, 2]
 

@@ -16,10 +16,12 @@ _MOST_CHAIN_LABELS = 60
 class SignalPlot:
     """`trace` holds the fit's vertices, as `step_trace` makes them."""
 
-    def __init__(self, name: str, title: str, zoom: bool = True) -> None:
+    def __init__(self, name: str, title: str, zoom: bool = True, level: str = "glyph") -> None:
+        """On the "overlay" `level` the fit repaints without the points under it, but is not clipped."""
         plot = theme.plot(name, title, "", "", zoom="width" if zoom else None)
         self.figure: figure = plot
         self.trace = ColumnDataSource({"x": [], "y": []}, name=f"{name}-trace", syncable=False)
+        self.calls = ColumnDataSource({"x": [], "gain": [], "loss": []}, name="calls", syncable=False)
         self._shades = ColumnDataSource({"left": [], "right": []})
         self._points = ColumnDataSource({"x": [], "y": [], "position": []}, name=f"{name}-points")
         self._truth = ColumnDataSource({"x": [], "y": []})
@@ -28,8 +30,7 @@ class SignalPlot:
         plot.add_layout(Span(location=0, dimension="width", line_color=theme.MUTED, level="underlay"))
         self._dots = plot.scatter("x", "y", source=self._points, color=theme.DATA, line_color=None)
         self._truth_line = plot.line("x", "y", source=self._truth, color=theme.INK, line_dash=[5, 4])
-        # On the overlay level the fit repaints without the points under it.
-        self.line = plot.line("x", "y", source=self.trace, color=theme.FIT, line_width=3, level="overlay")
+        self.line = plot.line("x", "y", source=self.trace, color=theme.FIT, line_width=3, level=level)
         self.line.glyph.line_join = "round"
         self.legend_items: list[tuple[str, Any]] = [
             ("data", self._dots),
@@ -39,6 +40,16 @@ class SignalPlot:
         self._legend: dict[str, LegendItem] = {}
         self._hover = HoverTool(renderers=[self._dots], visible=False, limit=1)
         plot.add_tools(self._hover)
+
+    def add_calls(self) -> None:
+        """Shade what `calls` holds above zero as a gain, and below as a loss."""
+        plot = self.figure
+        for column, colour in ("gain", theme.GAIN), ("loss", theme.LOSS):
+            area = plot.varea(
+                "x", 0, column, source=self.calls, color=colour, alpha=0.55, level=self.line.level
+            )
+            self.legend_items.append((column, area))
+        plot.renderers = [*(r for r in plot.renderers if r is not self.line), self.line]
 
     def add_legend(self) -> None:
         self._legend = theme.add_legend(self.figure, dict(self.legend_items))

@@ -1,7 +1,9 @@
 """The colours, and the one function that makes a styled figure."""
 
+import contextlib
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextvars import ContextVar
 from typing import Any
 
 from bokeh.events import DoubleTap
@@ -44,6 +46,22 @@ CSS_VARIABLES = {
     "--wash": WASH,
 }
 
+_TYPE_SCALE = ContextVar("type scale", default=1.0)
+
+
+@contextlib.contextmanager
+def type_scale(factor: float) -> Iterator[None]:
+    """Plots that are built inside the block get type that much larger."""
+    token = _TYPE_SCALE.set(factor)
+    try:
+        yield
+    finally:
+        _TYPE_SCALE.reset(token)
+
+
+def size(pixels: float) -> str:
+    return f"{round(pixels * _TYPE_SCALE.get())}px"
+
 
 def plot(
     name: str, title: str, x_label: str, y_label: str, zoom: str | None = None, **options: Any
@@ -65,7 +83,7 @@ def plot(
         **options,
     )
     if title:
-        made.title.update(text_font=FONT, text_font_size="14px", text_color=INK, text_font_style="bold")
+        made.title.update(text_font=FONT, text_font_size=size(14), text_color=INK, text_font_style="bold")
     made.xaxis.axis_label, made.yaxis.axis_label = x_label, y_label
     for axis in made.axis:
         style_axis(axis)
@@ -78,12 +96,12 @@ def plot(
 def style_axis(axis: Any, colour: str = MUTED) -> None:
     axis.update(
         axis_label_text_font=FONT,
-        axis_label_text_font_size="13px",
+        axis_label_text_font_size=size(13),
         axis_label_text_font_style="normal",
         axis_label_text_color=colour,
         axis_label_standoff=3,
         major_label_text_font=FONT,
-        major_label_text_font_size="12px",
+        major_label_text_font_size=size(12),
         major_label_text_color=colour,
         axis_line_color=RULE,
         major_tick_line_color=DATA,
@@ -103,7 +121,8 @@ def add_legend(
     items = {}
     for label, renderer in renderers.items():
         # Bokeh draws no swatch for a source that is empty at first, so each item gets a stand-in.
-        nowhere = ColumnDataSource({column: [math.nan] for column in renderer.data_source.data})
+        columns = renderer.data_source.data
+        nowhere = ColumnDataSource({key: [[] if key in ("xs", "ys") else math.nan] for key in columns})
         items[label] = LegendItem(label=label, renderers=[made.add_glyph(nowhere, renderer.glyph)])
     above = location == "above"
     legend = Legend(items=list(items.values()))
@@ -112,7 +131,7 @@ def add_legend(
         location="top_left" if above else location,
         orientation="horizontal",
         label_text_font=FONT,
-        label_text_font_size="12px",
+        label_text_font_size=size(12),
         label_text_color=INK,
         border_line_color=None,
         background_fill_alpha=0.8,
@@ -144,3 +163,10 @@ def padded(low: float, high: float, share: float = 0.06) -> tuple[float, float]:
     """A range a little wider than [low, high], and never empty."""
     margin = (high - low) * share or abs(high) * share or 1.0
     return float(low - margin), float(high + margin)
+
+
+def keep_in_view(axis_range: Any, low: float, high: float, afresh: bool = False) -> None:
+    """Show [low, high] with room to spare, unless it is in view already and not lost in it."""
+    start, end = axis_range.start, axis_range.end
+    if afresh or low < start or high > end or 0 < 6 * (high - low) < end - start:
+        set_range(axis_range, padded(low, high, 0.25))

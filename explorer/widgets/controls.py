@@ -26,6 +26,8 @@ def control(view: View, name: str, choices: Mapping[str, Any] | None = None, of:
         made = widget(pn.widgets.Select, parameter.label, options=dict(choices or parameter.get_range()))
     elif isinstance(parameter, param.Boolean):
         made = widget(pn.widgets.Checkbox, parameter.label)
+    elif isinstance(parameter, param.String):
+        made = widget(pn.widgets.TextInput, parameter.label)
     elif isinstance(parameter, param.Integer):
         made = widget(pn.widgets.IntInput, parameter.label, step=parameter.step or 1)
     else:
@@ -65,6 +67,7 @@ def example_knobs(view: View) -> pn.Card:
 
     def draw() -> None:
         folded.visible = bool(state.current.knobs)
+        folded.collapsed = folded.collapsed and "values" not in state.current.knobs
         for name, knob in knobs.items():
             knob.visible = name in state.current.knobs
 

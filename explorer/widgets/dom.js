@@ -18,21 +18,27 @@ export function follow(model, names, draw) {
   draw()
 }
 
-// Runs `actions[key]` for a key pressed anywhere, until the model is removed. A control keeps its own keys.
+// Runs `actions[key]` for a key pressed anywhere, until the model is removed. A control keeps its own keys,
+// except a slider that was merely dragged: the hand that let go of it expects the page's keys to work.
 export function onKey(model, actions) {
+  let tabbed = true
   const listener = (event) => {
+    tabbed ||= event.key === "Tab"
     const [target] = event.composedPath()
-    const typing = target.matches("select, textarea, input:not([type=range], [type=checkbox], [type=radio])")
-    const own = /^(Arrow|Home|End|Page)/.test(event.key)
-      ? target.matches("[role=slider], [role=application], [type=range], [type=radio]")
-      : event.key === " " && target.matches("button, a, summary, [type=checkbox], [type=radio]")
-    const modified = event.ctrlKey || event.metaKey || event.altKey
-    if (typing || own || modified || event.defaultPrevented || !Object.hasOwn(actions, event.key)) return
+    const moves = /^(Arrow|Home|End|Page)/.test(event.key)
+    const own = target.matches("[role=slider], [type=range]") ? moves && tabbed
+      : target.matches("button, a, summary, [type=checkbox]") ? event.key === " "
+      : target.matches("input") ? event.key !== " "
+      : target.matches("select, textarea") || (moves && target.matches("[role=application]"))
+    if (own || event.ctrlKey || event.metaKey || event.altKey || !Object.hasOwn(actions, event.key)) return
     event.preventDefault()
+    event.stopPropagation()
     actions[event.key]()
   }
-  document.addEventListener("keydown", listener)
-  model.on("remove", () => document.removeEventListener("keydown", listener))
+  const removed = new AbortController(), options = {capture: true, signal: removed.signal}
+  document.addEventListener("keydown", listener, options)
+  document.addEventListener("pointerdown", () => { tabbed = false }, options)
+  model.on("remove", () => removed.abort())
 }
 
 // A clicked button lets go of the focus, so that Space and the arrows stay with the page.

@@ -52,3 +52,9 @@ def markup(css_class: str, **options: Any) -> pn.pane.HTML:
     options = {"margin": 0, "sizing_mode": "stretch_width", **options}
     look = [stylesheet("widgets/markup.css")]
     return pn.pane.HTML("", css_classes=[css_class], stylesheets=look, disable_math=True, **options)
+
+
+def row(*cells: Any) -> pn.Column:
+    """Equal columns that fill their cell."""
+    names = [f"cell{i}" for i in range(len(cells))]
+    return grid(f'"{" ".join(names)}" 1fr / {"1fr " * len(cells)}', **dict(zip(names, cells, strict=True)))

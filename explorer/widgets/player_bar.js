@@ -43,7 +43,7 @@ export function render({model, el}) {
   scrub.onpointerdown = () => { held = true }
   scrub.onpointerup = scrub.onpointercancel = () => { held = false }
   follow(model, ["position", "count", "finished"], () => {
-    scrub.max = Math.max(model.count - 1, 0)
+    scrub.max = Math.max(model.count - 1, model.position)
     if (!held) scrub.value = model.position
     const [position, last] = [model.position, +scrub.max].map((value) => value.toLocaleString("en"))
     counter.textContent = `${position} of ${last}${model.finished ? "" : "+"}`

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from html import escape
+from typing import Any
 
 import panel as pn
 
@@ -96,10 +97,16 @@ def notes(state: State) -> str:
     return "".join(f'<div class="note" role="alert">{escape(text)}</div>' for text in texts)
 
 
-def fused_readouts(summary: Summary) -> list[Readout]:
-    readouts = [
+def certificate_readouts(summary: Any) -> list[Readout]:
+    return [
         ("Objective", number(summary.objective, 7), "The value of the formula above the plots"),
         ("Duality gap", number(summary.gap, 2), "A proven bound on the objective's relative error"),
+    ]
+
+
+def fused_readouts(summary: Summary) -> list[Readout]:
+    readouts = [
+        *certificate_readouts(summary),
         ("Groups", f"{summary.groups:,}", "Connected sets of equal coefficients"),
         ("Zeros", f"{summary.zeros:,}", "Coefficients that are exactly zero"),
         ("Bound s₁", number(summary.s1, 5), "The sum of the coefficients' sizes"),

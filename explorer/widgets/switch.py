@@ -1,6 +1,7 @@
 """A row of buttons: either a choice of which one is pressed, or plain actions."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import param
@@ -29,10 +30,17 @@ def buttons(actions: Mapping[str, Callable[[], Any]], label: str = "", **options
 
 
 def switch(view: View, name: str, choices: Mapping[str, Any], **options: Any) -> Buttons:
-    """Buttons for the state's parameter `name`. `choices` maps their labels to its values."""
+    """Buttons for the state's parameter `name`. `choices` maps their labels to its values.
+
+    A single button for True turns a flag on and off.
+    """
     state, values = view.state, list(choices.values())
-    actions = {text: lambda value=value: setattr(state, name, value) for text, value in choices.items()}
-    made = buttons(actions, state.param[name].label, css_classes=[f"{name}-control"], **options)  # type: ignore[arg-type]
+
+    def press(value: Any) -> None:
+        setattr(state, name, not getattr(state, name) if values == [True] else value)
+
+    actions = {text: partial(press, value) for text, value in choices.items()}
+    made = buttons(actions, state.param[name].label, css_classes=[f"{name}-control"], **options)
 
     def draw() -> None:
         made.index = values.index(value) if (value := getattr(state, name)) in values else -1

@@ -7,7 +7,7 @@ from PIL import Image
 from tests.browser.harness import ROOT, Visitor, chromium, serve
 
 FOLDER = ROOT / "docs" / "pictures"
-STILLS = {"signal": "page=signal", "image": "page=image", "graph": "page=graph"}
+PAGES = ("signal", "image", "graph", "regression")
 
 
 def screenshot(visitor):
@@ -21,10 +21,10 @@ def save(visitor, name):
 def main():
     with serve() as server, chromium() as browser:
         visitor = Visitor(browser, server)
-        for name, query in STILLS.items():
-            visitor.open(query)
+        for name in PAGES:
+            visitor.open(f"page={name}")
             # A second λ, so that the solve time shown does not include loading the solver.
-            box = "lam2" if visitor.page.locator(".lam2-box").count() else "lam"
+            box = "lam2" if visitor.page.locator(".lam2-box").count() else "lam1"
             visitor.type(f"{box}-box", round(visitor.value(box) * 1.1, 3))
             visitor.settled().page.wait_for_timeout(4000)
             visitor.page.evaluate("document.activeElement.blur()")

@@ -82,3 +82,9 @@ def test_a_link_plays_by_itself_and_again_after_a_change(visitor):
     expect(page.locator(".badge.good")).to_be_visible()
     visitor.type("lam2-box", 300)
     expect(page.locator(".objective .lam2")).to_have_text("300")
+    visitor.drag("lam2", 0.5)
+    dragged = visitor.value("lam2")
+    page.wait_for_url(f"**lam2={dragged}*")
+    page.keyboard.press("Home")
+    page.wait_for_url("**step=0")
+    assert visitor.value("lam2") == dragged

@@ -14,6 +14,7 @@ from solvers.arrays import Floats
 
 MOVED, PARTNER = 1, 2
 _MOST_EVENTS_TOLD = 6
+_TALLIES = {"tried": "refused", "accepted": "fused"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +80,9 @@ def _describe(state: solvers.CycleState, place: Callable[[int], str]) -> list[st
     counts = {kind: count for kind, count in state.events.counts.items() if count}
     if sum(counts.values()) == len(state.events) <= _MOST_EVENTS_TOLD:
         return [_sentence(event, place) for event in state.events]
-    return [", ".join(f"{count:,} {kind}" for kind, count in counts.items())]
+    if state.phase == "done" and list(counts) == ["merged"]:
+        return [f"Neighbouring zeros collapse: {counts['merged']:,} merges"]
+    return [", ".join(f"{count:,} {_TALLIES.get(kind, kind)}" for kind, count in counts.items())]
 
 
 def _sentence(event: solvers.CycleEvent, place: Callable[[int], str]) -> str:

@@ -1,5 +1,6 @@
 """The frame around the cycle's plots, which is the same for signals, images and graphs."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from explorer.pages.cycle.state import FusedState
@@ -17,7 +18,7 @@ PHASES = ("descent", "fusion", "smoothing")
 DISTANCES = ("at the state's λ₂", "at the slider's λ₂")
 _DOING = {
     "start": "Start",
-    "descent": "Descent: one group moves",
+    "descent": "Descent: one move at a time",
     "fusion": "Fusion: two groups try moving as one",
     "smoothing": "Smoothing: equal groups merge, λ₂ rises",
     "split": "Split: a group comes apart",
@@ -43,7 +44,38 @@ def cycle_verdict(view: View) -> Verdict:
         return "doing", _DOING[frame.phase]
     if frame.distances[0] <= EXACT:
         return "good", "✓ Ended at the optimum"
-    return "bad", f"✕ Stuck {number(frame.distances[0], 2)} above the optimum"
+    return "bad", f"✕ Stuck {number(100 * frame.distances[0], 2)}% above the optimum"
+
+
+def player_layout(view: View, stage: Any, phases: Sequence[str], distances: Sequence[str]) -> Any:
+    """The `stage` above the player's controls, with the distance plot and the log below."""
+    player = view.state.player
+    return layout.grid(
+        '"stage stage" 5fr "bar bar" auto "distance log" 3fr / 1fr 430px',
+        stage=stage,
+        bar=player_bar(view, player, phases),
+        distance=distance_plot(view, player, distances),
+        log=event_log(view, player),
+    )
+
+
+def moment_readouts(view: View, fused: bool = True) -> Any:
+    player, pane = view.state.player, layout.markup("readouts", min_height=108)
+
+    def draw() -> None:
+        if player.frame is None:
+            return
+        moment = player.frame.content
+        rows = [
+            ("Objective", number(moment.objective, 7), "Of this state"),
+            ("Optimum", number(moment.optimum, 7), "From the certified solver, at this state's penalties"),
+            ("Groups" if fused else "Non-zero", f"{moment.groups:,}", "In this state"),
+            ("λ₂ reached", number(moment.lam2), "The cycle raises λ₂ from 0 to the slider's value"),
+        ]
+        pane.object = definitions(rows if fused else rows[:3])
+
+    view.show(draw, "frame", of=player)
+    return pane
 
 
 class CycleView(View):
@@ -63,20 +95,14 @@ class CycleView(View):
                 lam1.panel,
                 lam2.panel,
                 *splitting * (not self.chain),
-                self._readouts(),
+                moment_readouts(self),
                 control(self, "moves", _MOVES),
                 control(self, "grain", _GRAINS),
                 layout.fold("Step in λ₂", control(self, "delta")),
                 example_knobs(self),
             ],
             heading(self, self._objective, "lam1", "lam2", verdict=cycle_verdict, player=player),
-            layout.grid(
-                '"stage stage" 5fr "bar bar" auto "distance log" 3fr / 1fr 430px',
-                stage=self.stage(),
-                bar=player_bar(self, player, PHASES if self.chain else (*PHASES, "split")),
-                distance=distance_plot(self, player, DISTANCES),
-                log=event_log(self, player),
-            ),
+            player_layout(self, self.stage(), PHASES if self.chain else (*PHASES, "split"), DISTANCES),
         )
 
     def stage(self) -> Any:
@@ -85,29 +111,3 @@ class CycleView(View):
     def _objective(self) -> str:
         state, frame = self.state, self.state.player.frame
         return fused_objective(state.lam1, frame.content.lam2 if frame else state.lam2, chain=self.chain)
-
-    def _readouts(self) -> Any:
-        player, pane = self.state.player, layout.markup("readouts", min_height=108)
-
-        def draw() -> None:
-            if player.frame is not None:
-                moment = player.frame.content
-                pane.object = definitions(
-                    [
-                        (
-                            "λ₂ reached",
-                            number(moment.lam2),
-                            "The cycle raises λ₂ from 0 to the slider's value",
-                        ),
-                        ("Groups", f"{moment.groups:,}", "Sets of coefficients that the cycle moves as one"),
-                        ("Objective", number(moment.objective, 7), "Of this state, at the λ₂ reached"),
-                        (
-                            "Optimum",
-                            number(moment.optimum, 7),
-                            "From the certified solver, at the λ₂ reached",
-                        ),
-                    ]
-                )
-
-        self.show(draw, "frame", of=player)
-        return pane

@@ -63,5 +63,4 @@ class ImageCycleView(CycleView):
         extent = (
             f"{stills.differing:,} px, up to {number(stills.largest, 2)}" if stills.differing else "nowhere"
         )
-        title = "Off the exact fit" if self.state.split else "Off the fit with splits"
-        self._difference.caption.object = f"{title}<small>{extent}</small>"
+        self._difference.caption.object = f"Differs from exact<small>{extent}</small>"

@@ -27,11 +27,23 @@ _MOST_POINTS = 500
 
 class ImageState(FusedState):
     examples = IMAGES
-    url_fields = ("example", "seed", "size", "noise", "lam1", "lam2", "beside", "zoom", *CYCLE_FIELDS)
+    url_fields = (
+        "example",
+        "seed",
+        "size",
+        "noise",
+        "values",
+        "lam1",
+        "lam2",
+        "beside",
+        "zoom",
+        *CYCLE_FIELDS,
+    )
 
     example: Any = param.Selector(objects=list(IMAGES), label="Example")
     seed = param.Integer(0, bounds=(0, 2**32 - 1), label="Seed")
     size = param.Integer(256, bounds=(2, 1024), label="Pixels a side")
+    values = param.String("", label="Values")
     noise = param.Number(0.1, bounds=(0, 1000), step=0.02, label="Added noise σ")
     beside: Any = param.Selector(objects=["input", "residual", "groups"], label="Beside the reconstruction")
     zoom = url.Window(axes=2)

@@ -11,6 +11,10 @@ export default ({path, served, trace, calls, lam1, lam2, range}) => {
     const [margin] = path.tags
     ;({x, y} = stepTrace(path.data.x, beta, (i) => time[i] === Infinity, margin, [range.start, range.end]))
   }
+  // Bokeh does not clip the overlay level, so the line is cut to the frame here.
+  const side = (i) => x[i] < range.start ? -1 : x[i] > range.end ? 1 : 0
+  y = y.map((value, i) => side(i) !== 0 && side(i - side(i)) === side(i) ? NaN : value)
+  x = x.map((at) => Math.min(Math.max(at, range.start), range.end))
   trace.data = {x, y}
 
   // A gain or a loss is what λ1 leaves away from zero, so without λ1 nothing is called.

@@ -16,19 +16,20 @@ _NOTHING = {"x": np.zeros(0), "y": np.zeros(0)}
 
 class FitPlot(SignalPlot):
     def __init__(self, view: View, lam1: PenaltySlider, lam2: PenaltySlider) -> None:
-        super().__init__("fit", "Data and fit")
+        super().__init__("fit", "Data and fit", level="overlay")
         self._state = state = view.state
         plot = self.figure
         self._path = ColumnDataSource(_NOTHING, tags=[0.5])
         self._served = PacedSource("served-trace", plot, _NOTHING)
-        calls = ColumnDataSource({"x": [], "gain": [], "loss": []}, name="calls", syncable=False)
-        for column, colour in ("gain", theme.GAIN), ("loss", theme.LOSS):
-            area = plot.varea("x", 0, column, source=calls, color=colour, alpha=0.55, level="overlay")
-            self.legend_items.append((column, area))
-        plot.renderers = [*(r for r in plot.renderers if r is not self.line), self.line]
+        self.add_calls()
         self.add_legend()
 
-        sources = {"path": self._path, "served": self._served.source, "trace": self.trace, "calls": calls}
+        sources = {
+            "path": self._path,
+            "served": self._served.source,
+            "trace": self.trace,
+            "calls": self.calls,
+        }
         redraw = script("pages/signal/fit.js", **sources, lam1=lam1.box, lam2=lam2.box, range=plot.x_range)
         for slider in lam1, lam2:
             slider.on_move(redraw)

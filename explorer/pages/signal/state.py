@@ -35,11 +35,12 @@ class Region:
 
 class SignalState(FusedState):
     examples = SIGNALS
-    url_fields = ("example", "seed", "size", "noise", "lam1", "lam2", "zoom", *CYCLE_FIELDS)
+    url_fields = ("example", "seed", "size", "noise", "values", "lam1", "lam2", "zoom", *CYCLE_FIELDS)
 
     example: Any = param.Selector(objects=list(SIGNALS), label="Example")
     seed = param.Integer(0, bounds=(0, 2**32 - 1), label="Seed")
     size = param.Integer(1000, bounds=(1, 10_000_000), label="Points")
+    values = param.String("", label="Values")
     noise = param.Number(1.0, bounds=(0, 1000), label="Noise σ")
 
     region = param.Parameter(None, doc="A `Region` of the current scene.")

@@ -1,0 +1,124 @@
+"""The paper's Figures 3 and 5: calling gains and losses."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import param
+from bokeh.models import BoxAnnotation
+
+from explorer.examples.signals import SIGNALS
+from explorer.live.cache import SHARED
+from explorer.pages.lessons.state import Lesson
+from explorer.pages.signal.scene import SignalScene
+from explorer.plots import theme
+from explorer.plots.dragging import on_drag
+from explorer.plots.signal_plot import SignalPlot
+from explorer.plots.trace import step_trace
+from explorer.widgets import layout
+from explorer.widgets.range_input import slider
+from explorer.widgets.switch import switch
+from solvers.arrays import Floats
+
+_SAMPLES = {"GM05296": "coriell", "GM13330": "coriell-13330", "Simulated": "figure5"}
+_PARTS = 23
+_MOST_NAMED = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """`gains` and `losses` name the chromosomes that have one, and `window` is the stretch seen close up."""
+
+    scene: SignalScene
+    trace: dict[str, Floats]
+    gains: list[str]
+    losses: list[str]
+    called: int
+    window: tuple[float, float]
+    where: str
+
+
+class CopyNumber(Lesson):
+    settings = ("example", "lam1", "lam2", "chromosome")
+
+    example: Any = param.Selector(objects=list(_SAMPLES.values()), label="Sample")
+    lam1 = param.Number(0.15, bounds=(0, 0.8), step=0.01, label="λ₁")
+    lam2 = param.Number(1.0, bounds=(0, 6), step=0.05, label="λ₂")
+    chromosome = param.Integer(10, bounds=(1, _PARTS), step=1, label="close-up")
+
+    @staticmethod
+    def solve(example: str, lam1: float, lam2: float, chromosome: int) -> Result:
+        chosen = SIGNALS[example]
+        scene = SHARED.fetch(("copy-number", example), lambda: SignalScene.of(chosen.make(**chosen.knobs)))
+        signal, beta = scene.signal, scene.observed_part(scene.path.at(lam1, lam2).beta)
+        chains = list(zip(signal.chain_names, np.split(beta, scene.breaks), strict=False))
+        gains, losses = ([name for name, part in chains if (sign * part > 0).any()] for sign in (1, -1))
+        where = f"Chromosome {signal.chain_names[chromosome - 1]}" if chains else "Close up"
+        trace = step_trace(scene.x, beta, scene.breaks, signal.spacing / 2, None)
+        return Result(
+            scene, trace, gains, losses, int(np.count_nonzero(beta)), _parts(scene)[chromosome - 1], where
+        )
+
+    def caption(self) -> str:
+        result = self.result
+        count = f"{result.called:,} of {result.scene.y.size:,} points are called."
+        if not result.scene.signal.chain_names:
+            return count
+        gains, losses = (
+            f"{len(names)} chromosomes" if len(names) > _MOST_NAMED else ", ".join(names) or "none"
+            for names in (result.gains, result.losses)
+        )
+        return f"{count} Gains: {gains}. Losses: {losses}."
+
+    def explorer_link(self) -> dict[str, Any]:
+        return {"page": "signal", "example": self.example, "lam1": self.lam1, "lam2": self.lam2}
+
+    @staticmethod
+    def draw(view: Any) -> tuple[Any, list[Any]]:
+        state, shown = view.state, None
+        whole, close = SignalPlot("whole", "All the data", zoom=False), SignalPlot("close", " ", zoom=False)
+        frame = BoxAnnotation(
+            fill_alpha=0, line_color=theme.LAM2, line_alpha=1, line_width=2, level="overlay"
+        )
+        whole.figure.add_layout(frame)
+        for plot in whole, close:
+            plot.add_calls()
+        whole.add_legend()
+
+        def pick(_: int, x: float, __: float) -> None:
+            if state.result is not None:
+                state.chromosome = 1 + int(np.abs(np.mean(_parts(state.result.scene), axis=1) - x).argmin())
+
+        def show(result: Result) -> None:
+            nonlocal shown
+            scene, (left, right) = result.scene, result.window
+            if shown != (scene, result.window):
+                shown = scene, result.window
+                for plot, (low, high) in (whole, scene.x_range), (close, result.window):
+                    plot.set_signal(scene.signal)
+                    plot.show_points(scene.signal, scene.path.observed[(scene.x >= low) & (scene.x <= high)])
+                    theme.set_range(plot.figure.x_range, (low, high))
+                    theme.set_range(plot.figure.y_range, scene.y_range)
+                frame.update(left=left, right=right)
+                close.figure.title.text, close.figure.xaxis.visible = result.where, False
+            x, y = result.trace["x"], np.nan_to_num(result.trace["y"])
+            for plot in whole, close:
+                plot.trace.data = result.trace
+                plot.calls.data = {"x": x, "gain": np.maximum(y, 0), "loss": np.minimum(y, 0)}
+
+        on_drag(whole.figure, pick)
+        view.follow(show)
+        figure = layout.grid('"whole" 3fr "close" 2fr / 100%', whole=whole.figure, close=close.figure)
+        sliders = [slider(view, name) for name in state.settings[1:]]
+        return figure, [*sliders, switch(view, "example", _SAMPLES, min_width=330)]
+
+
+def _parts(scene: SignalScene) -> list[tuple[float, float]]:
+    """The chromosomes, or as many overlapping fifths of a signal that has none."""
+    if scene.signal.chain_names:
+        return scene.signal.chain_spans
+    low, high = scene.x_range
+    return [(start, start + (high - low) / 5) for start in np.linspace(low, high - (high - low) / 5, _PARTS)]
+
+
+LESSON = CopyNumber

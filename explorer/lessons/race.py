@@ -1,0 +1,153 @@
+"""The paper's Table 1 and Figure 8, timed on the machine that serves the page."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import param
+
+import solvers
+from explorer.examples.tables import simulation
+from explorer.live.lane import Ticket
+from explorer.pages.lessons.state import Lesson
+from explorer.plots import theme
+from explorer.plots.sketch import Sketch
+from explorer.widgets.readouts import number
+from explorer.widgets.switch import buttons, switch
+
+BASE = {"size": 100, "columns": 500, "rho": 0.5}
+COURSES: dict[str, tuple[str, tuple[float, ...]]] = {
+    "rho": ("correlation ρ (n = 100, p = 500)", (0, 0.2, 0.5, 0.7, 0.85, 0.95)),
+    "size": ("rows n (p = 500, ρ = 0.5)", (50, 100, 200, 400, 800, 1600)),
+    "columns": ("columns p (n = 100, ρ = 0.5)", (100, 500, 1000, 2000, 3500, 5000)),
+}
+LAMS, ACCURACY = 20, 1e-6
+
+
+@dataclass(frozen=True)
+class Heat:
+    """The seconds that each solver took over the whole path, and the sweeps that the plain one made."""
+
+    plain: float
+    tuned: float
+    sweeps: int
+
+
+@dataclass(frozen=True)
+class Result:
+    vary: str
+    heats: tuple[Heat, ...] = ()
+    running: bool = False
+    progress: float = 0.0
+
+
+def heat(size: int, columns: int, rho: float, progress: Callable[[float], None]) -> Heat:
+    """Plain sweeps stop at each λ as soon as they are within `ACCURACY` of the tuned path's objective."""
+    table = simulation(0, size, columns, rho)
+    X, y = table.X - table.X.mean(axis=0), table.y - table.y.mean()
+    X = np.asfortranarray(X / np.linalg.norm(X, axis=0))
+    lams = np.abs(X.T @ y).max() * np.geomspace(1, 0.01, LAMS)
+    plain: dict[str, Any] = {"standardize": False, "intercept": False}
+    tuned = np.inf
+    for _ in range(3):  # the first may include loading the solver
+        began = time.perf_counter()
+        path = solvers.regression_path(X, y, solvers.Lasso(), lams, tol=ACCURACY, **plain)
+        tuned = min(tuned, time.perf_counter() - began)
+    list(solvers.descent_steps(X, y, solvers.Lasso(), lams[0], **plain))
+
+    beta, sweeps, seconds = np.zeros(columns), 0, 0.0
+    for index, (lam, goal) in enumerate(zip(lams, path.objectives, strict=True)):
+        steps = solvers.descent_steps(X, y, solvers.Lasso(), lam, start=beta, max_sweeps=10**6, **plain)
+        began = time.perf_counter()  # after the checks of the data, which a plain loop would not repeat
+        for step in steps:
+            progress(index / LAMS)
+            if step.objective <= goal * (1 + ACCURACY):
+                break
+        seconds += time.perf_counter() - began
+        beta, sweeps = step.beta, sweeps + step.sweep
+    return Heat(seconds, tuned, sweeps)
+
+
+class Race(Lesson):
+    settings = ("vary",)
+
+    vary: Any = param.Selector(objects=list(COURSES), label="What grows")
+
+    @staticmethod
+    def solve(vary: str) -> Result:
+        return Result(vary)
+
+    def begin(self) -> None:
+        vary = self.vary
+        values = COURSES[vary][1]
+
+        def job(ticket: Ticket) -> None:
+            result = Result(vary, running=True)
+
+            def progress(share: float) -> None:
+                nonlocal result
+                if ticket.superseded:
+                    raise solvers.Cancelled
+                if (done := (len(result.heats) + share) / len(values)) > result.progress:
+                    ticket.publish(result=(result := replace(result, progress=done)))
+
+            ticket.publish(result=result, failure="")
+            for value in values:
+                shape: dict[str, Any] = {**BASE, vary: value}
+                finished = heat(**shape, progress=progress)
+                result = replace(result, heats=(*result.heats, finished))
+            ticket.publish(result=replace(result, running=False, progress=1.0))
+
+        self.work.submit(job)
+
+    def cancel(self) -> None:
+        if self.result is not None and self.result.running:
+            self.work.cancel()
+            self.result = replace(self.result, running=False)
+
+    def caption(self) -> str:
+        result = self.result
+        if result.running:
+            return f"Running: {result.progress:.0%} done."
+        if not result.heats:
+            return "Cancelled." if result.progress else "Ready. A race takes a few seconds."
+        last = result.heats[-1]
+        return (
+            f"{'Cancelled. ' * (result.progress < 1)}At the last point, plain descent made"
+            f" {last.sweeps:,} sweeps, and took {number(last.plain / last.tuned, 2)} times as long."
+        )
+
+    def explorer_link(self) -> dict[str, Any]:
+        return {"page": "regression", "example": "simulation", **BASE}
+
+    @staticmethod
+    def draw(view: Any) -> tuple[Any, list[Any]]:
+        state = view.state
+        title = f"Time for a lasso path of {LAMS} penalties"
+        chart = Sketch("race", title, ("", "seconds"), (0, 1), (1e-4, 10), y_axis_type="log")
+        for layer, colour, marker in ("plain", theme.INK, "square"), ("tuned", theme.FIT, "circle"):
+            chart.add(f"{layer}-line", "line", color=colour, line_width=3)
+            chart.add(layer, "scatter", color=colour, marker=marker, size=13)
+        chart.add("sweeps", "text", y_offset=-12, text_align="center", text_color=theme.MUTED)
+        chart.legend("above", plain="plain sweeps (their number above)", tuned="tuned path")
+
+        def show(result: Result) -> None:
+            label, values = COURSES[result.vary]
+            x, plain = list(values[: len(result.heats)]), [heat.plain for heat in result.heats]
+            for layer in "plain", "tuned":
+                for part in layer, f"{layer}-line":
+                    chart.set(part, x, [getattr(heat, layer) for heat in result.heats])
+            chart.set("sweeps", x, plain, [f"{heat.sweeps:,}" for heat in result.heats])
+            chart.figure.xaxis.axis_label = label
+            theme.set_range(chart.figure.x_range, theme.padded(0, values[-1]))
+            theme.set_range(chart.figure.y_range, (1e-4, 4 * max([2.5, *plain])))
+
+        view.follow(show)
+        grows = {"Correlation ρ": "rho", "Rows n": "size", "Columns p": "columns"}
+        run = buttons({"Run the race": state.begin, "Cancel": state.cancel}, "Race", height=38)
+        return chart.figure, [switch(view, "vary", grows, height=38), run]
+
+
+LESSON = Race

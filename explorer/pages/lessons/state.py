@@ -1,0 +1,108 @@
+"""What every lesson has: a few settings, and a result that is computed from them in the background."""
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+import param
+
+from explorer.live.lane import Ticket
+from explorer.live.loop import Loop
+from explorer.live.player import Player
+from explorer.live.reel import Frame
+from explorer.live.state import State
+from explorer.pages.lessons import catalogue
+
+
+class Lesson(State):
+    """Subclasses declare their settings as parameters, and name them in `settings`."""
+
+    settings: ClassVar[tuple[str, ...]] = ()
+    view_fields = ("present",)
+
+    lesson: Any = param.Selector(objects=list(catalogue.FILES))
+    present = param.Boolean(False)
+    result = param.Parameter(None, doc="What `solve` returned for the latest settings that it has finished.")
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls.url_fields = ("lesson", *cls.settings, "step", "present")
+
+    def __init__(self, loop: Loop) -> None:
+        super().__init__(loop)
+        self.work = self.lane()
+        self._started = False
+        self.param.watch(self._resolve, list(self.settings))
+
+    @staticmethod
+    def solve(*args: Any, **settings: Any) -> Any:
+        """Compute the figure from the settings, on a worker thread."""
+        raise NotImplementedError
+
+    @staticmethod
+    def draw(view: Any) -> tuple[Any, list[Any]]:
+        """Build the figure and the controls under it, to follow ``view.state``."""
+        raise NotImplementedError
+
+    def caption(self) -> str:
+        """A line about `result`, as plain text."""
+        raise NotImplementedError
+
+    def explorer_link(self) -> Mapping[str, Any] | None:
+        """The URL fields of a page that shows the same data, if there is one."""
+        return None
+
+    @property
+    def ready(self) -> bool:
+        return self.result is not None
+
+    def start(self) -> None:
+        self._started = True
+        self._resolve()
+
+    def stop(self) -> None:
+        self._started = False
+        super().stop()
+
+    def write_url(self) -> dict[str, Any]:
+        fields = super().write_url().items()
+        return {
+            name: value for name, value in fields if name == "lesson" or value != self.param[name].default
+        }
+
+    def _resolve(self, *_: Any) -> None:
+        if self._started:
+            settings = {name: getattr(self, name) for name in self.settings}
+            self.work.submit(lambda ticket: self.run(ticket, settings))
+
+    def run(self, ticket: Ticket, settings: dict[str, Any]) -> None:
+        ticket.publish(result=self.solve(**settings), failure="")
+
+
+class PlayedLesson(Lesson):
+    """Its result has `frames`. The player rests on the last of them, unless a link says otherwise."""
+
+    def __init__(self, loop: Loop) -> None:
+        super().__init__(loop)
+        self.player = Player(self)
+        self.param.watch(self._load, "result")
+
+    @property
+    def frame(self) -> Frame | None:
+        return self.player.frame or (self.result and self.result.frames[-1])
+
+    def write_url(self) -> dict[str, Any]:
+        at_rest = self.frame is None or self.frame.last
+        return {
+            name: value for name, value in super().write_url().items() if not (name == "step" and at_rest)
+        }
+
+    def _load(self, event: param.parameterized.Event) -> None:
+        frames = self.result.frames
+        if event.old is not None or self.step is None:
+            self.step = len(frames) - 1
+        self.player.load(lambda: iter(frames))
+
+
+def open_lesson(loop: Loop, fields: Mapping[str, str]) -> Lesson:
+    asked = fields.get("lesson", "")
+    return catalogue.lesson_class(asked if asked in catalogue.FILES else catalogue.FIRST)(loop)

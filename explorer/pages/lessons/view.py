@@ -1,0 +1,108 @@
+"""The page around a lesson: its text, its caption and the way to the others."""
+
+from collections.abc import Callable
+from html import escape
+from typing import Any
+
+import panel as pn
+import param
+from panel.custom import JSComponent
+
+from explorer.live import url
+from explorer.live.compiling import MESSAGE
+from explorer.pages.lessons import catalogue
+from explorer.pages.lessons.state import Lesson
+from explorer.pages.view import View
+from explorer.plots import theme
+from explorer.plots.scripts import module, stylesheet
+from explorer.widgets import layout
+from explorer.widgets.readouts import notes
+
+_TYPE_PX, _PRESENTED_TYPE_PX = 16, 21
+
+
+class LessonNav(JSComponent):
+    """Sends ``{"open": id}`` or ``{"present": flag}``."""
+
+    titles = param.Dict({})
+    lesson = param.String("")
+    present = param.Boolean(False)
+    query = param.String("", doc="The query of the explorer's page for this data.")
+
+    _esm = module("pages/lessons/nav.js")
+    _stylesheets = [stylesheet("pages/lessons/nav.css")]  # noqa: RUF012
+
+
+class LessonView(View):
+    def __init__(self, state: Lesson) -> None:
+        super().__init__(state)
+        self.bare = present = state.present
+        with theme.type_scale(1.35 if present else 1.08):
+            figure, controls = state.draw(self)
+        self._text, self._caption = (
+            _prose("lesson-text", "stretch_both"),
+            _prose("lesson-caption", "stretch_width"),
+        )
+        self._text.styles = {"overflow": "auto"}
+        self._nav = LessonNav(
+            titles={key: catalogue.text(key).title for key in catalogue.FILES},
+            lesson=state.lesson,
+            present=present,
+            height=26 if present else 48,
+            sizing_mode="stretch_width",
+            margin=0,
+        )
+        self._nav.on_msg(self._navigate)
+        self.show(self._draw_text, "notes", "failure")
+        self.show(self._draw_caption, "result", "compiling", *state.url_fields)
+        stage = layout.grid(
+            '"figure" minmax(0, 1fr) "caption" auto "controls" auto / 100%',
+            "2px",
+            figure=figure,
+            caption=self._caption,
+            controls=pn.Row(
+                *controls, sizing_mode="stretch_width", styles={"gap": "22px", "align-items": "end"}
+            ),
+        )
+        self._text.margin, stage.margin = (22, 0, 0, 24), (14, 24, 8, 0)
+        self.panel = layout.grid(
+            f'"text stage" minmax(0, 1fr) "nav nav" auto / {30 if present else 26}% minmax(0, 1fr)',
+            "0 24px",
+            text=self._text,
+            stage=stage,
+            nav=self._nav,
+        )
+        self.panel.styles = {
+            **self.panel.styles,
+            "--type": f"{_PRESENTED_TYPE_PX if present else _TYPE_PX}px",
+        }
+
+    def follow(self, draw: Callable[[Any], None]) -> None:
+        """Call ``draw(result)`` for every result."""
+        self.show(lambda: None if self.state.result is None else draw(self.state.result), "result")
+
+    def _draw_text(self) -> None:
+        text = catalogue.text(self.state.lesson)
+        task = f'<div class="task"><strong>Try</strong> {text.task}</div>'
+        self._text.object = f"<h1>{escape(text.title)}</h1>{text.body}{task}{notes(self.state)}"
+
+    def _draw_caption(self) -> None:
+        state = self.state
+        says = MESSAGE if state.compiling else "Computing…" if state.result is None else state.caption()
+        busy = " busy" * (state.compiling or state.result is None)
+        self._caption.object = f'<div class="says{busy}" role="status">{escape(says)}</div>'
+        link = state.explorer_link()
+        self._nav.query = url.join(link) if link else ""
+
+    def _navigate(self, event: Any) -> None:
+        if "present" in event.data:
+            self.state.present = bool(event.data["present"])
+        else:
+            lesson, present = str(event.data["open"]), str(int(self.state.present))
+            self.state.destination = {"page": "lessons", "lesson": lesson, "present": present}
+
+
+def _prose(css_class: str, sizing_mode: str) -> pn.pane.HTML:
+    pane = layout.markup(css_class, sizing_mode=sizing_mode)
+    pane.stylesheets = [stylesheet("pages/lessons/text.css")]
+    return pane

@@ -1,0 +1,65 @@
+"""The Regression page while it plays coordinate descent."""
+
+from typing import Any
+
+import numpy as np
+from bokeh.models import ColumnDataSource
+
+from explorer.pages.cycle.view import DISTANCES, PHASES, cycle_verdict, moment_readouts, player_layout
+from explorer.pages.regression.controls import objective, penalty_controls
+from explorer.pages.regression.state import SECONDS, RegressionState
+from explorer.pages.view import View
+from explorer.plots import theme
+from explorer.plots.coefficient_plot import CoefficientPlot, drawn_columns
+from explorer.plots.iterate_plot import IteratePlot
+from explorer.widgets import layout
+from explorer.widgets.controls import control, example_knobs
+from explorer.widgets.readouts import heading
+
+_GRAINS = {"Whatever suits the size": "auto", "Every move": "move", "Every sweep": "sweep"}
+
+
+class DescentView(View):
+    def __init__(self, state: RegressionState) -> None:
+        super().__init__(state)
+        player, fused = state.player, state.penalty == "fused"
+        self._bars = CoefficientPlot("Coefficients", ("now", "optimum"))
+        self._moved = ColumnDataSource({"x": []})
+        self._bars.figure.vspan("x", source=self._moved, color=theme.LAM2, alpha=0.25, line_width=8)
+        self._iterates = IteratePlot("The largest coefficients; ◇ marks the optimum", "state")
+        self._framed: Any = None
+        self.show(self._draw, "frame", of=player)
+
+        def formula() -> str:
+            return objective(self, player.frame.content.lam2 if player.frame else None)
+
+        stage = layout.grid('"a b" 1fr / 1fr 1fr', a=self._iterates.figure, b=self._bars.figure)
+        self.panel = layout.page(
+            [
+                *penalty_controls(self)[1],
+                moment_readouts(self, fused),
+                control(self, "grain", {**_GRAINS, "Every λ₂ step" if fused else "Every pass": "step"}),
+                example_knobs(self),
+            ],
+            heading(self, formula, "lam1", *SECONDS, verdict=cycle_verdict, player=player),
+            player_layout(self, stage, *((PHASES, DISTANCES) if fused else ((), DISTANCES[:1]))),
+        )
+
+    def _draw(self) -> None:
+        scene, frame = self.state.scene, self.state.player.frame
+        if frame is None:
+            return
+        iterate, names = frame.content.drawing, scene.table.names
+        fresh, self._framed = self._framed is not iterate.optimum, iterate.optimum
+        if fresh:
+            profile = scene.table.positions is not None or self.state.penalty == "fused"
+            self._bars.set_columns(scene.positions, scene.ticks, scene.table.position_label, profile)
+        for source, beta in (self._bars.main, iterate.beta), (self._bars.other, iterate.optimum):
+            kept = drawn_columns(np.abs(beta))
+            source.data = {"x": scene.positions[kept], "y": beta[kept], "name": [names[j] for j in kept]}
+        values = np.r_[0, iterate.beta, iterate.optimum]
+        theme.keep_in_view(self._bars.figure.y_range, values.min(), values.max(), fresh)
+        self._moved.data = {"x": scene.positions[iterate.moved[:200]]}
+        followed = iterate.followed
+        labels = [names[j] for j in followed], [scene.label(j) for j in followed]
+        self._iterates.draw(iterate.trail, iterate.optimum[followed], *labels)

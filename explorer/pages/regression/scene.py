@@ -1,0 +1,48 @@
+"""A regression problem, with what does not depend on the penalty."""
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from itertools import groupby
+
+import numpy as np
+
+from explorer.data import Predictors
+from solvers.arrays import Floats, Ints
+
+MOST_ROWS_DRAWN = 2000
+MOST_NAMED = 40
+
+
+@dataclass(frozen=True, eq=False)
+class RegressionScene:
+    """`norms` are those of the centred columns, and `rows` are the observations that get drawn."""
+
+    key: Hashable
+    table: Predictors
+    norms: Floats
+    rows: Ints
+    positions: Floats
+
+    @classmethod
+    def of(cls, key: Hashable, table: Predictors) -> "RegressionScene":
+        n, p = table.X.shape
+        rows = np.unique(np.linspace(0, n - 1, MOST_ROWS_DRAWN).astype(np.int64))
+        positions = np.arange(1.0, p + 1) if table.positions is None else table.positions
+        return cls(key, table, table.X.std(axis=0) * np.sqrt(n), rows, positions)
+
+    def scaled(self, beta: Floats, standardize: bool) -> Floats:
+        """Coefficients in X's units, on the scale on which they are penalised."""
+        return beta * self.norms if standardize else beta
+
+    def label(self, column: int) -> str:
+        return (self.table.groups or self.table.names)[column]
+
+    @property
+    def ticks(self) -> dict[float, str]:
+        """A name at the middle of each run of columns in one group; nothing if they are too many."""
+        if self.table.positions is not None:
+            return {}
+        runs = [(name, list(run)) for name, run in groupby(range(self.positions.size), self.label)]
+        return (
+            {float(self.positions[run].mean()): name for name, run in runs} if len(runs) <= MOST_NAMED else {}
+        )

@@ -1,0 +1,171 @@
+"""The Regression page without its widgets."""
+
+from collections.abc import Callable, Hashable, Iterator
+from typing import Any
+
+import param
+
+from explorer.examples.example import Example
+from explorer.examples.tables import TABLES
+from explorer.live.lane import Ticket
+from explorer.live.loop import Loop
+from explorer.live.playing import PlayingState
+from explorer.live.reel import Frame
+from explorer.pages.regression.frames import descent_frames
+from explorer.pages.regression.model import Course, Model, estimate, trace_course, validate
+from explorer.pages.regression.scene import RegressionScene
+from explorer.penalties import PENALTIES
+
+SECONDS = ("ridge", "delta", "lam2")
+_MOST_CELLS = 10_000_000
+_OPENING_SHARE = 0.1
+_IDLE_SECONDS = 0.2
+
+
+class RegressionState(PlayingState):
+    """`lam1` is the λ of every penalty. A compared penalty runs at the same share of its own λ_max."""
+
+    examples = TABLES
+    url_fields = (
+        *("example", "seed", "size", "columns", "rho", "penalty", "standardize", "lam1", *SECONDS),
+        *("compare", "axis", *PlayingState.playing_fields),
+    )
+    view_fields = ("mode", "penalty", "compare", "axis")
+
+    example: Any = param.Selector(objects=list(TABLES), label="Example")
+    seed = param.Integer(0, bounds=(0, 2**32 - 1), label="Seed")
+    size = param.Integer(100, bounds=(2, 20_000), step=100, label="Rows n")
+    columns = param.Integer(1000, bounds=(1, 20_000), step=100, label="Columns p")
+    rho = param.Number(0.5, bounds=(0, 0.999), step=0.1, label="Correlation ρ")
+    penalty: Any = param.Selector(objects=list(PENALTIES), label="Penalty")
+    compare: Any = param.Selector(objects=["none", *PENALTIES], label="Side by side with")
+    standardize = param.Boolean(True, label="Standardise the columns")
+    ridge = param.Number(0.5, bounds=(0, None))
+    delta = param.Number(1.0, bounds=(0, None))
+    axis: Any = param.Selector(objects=["lam", "bound"], label="Path against")
+
+    course = param.Parameter(None, doc="The latest `Course` of the penalty.")
+    rival = param.Parameter(None, doc="The latest `Course` of the compared penalty.")
+    rival_fit = param.Parameter(None, doc="Its `Estimate`, as `summary` is the penalty's.")
+    validation = param.Parameter(None, doc="The cross-validation of `course`.")
+
+    def __init__(self, loop: Loop) -> None:
+        super().__init__(loop)
+        self._tracing, self._fitting = self.lane(), self.lane()
+        self._share: float | None = None  # of λ_max, to keep across a change of penalty
+        self.param.watch(self._rescale, ["penalty", "standardize", "lam1"], onlychanged=False)
+        self.param.watch(self._retrace, ["penalty", "standardize", "compare", *SECONDS])
+        self.param.watch(self._course_arrived, "course")
+        self.param.watch(self._refit, ["lam1", "lam2", "rival"])
+        self.param.watch(self.rewind, ["ridge", "delta"])
+
+    def model(self, penalty: str) -> Model:
+        second = PENALTIES[penalty].second
+        return Model(penalty, getattr(self, second) if second else 0.0, self.standardize)
+
+    @property
+    def seconds(self) -> list[str]:
+        """The second parameters that are in use."""
+        shown = [self.penalty, *[self.compare] * (self.compare != "none" and self.mode == "fit")]
+        return [name for name in SECONDS if any(PENALTIES[key].second == name for key in shown)]
+
+    @property
+    def up_to_date(self) -> bool:
+        return (self.summary.model, self.summary.lam) == (self.model(self.penalty), self.lam1)
+
+    def make_scene(self, key: Hashable, example: Example[Any], knobs: dict[str, Any]) -> RegressionScene:
+        if knobs.get("size", 0) * knobs.get("columns", 0) > _MOST_CELLS:
+            raise ValueError(f"the simulation is limited to {_MOST_CELLS:,} cells (rows × columns).")
+        return self.cache.fetch(key, lambda: RegressionScene.of(key, example.make(**knobs)))
+
+    def forget(self) -> dict[str, Any]:
+        return {**super().forget(), **dict.fromkeys(("course", "rival", "rival_fit", "validation"))}
+
+    def refresh(self) -> None:
+        self._retrace()
+        self._course_arrived()
+
+    def frames(self) -> Callable[[], Iterator[Frame]]:
+        scene, model, lam, grain = self.scene, self.model(self.penalty), self.lam1, self.grain
+        return lambda: descent_frames(scene, model, lam, grain)
+
+    def write_url(self) -> dict[str, Any]:
+        fields = {name: value for name, value in super().write_url().items() if name not in SECONDS}
+        return {**fields, **{name: getattr(self, name) for name in self.seconds}}
+
+    def choose(self, rule: str) -> None:
+        """Move λ to the cross-validation's "lam_min" or "lam_1se"."""
+        if self.validation is not None:
+            self.lam1 = float(getattr(self.validation, rule))
+
+    def _rescale(self, *events: param.parameterized.Event) -> None:
+        """Each penalty has a scale of its own, so λ keeps its share of λ_max unless it was set too."""
+        if any(event.name != "lam1" and event.old != event.new for event in events):
+            self._share = self.lam1 / self.course.lam_max if self.course else self._share or _OPENING_SHARE
+            self._tracing.cancel()
+            self._fitting.cancel()
+            self.player.unload()
+            self.param.update(course=None, summary=None, validation=None, failure="")
+        if any(event.name == "lam1" for event in events):
+            self._share = None
+
+    def _retrace(self, *_: Any) -> None:
+        if not self.active:
+            return
+        scene, cache, fitting = self.scene, self.cache, self.fitting
+        model = self.model(self.penalty)
+        other = self.model(self.compare) if fitting and self.compare != "none" else None
+        if self.rival is not None and self.rival.model.penalty != self.compare:
+            self.param.update(rival=None, rival_fit=None)
+
+        def job(ticket: Ticket) -> None:
+            def traced(model: Model) -> Course:
+                return cache.fetch((scene.key, model), lambda: trace_course(scene.table, model, ticket.stop))
+
+            course = traced(model)
+            ticket.publish(course=course, failure="")
+            if other is not None:
+                try:
+                    ticket.publish(rival=traced(other))
+                except ValueError as error:
+                    ticket.publish(remark=("compare", f"{other.choice.title} cannot be compared: {error}"))
+            key = (scene.key, model, "validation")
+            if fitting and cache.get(key) is None:
+                ticket.rest(_IDLE_SECONDS)
+            if fitting and not ticket.superseded:
+                try:
+                    ticket.publish(
+                        validation=cache.fetch(key, lambda: validate(scene.table, course, ticket.stop))
+                    )
+                except ValueError as error:
+                    ticket.publish(remark=("validation", f"No cross-validation: {error}"))
+
+        self.note("compare")
+        self.note("validation")
+        if self.course is not None and self.course.model != model:
+            self.validation = None
+        self._tracing.submit(job)
+
+    def _course_arrived(self, *_: Any) -> None:
+        if self.course is None:
+            return
+        self.note("columns", " ".join(self.course.notes))
+        if self._share is not None:
+            self.lam1 = float(f"{self._share * self.course.lam_max:.3g}")
+        self._refit()
+        if self.player.idle:
+            self.replay()
+
+    def _refit(self, *_: Any) -> None:
+        scene, course, rival, lam, near = self.scene, self.course, self.rival, self.lam1, self.summary
+        model = self.model(self.penalty)
+        if not self.fitting or course is None or (course.model != model and model.penalty != "fused"):
+            return
+
+        def job(ticket: Ticket) -> None:
+            ticket.publish(summary=estimate(scene, model, course, lam, near), failure="")
+            if rival is not None and not ticket.superseded:
+                share = lam / course.lam_max
+                ticket.publish(rival_fit=estimate(scene, rival.model, rival, share * rival.lam_max, None))
+
+        self._fitting.submit(job)

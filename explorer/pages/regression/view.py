@@ -1,0 +1,88 @@
+"""The Regression page with its exact fit."""
+
+from typing import Any
+
+import numpy as np
+
+from explorer.pages.regression.controls import PENALTY_MENU, objective, penalty_controls
+from explorer.pages.regression.diagnostics import event_table, fitted_plot, validation_panel
+from explorer.pages.regression.model import Estimate
+from explorer.pages.regression.path_plot import PathPlot
+from explorer.pages.regression.state import SECONDS, RegressionState
+from explorer.pages.view import View
+from explorer.penalties import PENALTIES
+from explorer.plots import theme
+from explorer.plots.coefficient_plot import CoefficientPlot
+from explorer.widgets import layout
+from explorer.widgets.controls import control, example_knobs
+from explorer.widgets.readouts import Readout, certificate_readouts, duration, heading, number, readout_table
+from explorer.widgets.switch import switch
+
+_TEMPLATE = '"path path path {0} {0} {0}" 6fr "cv cv fitted fitted {1} {1}" 5fr / 1fr 1fr 1fr 1fr 1fr 1fr'
+
+
+class RegressionView(View):
+    def __init__(self, state: RegressionState) -> None:
+        super().__init__(state)
+        lam, sidebar = penalty_controls(self)
+        comparing = state.compare != "none"
+        labels = (PENALTIES[state.penalty].title, f"{PENALTIES[state.compare].title} ") if comparing else None
+        self._coefficients = bars = CoefficientPlot("Coefficients at the cursor", labels, syncable=False)
+        cells: dict[str, Any] = {
+            "path": PathPlot(self, lam, bars.main, rival=False).figure,
+            "bars": bars.figure,
+            "cv": validation_panel(self, lam),
+            "fitted": fitted_plot(self),
+            "extra": PathPlot(self, lam, bars.other, rival=True).figure if comparing else event_table(self),
+        }
+        self._framed: Any = None
+        self.show(self._frame_coefficients, "course", "summary", "rival_fit")
+        self.panel = layout.page(
+            [
+                *sidebar,
+                readout_table(self, _readouts),
+                control(self, "compare", {"Nothing": "none", **PENALTY_MENU}),
+                layout.fold(
+                    "Axis and scaling",
+                    switch(self, "axis", {"Against λ": "lam", "Against the bound s": "bound"}),
+                    control(self, "standardize"),
+                ),
+                example_knobs(self),
+            ],
+            heading(self, lambda: objective(self), "lam1", *SECONDS),
+            layout.grid(_TEMPLATE.format(*(("extra", "bars") if comparing else ("bars", "extra"))), **cells),
+        )
+
+    def _frame_coefficients(self) -> None:
+        """The y axis holds the fit and its neighbourhood on the path, and only moves when it has to."""
+        state, scene, plot = self.state, self.state.scene, self._coefficients
+        if state.course is None or state.summary is None:
+            return
+        fresh = self._framed is not scene
+        if fresh:
+            profile = scene.table.positions is not None or "fused" in (state.penalty, state.compare)
+            plot.set_columns(scene.positions, scene.ticks, scene.table.position_label, profile)
+            self._framed = scene
+        fits = [estimate for estimate in (state.summary, state.rival_fit) if estimate is not None]
+        values = np.concatenate([[0], *(scene.scaled(e.fit.beta, e.model.standardize) for e in fits)])
+        theme.keep_in_view(plot.figure.y_range, values.min(), values.max(), fresh)
+        plot.figure.yaxis.axis_label = "standardised coefficient" if state.standardize else "coefficient"
+
+
+def _readouts(estimate: Estimate) -> list[Readout]:
+    beta = estimate.fit.beta
+    return [
+        *certificate_readouts(estimate),
+        (
+            "Non-zero",
+            f"{np.count_nonzero(beta):,} of {beta.size:,}",
+            "Coefficients that are not exactly zero",
+        ),
+        ("Bound s", number(estimate.bound, 5), "The sum that λ multiplies"),
+        (
+            "R²",
+            f"{estimate.r_squared:.3f}".replace("-", "−"),
+            "The share of the variance that the fit explains",
+        ),
+        ("Solve time", duration(estimate.seconds), "The time that the server took for this fit"),
+    ]

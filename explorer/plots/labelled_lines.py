@@ -1,0 +1,101 @@
+"""Many lines over one axis, of which the largest are coloured and named at one end."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from bokeh.models import ColumnDataSource, HoverTool
+from bokeh.plotting import figure
+from scipy.optimize import isotonic_regression
+
+from explorer.plots import theme
+from solvers.arrays import Floats
+
+MOST_LABELS = 10
+LABEL_SHARE = 0.22
+"""How much of the x axis to leave free for the labels."""
+_LONGEST_LABEL = 15
+_COLOURS = (
+    "#d55e00",
+    "#0072b2",
+    "#009e73",
+    "#aa4499",
+    "#b58900",
+    "#332288",
+    "#3d9fdc",
+    "#882255",
+    "#6b8e23",
+    "#444",
+)
+_FADED = "#b8c0cb"
+
+
+class LabelledLines:
+    def __init__(self, plot: figure, name: str, side: str) -> None:
+        """`side` is "left" or "right": where the lines' last points are, and so the labels."""
+        self._plot = plot
+        self._lines = ColumnDataSource(
+            {key: [] for key in ("xs", "ys", "colour", "width", "name")}, name=name
+        )
+        self._labels = ColumnDataSource(
+            {key: [] for key in ("x", "y", "text", "colour")}, name=f"{name}-labels"
+        )
+        lines = plot.multi_line("xs", "ys", source=self._lines, line_color="colour", line_width="width")
+        labels = plot.text(
+            source=self._labels, text_color="colour", text_baseline="middle", text_font_size=theme.size(12)
+        )
+        labels.glyph.update(text_font={"value": theme.FONT}, text_font_style="bold")
+        labels.glyph.update(
+            text_align="right" if side == "left" else "left", x_offset=-4 if side == "left" else 4
+        )
+        plot.add_tools(HoverTool(renderers=[lines], tooltips="@name", limit=1, visible=False))
+
+    def draw(
+        self,
+        x: Floats,
+        values: Floats,
+        names: Sequence[str],
+        groups: Sequence[str],
+        ends: Floats | None = None,
+    ) -> None:
+        """`values` has a column for each line. Lines of one group share a colour and a label.
+
+        `ends` is a point (x, a value for each line) to rank and label by, in place of the last.
+        """
+        end, last = (x[-1], values[-1]) if ends is None else (ends[0], ends[1:])
+        leaders: dict[str, int] = {}
+        for line in np.argsort(-np.abs(last), kind="stable"):
+            if len(leaders) < MOST_LABELS:
+                leaders.setdefault(groups[line], int(line))
+        colours = dict(zip(sorted(leaders, key=groups.index), _COLOURS, strict=False))
+        order = sorted(range(len(names)), key=lambda line: groups[line] in colours)
+        self._lines.data = {
+            "xs": [x] * len(order),
+            "ys": [values[:, line].copy() for line in order],
+            "colour": [colours.get(groups[line], _FADED) for line in order],
+            "width": [2.2 if groups[line] in colours else 1 for line in order],
+            "name": [names[line] for line in order],
+        }
+        low, high = theme.padded(*(f(np.r_[values.ravel(), last, 0]) for f in (np.min, np.max)))
+        theme.set_range(self._plot.y_range, (low, high))
+        room = (high - low) / 17
+        self._labels.data = {
+            "x": [end] * len(leaders),
+            "y": spread(last[list(leaders.values())], room, low + room / 2, high - room / 2),
+            "text": [
+                name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…" for name in leaders
+            ],
+            "colour": [colours[name] for name in leaders],
+        }
+
+
+def spread(wanted: Floats, room: float, low: float, high: float) -> Floats:
+    """The heights nearest to `wanted` that are `room` apart and between `low` and `high`.
+
+    >>> spread(np.array([0.0, 5.0, 0.0]), 2, -10, 10).tolist()
+    [-1.0, 5.0, 1.0]
+    """
+    order, steps = np.argsort(wanted, kind="stable"), room * np.arange(wanted.size)
+    placed = np.empty(wanted.size)
+    if wanted.size:
+        placed[order] = isotonic_regression(wanted[order] - steps).x.clip(low, high - steps[-1]) + steps
+    return placed

@@ -1,0 +1,86 @@
+"""An objective of two coefficients as a contour map, with a descent's route across it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import contourpy
+import numpy as np
+from bokeh.models import ColumnDataSource, LinearColorMapper
+from bokeh.palettes import interp_palette
+
+from explorer.plots import theme
+from explorer.plots.sketch import Sketch
+from solvers.arrays import Floats
+
+Objective = Callable[[Floats, Floats], Floats]
+_GRID, _LEVELS = 161, 14
+
+
+@dataclass(frozen=True, eq=False)
+class Terrain:
+    """`route` has a row for each point that the descent visits. `heights` are from 0 at `optimum` to 1."""
+
+    heights: Floats
+    contours: Floats
+    route: Floats
+    optimum: Floats
+    reached: float
+    least: float
+
+    @classmethod
+    def of(
+        cls, objective: Objective, window: tuple[float, float], route: Floats, optimum: Floats
+    ) -> "Terrain":
+        along = np.linspace(*window, _GRID)
+        reached, least = float(objective(*route[-1])), float(objective(*optimum))
+        # The square root spaces the contours of a bowl evenly.
+        heights = np.sqrt(np.maximum(objective(*np.meshgrid(along, along)) - least, 0))
+        heights /= heights.max()
+        tracer = contourpy.contour_generator(along, along, heights, line_type="ChunkCombinedNan")
+        levels: Any = tracer.multi_lines(np.arange(1, _LEVELS) / _LEVELS)
+        contours = np.vstack(
+            [part for ((lines,),) in levels if lines is not None for part in (lines, [[np.nan] * 2])]
+        )
+        return cls(heights, contours, route, optimum, reached, least)
+
+    @property
+    def stuck(self) -> bool:
+        return self.reached - self.least > 1e-9 * (1 + abs(self.least))
+
+
+class Landscape(Sketch):
+    def __init__(self, name: str, title: str, labels: tuple[str, str], window: tuple[float, float]) -> None:
+        super().__init__(name, title, labels, window, window)
+        self.figure.grid.visible = False
+        self._shade = ColumnDataSource({"image": []})
+        self._drawn: Floats | None = None
+        low, span = window[0], window[1] - window[0]
+        shades = LinearColorMapper(palette=interp_palette(("#ffffff", "#b4c4dc"), 255), low=0, high=255)
+        self.figure.image("image", low, low, span, span, source=self._shade, color_mapper=shades)
+        self.add("contours", "line", color="#6d7f9c")
+        self.add("creases", "segment", color=theme.INK, line_dash=[6, 5], line_width=1.5)
+        self.add("optimum", "scatter", marker="star", size=21, fill_color=theme.GAIN, line_color=theme.INK)
+        self.add("route", "line", color=theme.FIT, line_width=3.5, line_join="round")
+        self.add("stops", "scatter", color=theme.FIT, size=7)
+        self.add("start", "scatter", size=18, fill_color="white", line_color=theme.FIT, line_width=4)
+        self.add("jam", "scatter", marker="x", size=17, color=theme.INK, line_width=4)
+        self.add("names", "text", x_offset=14, y_offset=20, text_color=theme.INK, text_font_style="bold")
+
+    def draw(
+        self, terrain: Terrain, creases: list[tuple[float, float, float, float]], named: bool = True
+    ) -> None:
+        if self._drawn is None or not np.array_equal(self._drawn, terrain.heights):
+            self._drawn = terrain.heights
+            self._shade.data = {"image": [(terrain.heights * 255).astype(np.uint8)]}
+            self.set("contours", *terrain.contours.T.astype(np.float32))
+            self.set("creases", *np.reshape(creases, (-1, 4)).T)
+        route, jam = terrain.route, terrain.route[-1:] if terrain.stuck else terrain.route[:0]
+        for layer, points in ("route", route), ("stops", route[:12]), ("start", route[:1]), ("jam", jam):
+            self.set(layer, *points.T)
+        self.set("optimum", *terrain.optimum)
+        if named:
+            names = {"minimum": terrain.optimum, **dict.fromkeys(["stuck"] * len(jam), route[-1])}
+            if np.ptp(route, axis=0).max() > 0.3:
+                names["start"] = route[0]
+            self.set("names", *np.array(list(names.values())).T, list(names))

@@ -1,0 +1,40 @@
+"""A plain labelled slider over a fixed range."""
+
+from typing import Any
+
+import param
+from panel.custom import JSComponent
+
+from explorer.pages.view import View
+from explorer.plots import theme
+from explorer.plots.scripts import module, stylesheet
+
+
+class RangeInput(JSComponent):
+    """Sends each value that the visitor chooses."""
+
+    label = param.String("")
+    value = param.Number(0)
+    low = param.Number(0)
+    high = param.Number(1)
+    step = param.Number(0.01)
+    colour = param.String(theme.INK)
+
+    _esm = module("widgets/range_input.js")
+    _stylesheets = [stylesheet("widgets/range_input.css")]  # noqa: RUF012
+
+
+def range_input(name: str, low: float, high: float, step: float, **options: Any) -> RangeInput:
+    options = {"sizing_mode": "stretch_width", "margin": (4, 0), "min_width": 70, **options}
+    return RangeInput(low=low, high=high, step=step, css_classes=[f"{name}-range"], **options)
+
+
+def slider(view: View, name: str) -> RangeInput:
+    """A slider for the state's parameter `name`, from its label, bounds and step."""
+    state, parameter = view.state, view.state.param[name]
+    colour = {"lam1": theme.LAM1, "lam2": theme.LAM2}.get(name, theme.INK)
+    low, high = parameter.bounds
+    made = range_input(name, low, high, parameter.step, label=parameter.label, colour=colour)
+    made.on_msg(lambda event: state.enter(name, str(event.data)))
+    view.show(lambda: made.param.update(value=getattr(state, name)), name)
+    return made
