@@ -28,13 +28,13 @@ class Blocks(NamedTuple):
 
 
 class Iterate(NamedTuple):
-    """The coefficients, with the first `count[0]` blocks of `work` as the working set."""
+    """The coefficients, with the first `size[0]` blocks of `work` as the working set."""
 
     beta: Floats
     residual: Floats
     pulls: Floats
     work: Ints
-    count: Ints
+    size: Ints
 
 
 class Record(NamedTuple):

@@ -23,7 +23,7 @@ def proximal_step(
 
     Return the number of Newton steps, which is `MOST_STEPS` if they gave up.
     """
-    work = iterate.work[: iterate.count[0]]
+    work = iterate.work[: iterate.size[0]]
     if not len(work):
         return 0
     widths = blocks.starts[work + 1] - blocks.starts[work]

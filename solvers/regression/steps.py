@@ -115,7 +115,7 @@ def _squared_steps(
 
     yield step(0, -1)
     leaders = (blocks if basis.leaders is None else basis.leaders).tolist() if by_move else [-1]
-    width = iterate.count[0] = 1 if by_move else len(blocks)
+    width = iterate.size[0] = 1 if by_move else len(blocks)
     enough = tol**2 * np.sum(problem.design.y**2)
     for turn in range(1, max_sweeps + 1):
         largest = 0.0
