@@ -1,0 +1,167 @@
+"""Fits as tables in UTF-8, for the pages' downloads and the command line."""
+
+import numpy as np
+
+from explorer.data import Predictors, Signal
+from explorer.files.cells import Column, csv_text, number_column, numbers, tab_text, table_bytes, text_column
+from solvers import FusionPath
+from solvers.arrays import Floats, Ints
+
+SEGMENT_KINDS = ("csv", "seg", "bed")
+INTERCEPT = "(intercept)"
+_SEG_HEADER = ("ID", "chrom", "loc.start", "loc.end", "num.mark", "seg.mean")
+
+
+def fit_csv(signal: Signal, beta: Floats, groups: Ints) -> bytes:
+    """A row a point: ``[chromosome,]position,value,fit,group``. A missing point has only its place.
+
+    >>> signal = Signal(np.array([1.0, 2]), np.array([0.5, np.nan]))
+    >>> fit_csv(signal, signal.y, np.array([0, -1])).decode().split()
+    ['position,value,fit,group', '1,0.5,0.5,0', '2,,,']
+    """
+    _check_fit(signal, beta, groups)
+    columns = {
+        **_chromosome(signal, np.arange(signal.y.size)),
+        "position": _spelled(signal, _positions(signal)),
+        "value": number_column(signal.y),
+        "fit": number_column(beta),
+        "group": number_column(np.where(groups < 0, np.nan, groups)),
+    }
+    return _csv(columns, signal.y.size)
+
+
+def segments(
+    signal: Signal, beta: Floats, groups: Ints, kind: str = "csv", sample: str = "sample", unit: float = 1
+) -> bytes:
+    """A row for each fused group, from its first observed point to its last.
+
+    "csv" is ``[chromosome,]start,end,count,value`` in the signal's own units. The end is the last point's
+    position, inclusive, or for bins the last bin's own end, exclusive. "seg" counts bases from 1 and includes
+    the end; "bed" counts from 0 and excludes it. For these two a position is `unit` bases, bins count from 0
+    and points from 1.
+
+    >>> signal = Signal(np.array([10.0, 20, 30]), np.array([0.0, 0, 4]), chain_names=("chr1",))
+    >>> segments(signal, signal.y, np.array([0, 0, 1])).decode().split()
+    ['chromosome,start,end,count,value', 'chr1,10,20,2,0', 'chr1,30,30,1,4']
+    >>> segments(signal, signal.y, np.array([0, 0, 1]), "bed").decode().split()
+    ['chr1', '9', '20', '0', 'chr1', '29', '30', '4']
+    """
+    check_kind(signal, kind)
+    _check_fit(signal, beta, groups)
+    observed = np.flatnonzero(groups >= 0)
+    opens = np.flatnonzero(np.diff(groups[observed], prepend=-1))
+    counts = np.diff(opens, append=observed.size)
+    first, last = observed[opens], observed[opens + counts - 1]
+    starts, ends = _positions(signal)[first], _ends(signal)[last]
+    count, value = number_column(counts), number_column(beta[first])
+    if kind == "csv":
+        span = {"start": _spelled(signal, starts), "end": _spelled(signal, ends)}
+        return _csv({**_chromosome(signal, first), **span, "count": count, "value": value}, first.size)
+
+    # A point at 0, as at the tip of a chromosome on a map in kb, is put on the first base.
+    before = np.maximum(_bases(starts, unit) - (signal.ends is None), 0)
+    end = number_column(np.maximum(_bases(ends, unit), before + 1))
+    chromosome = text_column([tab_text(name) for name in signal.chain_names], _chains(signal, first))
+    if kind == "bed":
+        return table_bytes((), [chromosome, number_column(before), end, value], first.size, "\t")
+    name = text_column([tab_text(sample)], np.zeros_like(first))
+    columns = [name, chromosome, number_column(before + 1), end, count, value]
+    return table_bytes(_SEG_HEADER, columns, first.size, "\t")
+
+
+def check_kind(signal: Signal, kind: str) -> None:
+    """Raise a `ValueError` unless the signal's segments can be written as `kind`."""
+    if kind not in SEGMENT_KINDS:
+        raise ValueError(f"kind must be one of {', '.join(SEGMENT_KINDS)}, not {kind!r}")
+    if kind != "csv" and (signal.dates or not signal.chain_names):
+        cause = "has dates for positions" if signal.dates else "has no chromosome column"
+        raise ValueError(f"{kind.upper()} is for genomes, and this signal {cause}")
+
+
+def events_csv(signal: Signal, path: FusionPath) -> bytes:
+    """A row a fusion, in order: ``lam2,[chromosome,]start,end,after,left_count,right_count,value``.
+
+    At `lam2` the group that ends with the point at `after` joins the next one. Together they run from `start`
+    to `end`, as in `segments`, and have `value` at λ1 = 0.
+    """
+    events, positions = path.events, _positions(signal)
+    columns = {
+        "lam2": number_column(events.lam2),
+        **_chromosome(signal, events.edge),
+        "start": _spelled(signal, positions[events.start]),
+        "end": _spelled(signal, _ends(signal)[events.stop - 1]),
+        "after": _spelled(signal, positions[events.edge]),
+        "left_count": number_column(events.left_size),
+        "right_count": number_column(events.right_size),
+        "value": number_column(events.value),
+    }
+    return _csv(columns, len(events))
+
+
+def coefficients_csv(table: Predictors, intercept: float, beta: Floats) -> bytes:
+    """``term,coefficient``: the intercept, then every column, in its own units."""
+    _check_shape("beta", beta, (len(table.names),))
+    terms = [INTERCEPT, *map(csv_text, table.names)]
+    columns = {"term": lambda rows: terms[rows], "coefficient": number_column(np.r_[intercept, beta])}
+    return _csv(columns, len(terms))
+
+
+def path_csv(table: Predictors, lams: Floats, intercepts: Floats, betas: Floats) -> bytes:
+    """A row for each λ: ``lam``, the intercept, then every column's coefficient."""
+    _check_shape("intercepts", intercepts, (len(lams),))
+    _check_shape("betas", betas, (len(lams), len(table.names)))
+    header = ["lam", INTERCEPT, *map(csv_text, table.names)]
+    values = np.column_stack([lams, intercepts, betas])
+    return table_bytes(header, [lambda rows: (",".join(numbers(row)) for row in values[rows])], len(lams))
+
+
+def _csv(columns: dict[str, Column], length: int) -> bytes:
+    return table_bytes(list(columns), list(columns.values()), length)
+
+
+def _positions(signal: Signal) -> Floats:
+    return signal.x if signal.positions is None else signal.positions
+
+
+def _ends(signal: Signal) -> Floats:
+    return _positions(signal) if signal.ends is None else signal.ends
+
+
+def _spelled(signal: Signal, positions: Floats) -> Column:
+    # Numbers are as `Signal.spell` has them, but keep a 16th and 17th digit where they need one.
+    if signal.dates:
+        return lambda rows: map(signal.spell, positions[rows].tolist())
+    return number_column(positions)
+
+
+def _chains(signal: Signal, points: Ints) -> Ints:
+    return np.searchsorted(signal.breaks, points, side="right")
+
+
+def _chromosome(signal: Signal, points: Ints) -> dict[str, Column]:
+    names = [csv_text(name) for name in signal.chain_names]
+    return {"chromosome": text_column(names, _chains(signal, points))} if names else {}
+
+
+def _bases(positions: Floats, unit: float) -> Ints:
+    if not 0 < unit < np.inf:
+        raise ValueError(f"unit must be a positive number of bases, not {unit!r}")
+    scaled = positions * unit
+    bases = np.rint(scaled)
+    wrong = (bases < 0) | (bases > 2**53) | (np.abs(scaled - bases) > 1e-3)
+    if wrong.any():
+        raise ValueError(
+            f"SEG and BED count whole bases from 0, and position {positions[wrong][0]:.15g} is not one "
+            f"if the unit is {unit:.15g}"
+        )
+    return bases.astype(np.int64)
+
+
+def _check_fit(signal: Signal, beta: Floats, groups: Ints) -> None:
+    _check_shape("beta", beta, signal.y.shape)
+    _check_shape("groups", groups, signal.y.shape)
+
+
+def _check_shape(name: str, values: np.ndarray, shape: tuple[int, ...]) -> None:
+    if np.shape(values) != shape:
+        raise ValueError(f"{name} must have shape {shape}, not {np.shape(values)}")
