@@ -1,0 +1,178 @@
+"""TIFF: any number type, compression and layout, with stacks and channels."""
+
+import io
+import math
+import struct
+from typing import Any
+
+import numpy as np
+import tifffile
+from tifffile import COMPRESSION, EXTRASAMPLE, PHOTOMETRIC
+
+from explorer.files.images.raster import Raster, Refused, check_dtype, check_size, without_equal_channels
+
+SIGNATURES = (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+")
+_JPEG = (COMPRESSION.JPEG, COMPRESSION.OJPEG)  # their decoder turns YCbCr into RGB
+_READABLE = ("MINISWHITE", "MINISBLACK", "RGB", "PALETTE", "SEPARATED")
+
+
+def decode(data: bytes) -> Raster:
+    # OME metadata can name other files, which an upload must not make the server open.
+    with tifffile.TiffFile(io.BytesIO(data), _multifile=False) as file:
+        _check_complete(file, data)
+        first = file.series[0]
+        page = first.keyframe
+        alike = [series for series in file.series if _layout(series) == _layout(first)]
+        # Some programs save each page of a stack as an image of its own.
+        parts = alike if len(first) == 1 and _sizes(first)[0] == 1 else [first]
+        slices, rows, columns, channels = _sizes(first)
+        check_size(rows, columns, slices * len(parts), channels)
+        _check_readable(first)
+        arrays = [_samples(series, len(data)) for series in parts]
+        raster = Raster(arrays[0] if len(arrays) == 1 else np.concatenate(arrays))
+        if len(parts) < len(file.series):
+            raster.notes.append(
+                f"The file holds {len(file.series)} images; those unlike the first are left out."
+                if len(parts) > 1
+                else f"The file holds {len(file.series)} images, and only the first is read."
+            )
+        raster.orientation = page.tags.valueof("Orientation", 1)
+        _interpret(raster, page, lookup_only=file.is_imagej)
+        _mark_no_data(raster, page.tags.valueof("GDAL_NODATA"))
+    return raster
+
+
+def encode(samples: np.ndarray, *, stack: bool, rgb: bool, alpha: bool, bits: int | None = None) -> bytes:
+    """`samples` ([slices,] rows, columns[, channels]) as a losslessly compressed TIFF file."""
+    channels = samples.shape[-1] if samples.ndim == 3 + stack else 1
+    extra = [EXTRASAMPLE.UNSPECIFIED] * (channels - (3 if rgb else 1) - alpha) + [
+        EXTRASAMPLE.UNASSALPHA
+    ] * alpha
+    packed = bits in (2, 4) and channels == 1
+    file = io.BytesIO()
+    tifffile.imwrite(
+        file,
+        samples.astype(bool) if bits == 1 and channels == 1 else samples,
+        photometric="rgb" if rgb else "minisblack",
+        planarconfig="contig" if channels > 1 else None,
+        extrasamples=extra or None,
+        bitspersample=bits if packed else None,
+        compression=None if packed else "zlib",
+        metadata={"axes": "Z" * stack + "YX" + "S" * (channels > 1)},
+    )
+    return file.getvalue()
+
+
+def _layout(series: Any) -> tuple:
+    return series.shape, series.dtype, series.keyframe.photometric
+
+
+def _check_complete(file: Any, data: bytes) -> None:
+    """tifffile passes over a broken chain of pages, which would silently shorten a stack."""
+    if (
+        not len(file.pages)
+        or struct.unpack_from(file.tiff.offsetformat, data, file.pages.next_page_offset)[0]
+    ):
+        raise ValueError("it ends early")
+
+
+def _check_readable(series: Any) -> None:
+    page = series.keyframe
+    if page.dtype is None:
+        raise Refused(f"has {page.bitspersample}-bit samples of a kind that cannot be read")
+    check_dtype(page.dtype)
+    if page.is_tiled:
+        check_size(page.tilelength, page.tilewidth, page.tiledepth)
+    space = getattr(page.photometric, "name", page.photometric)
+    if space not in _READABLE and not (space == "YCBCR" and page.compression in _JPEG):
+        raise Refused(f"is in the colour space {space}; save it as RGB or grey")
+    if page.compression not in tifffile.TIFF.DECOMPRESSORS:
+        raise Refused(f"has the compression {page.compression}, which cannot be read")
+
+
+def _places(series: Any) -> tuple[list[int], ...]:
+    """Which of the series' axes are slices, rows, columns and channels."""
+    roles = [{"Y": 1, "X": 2, "C": 3, "S": 3}.get(axis, 0) for axis in series.axes]
+    return tuple([axis for axis, role in enumerate(roles) if role == wanted] for wanted in range(4))
+
+
+def _sizes(series: Any) -> tuple[int, ...]:
+    places = _places(series)
+    lengths = [series.shape[axis] for axis in places[0] if series.shape[axis] > 1]
+    if len(lengths) > 1:
+        raise Refused(f"has the axes {series.axes} of lengths {series.shape}; save one volume at a time")
+    return tuple(math.prod(series.shape[axis] for axis in axes) for axes in places)
+
+
+def _samples(series: Any, file_size: int) -> np.ndarray:
+    for page in series:
+        if page is None:
+            raise Refused("lacks some of its pages, which may be in another file")
+        if any(
+            start + size > file_size
+            for start, size in zip(page.dataoffsets, page.databytecounts, strict=True)
+        ):
+            raise ValueError("it ends early")
+    array = series.asarray(maxworkers=1).reshape(series.shape)
+    return array.transpose([axis for axes in _places(series) for axis in axes]).reshape(_sizes(series))
+
+
+def _interpret(raster: Raster, page: Any, lookup_only: bool) -> None:
+    """Turn the samples into grey levels or RGB, with alpha last. ImageJ's palettes are `lookup_only`."""
+    samples = raster.samples
+    unsigned = samples.dtype.kind == "u"
+    if unsigned and isinstance(page.bitspersample, int) and page.bitspersample < 8 * samples.itemsize:
+        raster.bits = page.bitspersample
+    white = 2 ** (raster.bits or 8 * samples.itemsize) - 1 if unsigned else 1
+    extra = page.extrasamples[-1] if len(page.extrasamples) else EXTRASAMPLE.UNSPECIFIED
+    raster.alpha = extra != EXTRASAMPLE.UNSPECIFIED and samples.shape[-1] == page.samplesperpixel
+    tones, alpha = np.split(samples, [samples.shape[-1] - raster.alpha], axis=-1)
+
+    if raster.alpha and extra == EXTRASAMPLE.ASSOCALPHA:
+        straight = tones * (white / np.where(alpha > 0, alpha, white).astype(np.float32))
+        tones = (np.rint(straight).clip(0, white) if unsigned else straight).astype(samples.dtype)
+        raster.notes.append("The colours were premultiplied by alpha, which is undone.")
+    if page.photometric == PHOTOMETRIC.PALETTE and not lookup_only and tones.shape[-1] == 1:
+        tones, raster.bits = (
+            without_equal_channels(_palette(page.colormap)[tones[..., 0].astype(np.uint16)]),
+            None,
+        )
+        alpha = np.rint(alpha * (np.iinfo(tones.dtype).max / white)).astype(tones.dtype)
+        raster.notes.append("The palette's colours are fitted, not its indices.")
+    elif page.photometric == PHOTOMETRIC.SEPARATED and tones.shape[-1] == 4 and unsigned:
+        light = (white - tones[..., :3]) * ((white - tones[..., 3:]) / np.float32(white))
+        tones = np.rint(light).astype(samples.dtype)
+        raster.notes.append("CMYK is converted to RGB.")
+    elif page.photometric == PHOTOMETRIC.MINISWHITE and samples.dtype.kind in "bu":
+        tones = ~tones if samples.dtype == bool else white - tones
+        raster.notes.append(f"The file stores white as 0, so each value v is read as {white} − v.")
+    elif page.photometric == PHOTOMETRIC.MINISWHITE:
+        raster.notes.append("The file stores white as its lowest value, which is shown here as black.")
+    elif page.photometric in (PHOTOMETRIC.MINISBLACK, PHOTOMETRIC.PALETTE) and tones.shape[-1] == 3:
+        raster.notes.append("The 3 channels are fitted separately, and shown as red, green and blue.")
+    raster.samples = np.concatenate([tones, alpha], axis=-1) if raster.alpha else tones
+
+
+def _palette(colormap: np.ndarray) -> np.ndarray:
+    """A row for each index. TIFF stores 16 bits, which programs fill from 8 in three ways."""
+    for factor in (257, 256, 1):
+        if not (colormap % factor).any() and colormap.max() // factor < 256:
+            return (colormap.T // factor).astype(np.uint8)
+    return colormap.T
+
+
+def _mark_no_data(raster: Raster, text: str | None) -> None:
+    """GeoTIFF marks a missing value with a number such as −9999, which would spread into its neighbours."""
+    try:
+        marker = float(text or "nan")
+    except ValueError:
+        return
+    with np.errstate(over="ignore"):
+        missing = raster.samples == marker
+    if missing.any() and not raster.alpha:
+        if raster.samples.dtype.kind != "f":
+            raster.notes.append("The integers are read as floats, which can be missing.")
+        floats = raster.samples.astype(np.promote_types(raster.samples.dtype, np.float32))
+        floats[missing] = np.nan
+        raster.samples, raster.bits = floats, None
+        raster.notes.append(f"The file's no-data value, {marker:g}, is read as missing.")
