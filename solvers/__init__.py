@@ -22,7 +22,10 @@ from solvers.regression import (
     regression_path,
 )
 from solvers.regression.fused import FusedRegressionFit, fused_regression
+from solvers.tuning.choose import PenaltyChoice, choose_penalties
 from solvers.tuning.folds import CrossValidation, cross_validate
+from solvers.tuning.groups import refit
+from solvers.tuning.noise import estimate_noise
 
 __all__ = [
     "Berhu",
@@ -42,15 +45,19 @@ __all__ = [
     "LADLasso",
     "Lasso",
     "Penalty",
+    "PenaltyChoice",
     "RegressionEvents",
     "RegressionFit",
     "RegressionPath",
+    "choose_penalties",
     "cross_validate",
     "descent_steps",
+    "estimate_noise",
     "fused_lasso",
     "fused_lasso_graph",
     "fused_regression",
     "fusion_path",
+    "refit",
     "regression_path",
     "smoothing_cycle",
 ]

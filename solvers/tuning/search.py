@@ -1,0 +1,110 @@
+"""Which λ2 to try. Here λ2 is in units of the noise level, so that the search is the same at any scale."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from solvers.arrays import Floats
+from solvers.cancel import Cancelled
+from solvers.tuning.fits import ChainFits, GridFits
+from solvers.tuning.groups import Groups
+
+_LOWEST = 2.0**-7  # a smaller λ2 moves nothing by more than a few hundredths of σ
+_FLANK = 8  # the curve reaches at least this factor either side of the choice
+_SAME = 1e-10  # scores this close, relative to their size, differ by rounding
+
+
+@dataclass
+class Progress:
+    """Reports to the caller's monitor, and raises `Cancelled` at its word."""
+
+    monitor: Callable[[float], bool] | None
+    fraction: float = 0.0
+
+    def poll(self) -> bool:
+        if self.monitor is not None and self.monitor(self.fraction):
+            raise Cancelled
+        return False
+
+    def advance(self, share: float) -> None:
+        """Cover `share` of what is left, since a search does not know its length."""
+        self.fraction += (1 - self.fraction) * share
+        self.poll()
+
+
+@dataclass
+class Search:
+    """The λ2 tried so far. ``judge(groups)`` has a row of scores over λ1, then perhaps a row of errors."""
+
+    fits: ChainFits | GridFits
+    judge: Callable[[Groups], Floats]
+    progress: Progress
+    tried: dict[float, Floats] = field(default_factory=dict)
+
+    def run(self, noise_free: bool, start: float) -> None:
+        """`start` is a guess at the best λ2 of a grid."""
+        if noise_free:
+            self._visit(2.0 ** np.arange(11), 0.2, rough=True)
+        elif isinstance(self.fits, ChainFits):
+            self._sweep(self.fits)
+        else:
+            self._walk(start)
+
+    @property
+    def best(self) -> float:
+        """The λ2 with the lowest score; of equals the smallest, which shrinks least."""
+        lam2s = sorted(self.tried)
+        return lam2s[first_lowest(np.array([self.tried[lam2][0].min() for lam2 in lam2s]))]
+
+    def _visit(self, lam2s: Floats | list[float], share: float, rough: bool = False) -> None:
+        for lam2 in map(float, lam2s):
+            if all(abs(lam2 - known) > 1e-9 * lam2 for known in self.tried):
+                self.tried[lam2] = self.judge(self.fits.at(lam2, rough))
+                self.progress.advance(share)
+
+    def _around(self, reach: int) -> tuple[float, float]:
+        lam2s = sorted(self.tried)
+        index = lam2s.index(self.best)
+        return lam2s[max(0, index - reach)], lam2s[min(len(lam2s) - 1, index + reach)]
+
+    def _sweep(self, fits: ChainFits) -> None:
+        """Cover the whole path, then look closely at the best stretch, and at its single segmentations."""
+        octaves = math.log2(max(fits.lam2_max, 1.0) * 1.5 * _FLANK)
+        step = max(1, math.ceil(octaves / 20)) / 3
+        lattice = np.append([0.125, 0.25, 0.5, 2**-0.5], 2.0 ** np.arange(0, octaves + step, step))
+        # The last few fusions each change the picture, and can fall between any two steps.
+        ends = fits.times[fits.times < math.inf]
+        low = float(np.partition(ends, -41)[-41]) if ends.size > 41 else 0.0
+        self._visit(np.union1d(lattice, fits.partitions(max(low, _LOWEST), fits.lam2_max, 41)), 0.05)
+        while _LOWEST < (lowest := min(self.tried)) > self.best / _FLANK:
+            self._visit([lowest / 4, lowest / 2], 0.05)
+        self._visit(fits.partitions(*self._around(2), 40), 0.03)
+        self._visit(fits.partitions(*self._around(1), 30), 0.03)
+
+    def _walk(self, start: float) -> None:
+        """Double or halve until the score rises, close in on the minimum, then add the flanks."""
+        self._visit([start / 2, start, start * 2], 0.12)
+        while True:
+            while (best := self.best) == max(self.tried) or best == min(self.tried) > _LOWEST:
+                self._visit([best * 2 if best == max(self.tried) else best / 2], 0.12)
+            for _ in range(2):
+                self._close_in()
+            best = self.best
+            while _LOWEST < (lowest := min(self.tried)) > best / _FLANK:
+                self._visit([lowest / 2], 0.2, rough=True)
+            while (highest := max(self.tried)) < best * _FLANK:
+                self._visit([highest * 2], 0.3, rough=True)
+            if self.best == best:
+                return
+
+    def _close_in(self) -> None:
+        """Halve, on a log scale, the steps either side of the best point."""
+        best = self.best
+        self._visit([math.sqrt(best * side) for side in self._around(1)], 0.12)
+
+
+def first_lowest(scores: Floats) -> int:
+    """The first index at which `scores` is lowest, to within rounding."""
+    return int(np.argmax(scores <= scores.min() + _SAME * abs(scores.min())))
