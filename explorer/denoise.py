@@ -81,12 +81,10 @@ def denoise(
 
 def automatic_penalties(
     picture: Picture, *, method: str = "sure", volume: bool = True, monitor: Progress | None = None
-) -> "solvers.PenaltyChoice":
+) -> solvers.PenaltyChoice:
     """One choice of penalties, in the picture's units, for all of its channels and slices."""
-    planes = picture.planes()
-    if volume and picture.stack:
-        return solvers.choose_penalties(planes, method, batch_axes=1, monitor=monitor)
-    return solvers.choose_penalties(planes, method, batch_axes=2, monitor=monitor)
+    batch_axes = 1 if volume and picture.stack else 2
+    return solvers.choose_penalties(picture.planes(), method, batch_axes=batch_axes, monitor=monitor)
 
 
 @dataclass

@@ -12,7 +12,7 @@ from explorer.commands.support import Progress, check_output, note, penalty, rea
 if TYPE_CHECKING:
     from explorer.data import Picture
 
-_METHODS = ("sure", "cv")
+_METHODS = ("sure", "bic", "twofold")
 _FORMATS = ("png", "tif", "tiff", "npy", "jpg", "jpeg", "webp", "bmp")
 _DESCRIPTION = """\
 Minimise ½‖y − β‖² + λ1‖β‖₁ + λ2 Σ|βᵢ − βⱼ| over neighbouring pixels, in each channel.
@@ -38,7 +38,12 @@ def add_to(subparsers: Any) -> None:
     add = parser.add_argument
     add("source", metavar="IN", type=Path, help="an image, a stack, or a folder of them")
     add("target", metavar="OUT", help="the file to write, in the format of its suffix, or a folder")
-    add("--lam1", metavar="X", type=penalty, default=0.0, help="shrink values towards 0 (default: 0)")
+    add(
+        "--lam1",
+        metavar="X",
+        type=penalty,
+        help="shrink values towards 0 (default: 0, but twofold chooses it)",
+    )
     choice = parser.add_mutually_exclusive_group().add_argument
     choice("--lam2", metavar="X", type=penalty, help="fuse neighbours (default: chosen from each image)")
     choice("--method", choices=_METHODS, help=f"how to choose λ2 (default: {_METHODS[0]})")
@@ -87,14 +92,15 @@ def _run_folder(options: argparse.Namespace) -> int:
     sources = [path for path in files if path.suffix.lower() in SUFFIXES]
     if not sources:
         raise ValueError(f"{options.source} holds no image: no name in it ends in {', '.join(SUFFIXES)}")
-    for place in filter(None, (folder, label_folder)):
+    places = [place for place in (folder, label_folder) if place]
+    for place in places:
         if place.exists() and place.samefile(options.source):
             raise ValueError(f"cannot write into {place}: it is the input, so choose another folder")
+    for place in places:
         _make_folder(place)
     if skipped := [path.name for path in files if path.suffix.lower() not in SUFFIXES]:
-        note(
-            f"Skipping {len(skipped)} not named as images: {', '.join(skipped[:5])}{', …' * (len(skipped) > 5)}"
-        )
+        listed = ", ".join(skipped[:5] + ["…"] * (len(skipped) > 5))
+        note(f"Skipping {len(skipped)} without an image suffix: {listed}")
 
     names, failures = _Names(sources), []
     for source in sources:
@@ -143,17 +149,20 @@ def _denoise(
     for remark in picture.notes:
         note(f"{source.name}: {remark}")
 
-    lam2, volume = options.lam2, not options.slices
+    lam1, lam2, volume = options.lam1, options.lam2, not options.slices
     if lam2 is None:
         method = options.method or _METHODS[0]
         with Progress(f"{source.name}: choosing λ2") as progress:
             choice = automatic_penalties(picture, method=method, volume=volume, monitor=progress)
         lam2 = choice.lam2
-        note(f"{source.name}: chose λ2 = {lam2:.6g} by {method}, with noise σ = {choice.sigma:.4g}")
+        chosen = f"λ2 = {lam2:.6g}"
+        if lam1 is None and choice.lam1:
+            lam1, chosen = choice.lam1, f"λ1 = {choice.lam1:.6g} and {chosen}"
+        note(f"{source.name}: chose {chosen} by {method}, with noise σ = {choice.sigma:.4g}")
     with Progress(f"{source.name}: fitting") as progress:
         fit = denoise(
             picture,
-            options.lam1,
+            lam1 or 0.0,
             lam2,
             volume=volume,
             refit=options.refit,

@@ -1,6 +1,8 @@
 """JPEG, WebP and BMP: the 8-bit formats, which Pillow handles."""
 
 import io
+import struct
+from collections.abc import Callable
 
 import numpy as np
 from PIL import BmpImagePlugin, ExifTags, Image, JpegImagePlugin, WebPImagePlugin
@@ -8,7 +10,7 @@ from PIL import BmpImagePlugin, ExifTags, Image, JpegImagePlugin, WebPImagePlugi
 from explorer.files.images.raster import Raster, check_size, one_slice, without_equal_channels
 
 # `Image.open` has a size limit of its own, which would speak before ours.
-_OPENERS = {
+_OPENERS: dict[str, Callable[[io.BytesIO], Image.Image]] = {
     "JPEG": JpegImagePlugin.JpegImageFile,
     "WebP": WebPImagePlugin.WebPImageFile,
     "BMP": BmpImagePlugin.BmpImageFile,
@@ -21,6 +23,8 @@ _SETTINGS: dict[str, dict[str, int]] = {
 
 
 def decode(kind: str, data: bytes) -> Raster:
+    if kind == "WebP":
+        check_size(*_webp_size(data))  # opening it already allocates the canvas
     with _OPENERS[kind](io.BytesIO(data)) as image:
         check_size(image.height, image.width)
         alpha = image.has_transparency_data
@@ -42,3 +46,16 @@ def encode(kind: str, samples: np.ndarray) -> bytes:
     file = io.BytesIO()
     Image.fromarray(samples).save(file, kind, **_SETTINGS[kind])
     return file.getvalue()
+
+
+def _webp_size(data: bytes) -> tuple[int, int]:
+    """The rows and columns in the header of an extended, a lossless or a lossy file."""
+    if len(data) < 30:
+        raise ValueError("it ends early")
+    if data[12:16] == b"VP8X":
+        return int.from_bytes(data[27:30], "little") + 1, int.from_bytes(data[24:27], "little") + 1
+    if data[12:16] == b"VP8L":
+        (packed,) = struct.unpack_from("<I", data, 21)
+        return (packed >> 14 & 0x3FFF) + 1, (packed & 0x3FFF) + 1
+    columns, rows = struct.unpack_from("<HH", data, 26)
+    return rows & 0x3FFF, columns & 0x3FFF

@@ -97,10 +97,10 @@ def _picture(raster: Raster, name: str) -> Picture:
     if channels not in (1, 3):
         notes.append(f"The {channels} channels are fitted separately, and shown in a hue each.")
     if y.dtype.kind == "f":
-        if infinite := np.count_nonzero(np.isinf(y)):
+        if infinite := int(np.count_nonzero(np.isinf(y))):
             y = np.where(np.isinf(y), np.nan, y)
             notes.append(f"{_values_are(infinite)} infinite, and read as missing.")
-        missing = np.count_nonzero(np.isnan(y))
+        missing = int(np.count_nonzero(np.isnan(y)))
         if missing == y.size:
             raise ValueError(f"{name} has no finite value")
         if missing > infinite:

@@ -31,11 +31,12 @@ def decode(data: bytes) -> Raster:
         arrays = [_samples(series, len(data)) for series in parts]
         raster = Raster(arrays[0] if len(arrays) == 1 else np.concatenate(arrays))
         if len(parts) < len(file.series):
-            raster.notes.append(
-                f"The file holds {len(file.series)} images; those unlike the first are left out."
-                if len(parts) > 1
-                else f"The file holds {len(file.series)} images, and only the first is read."
-            )
+            read = "only the first is" if len(parts) == 1 else f"the {len(parts)} like the first are"
+            raster.notes.append(f"The file holds {len(file.series)} images, and {read} read.")
+        # Not an error: a plane that another program took from a stack can keep the stack's description.
+        listed, held = (file.imagej_metadata or {}).get("images", 0), raster.samples.size // page.size
+        if listed > held:
+            raster.notes.append(f"The file lists {listed} planes but holds {held}, so it may be cut short.")
         raster.orientation = page.tags.valueof("Orientation", 1)
         _interpret(raster, page, lookup_only=file.is_imagej)
         _mark_no_data(raster, page.tags.valueof("GDAL_NODATA"))
@@ -92,7 +93,10 @@ def _check_readable(series: Any) -> None:
 
 def _places(series: Any) -> tuple[list[int], ...]:
     """Which of the series' axes are slices, rows, columns and channels."""
-    roles = [{"Y": 1, "X": 2, "C": 3, "S": 3}.get(axis, 0) for axis in series.axes]
+    names = series.axes
+    if names.endswith("QYX") and series.shape[-1] <= 4 < series.shape[-3]:
+        names = names[:-3] + "YXS"  # an array saved with its channels last and its axes unnamed
+    roles = [{"Y": 1, "X": 2, "C": 3, "S": 3}.get(name, 0) for name in names]
     return tuple([axis for axis, role in enumerate(roles) if role == wanted] for wanted in range(4))
 
 
