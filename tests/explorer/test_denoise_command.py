@@ -51,6 +51,12 @@ def test_red_and_its_alpha_are_kept():
         assert pixels("out.png") == rgba.tolist()
 
 
+def test_an_image_without_noise_is_said_to_be_unchanged(capsys):
+    Image.fromarray(STEP.repeat(6, 0).repeat(6, 1)).save("clean.png")
+    assert denoise("clean.png out.png") == 0
+    assert pixels("out.png") == pixels("clean.png") and "too little noise" in capsys.readouterr().err
+
+
 def test_a_stack_is_a_volume_unless_sliced():
     stack = np.array([1000, 3000], np.uint16)[:, None, None] * np.ones((5, 5), np.uint16)
     tifffile.imwrite("stack.tif", stack)
