@@ -159,10 +159,6 @@ def _denoise(
         if lam1 is None and choice.lam1:
             lam1, chosen = choice.lam1, f"λ1 = {choice.lam1:.6g} and {chosen}"
         note(f"{source.name}: chose {chosen} by {method}, with noise σ = {choice.sigma:.4g}")
-        # Each neighbour moves a pixel by at most λ2, and rounding undoes less than a half.
-        neighbours = 6 if volume and picture.stack else 4
-        if picture.y.dtype.kind != "f" and (lam1 or 0) + neighbours * lam2 < 0.5 and not options.refit:
-            note(f"{source.name}: too little noise was found to change a pixel; --lam2 smooths it anyway")
     with Progress(f"{source.name}: fitting") as progress:
         fit = denoise(
             picture,
@@ -173,6 +169,10 @@ def _denoise(
             labels=bool(labels),
             progress=progress,
         )
+    if options.lam2 is None and picture.y.dtype.kind != "f":
+        rows = zip(fit.values, picture.y, strict=True)
+        if all((fitted.round() == given).all() for fitted, given in rows):
+            note(f"{source.name}: too little noise was found to change a pixel; --lam2 smooths it anyway")
     write_atomically(target, images.write_image(picture, fit.values, suffix), inputs)
     if labels and fit.labels is not None:
         write_atomically(labels, images.write_labels(picture, fit.labels, labels.suffix), inputs)
