@@ -1,0 +1,160 @@
+"""Dates and times in their common spellings, as milliseconds since 1970."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+import pandas as pd
+
+_MONTH_NAMES = (
+    "january januar janvier janv enero ene|february februar février févr febrero|march märz mär mrz "
+    "mars marzo|april avril avr abril abr|may mai mayo|june juni juin junio|july juli juillet juil julio|"
+    "august août agosto ago|september sept septembre septiembre|october oktober okt octobre octubre|"
+    "november novembre noviembre|december dezember dez décembre déc diciembre dic"
+)
+_MONTHS = {
+    name: month
+    for month, names in enumerate(_MONTH_NAMES.split("|"), 1)
+    for name in (names[:3], *names.split())
+}
+_NAME = "(?:" + "|".join(sorted(_MONTHS, key=len, reverse=True)) + ")"
+_YEAR, _DAY, _GAP = r"(?P<y>\d{4}|\d\d)", r"(?P<d>\d\d?)(?:st|nd|rd|th)?", r"[-/., ]{1,2}"
+_FORMS = [
+    re.compile(form)
+    for form in (
+        r"(?P<y>\d{4})[-/.年] ?(?P<m>\d\d?)[-/.月] ?(?P<d>\d\d?)日?",
+        r"(?P<y>(?:1[6-9]|2[01])\d\d)(?:[-/m年](?P<m>\d\d?)月?|[- ]?q(?P<q>[1-4]))",
+        rf"(?P<a>\d\d?)(?P<gap>[-/.]) ?(?P<b>\d\d?)(?P=gap) ?{_YEAR}",
+        rf"{_DAY}(?:{_GAP})?(?P<m>{_NAME})(?:{_GAP})?{_YEAR}",
+        rf"(?P<m>{_NAME}){_GAP}{_DAY}{_GAP}{_YEAR}",
+        rf"(?P<m>{_NAME})(?:{_GAP})?'?{_YEAR}",
+        rf"(?P<y>\d{{4}}){_GAP}(?P<m>{_NAME})(?:{_GAP}{_DAY})?",
+        r"(?:(?P<m>\d\d?)[-/]|q(?P<q>[1-4])[- ])(?P<y>(?:1[6-9]|2[01])\d\d)",
+        r"(?P<y>(?:1[6-9]|2[01])\d\d)(?P<m>\d\d)(?P<d>\d\d)",
+    )
+]
+_WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[., ]+")
+_CLOCK = re.compile(
+    r"(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?(?:z|utc|gmt)?(?:([-+])(\d\d):?(\d\d)?)?$"
+)
+_ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[-+]\d\d:?\d\d)?)?")
+_EPOCH = date(1970, 1, 1).toordinal()
+_DAY_MS = 86_400_000
+# As in POSIX, 68 is 2068 and 69 is 1969.
+_FIRST_SHORT_YEAR = 1969
+
+
+@dataclass(frozen=True)
+class Dates:
+    """Both readings of some cells. They differ only where day and month could swap."""
+
+    dmy: np.ndarray
+    mdy: np.ndarray
+    short_years: bool = False
+    zoned: bool = False
+
+
+def is_date(cell: str) -> bool:
+    day, clock = _split(cell)
+    return bool(_match(day) if day else clock) and not np.isnan(_time(clock))
+
+
+def parse_dates(cells: Sequence[str]) -> Dates:
+    """NaN where a cell is no date. Times with an offset become UTC; a time alone falls on 1 January 1970."""
+    dmy = np.full(len(cells), np.nan)
+    zoned = any(re.search(r":\d\d(\.\d+)? ?[-+]\d\d(:?\d\d)?$", cell) for cell in cells[:20])
+    if sum(bool(_ISO.fullmatch(cell)) for cell in cells[:20]) > len(cells[:20]) / 2:
+        stamps = pd.to_datetime(cells, format="ISO8601", errors="coerce", utc=True, cache=False)
+        dmy = (stamps.tz_localize(None).to_numpy() - np.datetime64(0, "s")) / np.timedelta64(1, "ms")
+        # pandas also takes "now", "today" and a bare year for dates.
+        dmy[np.fromiter(map(len, cells), int, len(cells)) < 7] = np.nan
+    mdy, rest = dmy.copy(), np.flatnonzero(np.isnan(dmy))
+    if not rest.size:
+        return Dates(dmy, mdy, zoned=zoned)
+    # Days and clock times repeat far more than their pairs do, so each is parsed once.
+    pairs = np.array([_split(cells[i]) for i in rest.tolist()], dtype=object)
+    (day_codes, days), (clock_codes, clocks) = pd.factorize(pairs[:, 0]), pd.factorize(pairs[:, 1])
+    matches = [_match(day) for day in days]
+    parts = [match.groupdict() if match else {} for match in matches]
+    short = [int(part["y"]) for part in parts if len(part.get("y", "")) == 2]
+    first_year = _first_year(short)
+    times = np.array([_time(clock) for clock in clocks])[clock_codes]
+    only_times = not any(parts)
+    times[(pairs[:, 0] == "") & ((pairs[:, 1] == "") | (not only_times))] = np.nan
+    for values, day_first in ((dmy, True), (mdy, False)):
+        starts = [_midnight(p, day_first, first_year) if d else 0.0 for d, p in zip(days, parts, strict=True)]
+        values[rest] = np.array(starts)[day_codes] + times
+    return Dates(dmy, mdy, bool(short), zoned)
+
+
+def compact_dates(numbers: np.ndarray) -> np.ndarray | None:
+    """Integers such as 19580329 as dates, if all of them are."""
+    known = ~np.isnan(numbers)
+    given = numbers[known]
+    if not given.size or given.min() < 16000101 or given.max() > 21991231 or (given % 1).any():
+        return None
+    year, month, day = (
+        (given // 10000).astype(int),
+        (given // 100 % 100).astype(int),
+        (given % 100).astype(int),
+    )
+    months = ((year - 1970) * 12 + month - 1).astype("M8[M]")
+    days = months.astype("M8[D]") + (day - 1).astype("m8[D]")
+    if ((month < 1) | (month > 12) | (days.astype("M8[M]") != months)).any():
+        return None
+    result = numbers.copy()
+    result[known] = days.astype(np.int64) * _DAY_MS
+    return result
+
+
+def _split(cell: str) -> tuple[str, str]:
+    cell = cell.lower()
+    colon = cell.find(":")
+    if colon < 1:
+        return cell, ""
+    start = colon - 2 if colon > 1 and cell[colon - 2].isdigit() else colon - 1
+    return cell[:start].rstrip("t, "), cell[start:]
+
+
+def _match(day: str) -> re.Match[str] | None:
+    day = _WEEKDAY.sub("", " ".join(day.split()))
+    return next(filter(None, (form.fullmatch(day) for form in _FORMS)), None)
+
+
+def _first_year(short: list[int]) -> int:
+    """Where the century of two-digit years starts: so that a series running through 68 and 69 stays whole."""
+    years = sorted(set(short))
+    if not years or years[0] >= 69 or years[-1] < 69:
+        return _FIRST_SHORT_YEAR
+    gaps = np.diff(years, prepend=years[-1] - 100)
+    return 1900 + years[int(gaps.argmax())]
+
+
+def _midnight(part: dict[str, str], day_first: bool, first_year: int) -> float:
+    if not part:
+        return np.nan
+    year = int(part["y"]) if len(part["y"]) == 4 else first_year + (int(part["y"]) - first_year) % 100
+    if "a" in part:
+        day, month = (int(part[key]) for key in ("ab" if day_first else "ba"))
+    else:
+        day = int(part.get("d") or 1)
+        month = 3 * int(part["q"]) - 2 if part.get("q") else _MONTHS.get(part["m"]) or int(part["m"])
+    try:
+        return float(date(year, month, day).toordinal() - _EPOCH) * _DAY_MS
+    except ValueError:
+        return np.nan
+
+
+def _time(clock: str) -> float:
+    if not clock:
+        return 0.0
+    if not (match := _CLOCK.match(" ".join(clock.split()))):
+        return np.nan
+    hours, minutes, seconds, half, sign, zone_hours, zone_minutes = match.groups()
+    hour = int(hours) % 12 + 12 * (half == "p") if half else int(hours)
+    if hour > 24 or int(minutes) > 59:
+        return np.nan
+    offset = int(f"{sign}1") * (60 * int(zone_hours) + int(zone_minutes or 0)) if sign else 0
+    return (60 * hour + int(minutes) - offset) * 60_000 + 1000 * float((seconds or "0").replace(",", "."))

@@ -1,0 +1,134 @@
+"""Text tables: CSV, TSV, bedGraph, pasted cells and the like."""
+
+import io
+import re
+
+import numpy as np
+import pandas as pd
+
+from explorer.files.tables.body import Body, find_body
+from explorer.files.tables.cells import Cells, Typist
+from explorer.files.tables.layout import DELIMITERS, ONE_COLUMN, find_delimiter
+from explorer.files.tables.numbers import MISSING, marks_shown, tidy
+from explorer.files.tables.options import ReadOptions
+from explorer.files.tables.table import Column, Table, unique_names
+from explorer.files.tables.wording import count
+
+_BEDGRAPH = ["chromosome", "start", "end", "value"]
+_MISSING_AS_WRITTEN = sorted({"NaN", *MISSING, *(word.upper() for word in MISSING)})
+_PLAIN = re.compile(r"[-+0-9.,eE]*")
+_MOST_NOTES = 12
+
+
+def read_delimited(text: bytes, name: str, options: ReadOptions, delimiter: str | None = None) -> Table:
+    """The table in UTF-8 `text`, whose lines end in a line feed."""
+    if declared := re.match(rb'"?sep=([\t;|,])"?[\t;,]*(?=\n)', text):
+        delimiter, text = declared[1].decode(), text[declared.end() :]
+    delimiter = delimiter or find_delimiter(_opening(text), options)
+    body = find_body(_single_spaces(text) if delimiter == " " else text, delimiter, options.header)
+    shown = marks_shown(tidy([cell for row in body.sample for cell in row[:200]] or [""]))
+    mark = options.decimal if options.decimal != "auto" else next(iter(shown)) if len(shown) == 1 else None
+    fields = _fields(body, delimiter, mark)
+    given = body.names or [""] * body.width
+    used = [j for j, field in enumerate(fields) if given[j] or _holds_something(field)]
+    if not used:
+        raise ValueError("The file has no values: every cell is empty or missing.")
+    names = unique_names(given[j] for j in used)
+    typist = Typist(options, delimiter, body.lines, mark, [f for f in fields if isinstance(f, Cells)])
+    columns = [typist.column(title, fields[j]) for title, j in zip(names, used, strict=True)]
+    notes = body.notes + typist.notes[:_MOST_NOTES]
+    if len(typist.notes) > _MOST_NOTES:
+        notes.append(f"There are {count(len(typist.notes) - _MOST_NOTES, 'more such note')} on columns.")
+    parts = [DELIMITERS[delimiter], *["decimal commas"] * (typist.mark == "comma")]
+    if body.names is None:
+        parts.append("no header")
+        columns = _name_bare(columns, notes)
+    return Table(name, tuple(columns), tuple(notes), ", ".join(parts))
+
+
+def _opening(text: bytes) -> list[str]:
+    """Some whole lines from the start, past any run of comments."""
+    start = comments.end() if (comments := re.match(rb"(?:#.*\n|\n)++", text)) else 0
+    stop = text.find(b"\n", start + 200_000)
+    return text[start : stop if stop > 0 else None][:4_000_000].decode(errors="ignore").split("\n")[:300]
+
+
+def _single_spaces(text: bytes) -> bytes:
+    text = text.replace(b"\t", b" ")
+    while b"  " in text:
+        text = text.replace(b"  ", b" ")
+    return text.replace(b"\n ", b"\n").replace(b" \n", b"\n").strip(b" ")
+
+
+def _fields(body: Body, delimiter: str, mark: str | None) -> list[np.ndarray | Cells]:
+    """Each column as floats where pandas' parser can be trusted with it, and otherwise as text."""
+    # pandas wants the first row to be the widest, so it gets a header.
+    sep = "\x01" if delimiter == ONE_COLUMN else delimiter
+    text = sep.join(map(str, range(body.widest))).encode() + b"\n" + body.text
+
+    def parse(wanted: list[int], **how: object) -> dict[int, np.ndarray]:
+        if not wanted:
+            return {}
+        try:
+            frame = pd.read_csv(
+                io.BytesIO(text),
+                sep=sep,
+                usecols=wanted if len(wanted) < body.widest else None,
+                index_col=False,
+                skipinitialspace=sep != " ",
+                skip_blank_lines=False,
+                keep_default_na=False,
+                low_memory=False,
+                **how,
+            )
+        except (pd.errors.ParserError, OverflowError) as error:
+            raise ValueError(f"The table cannot be read: {' '.join(str(error).split())}") from None
+        if len(frame) != body.lines.size:
+            raise ValueError("The table's quotation marks do not pair up, so its rows cannot be told apart.")
+        return {int(j): series.to_numpy() for j, series in frame.items()}
+
+    wordy = {
+        j
+        for row in body.sample[:50]
+        for j, cell in enumerate(row)
+        if not _PLAIN.fullmatch(cell) and cell.lower() not in MISSING
+    }
+    commas = mark == "comma" and sep != ","
+    quick = parse(
+        [j for j in range(body.width) if j not in wordy],
+        na_values=_MISSING_AS_WRITTEN,
+        decimal="," if commas else ".",
+    )
+    # Until the decimal mark is known, "1.234" may be a thousand and more.
+    trusted = "iuf" if commas or mark == "point" else "iu"
+    numbers = {j: values.astype(float) for j, values in quick.items() if values.dtype.kind in trusted}
+    del quick
+    texts = parse([j for j in range(body.width) if j not in numbers], dtype=object, na_filter=False)
+    return [numbers[j] if j in numbers else Cells.of(texts[j]) for j in range(body.width)]
+
+
+def _holds_something(field: np.ndarray | Cells) -> bool:
+    return any(field.distinct) if isinstance(field, Cells) else not np.isnan(field).all()
+
+
+def _name_bare(columns: list[Column], notes: list[str]) -> list[Column]:
+    """Names for a table without a header, where its form suggests some."""
+    kinds = [column.kind for column in columns]
+    if (
+        columns[0].values.size == 1
+        and len(columns) > 1
+        and set(kinds) == {"number"}
+        and not any(c.doubt for c in columns)
+    ):
+        notes.append(f"Read the single row of {count(len(columns), 'number')} as a column.")
+        return [Column("value", "number", np.concatenate([column.values for column in columns]))]
+    names = [column.name for column in columns]
+    if kinds in (["number"], ["date", "number"]):
+        names = ["date", "value"][-len(kinds) :]
+    elif kinds[1:] == ["number"] * 3 and kinds[0] != "date":
+        start, end = columns[1].values, columns[2].values
+        if ((start % 1 == 0) & (end % 1 == 0) & (start >= 0) & (start < end)).all() and (
+            kinds[0] == "text" or (np.diff(columns[0].values) == 0).mean() > 0.5
+        ):
+            names = _BEDGRAPH
+    return [Column(n, c.kind, c.values, c.doubt, c.written) for n, c in zip(names, columns, strict=True)]

@@ -1,0 +1,20 @@
+"""The limits on a table's size."""
+
+from explorer.files import limits
+
+MOST_COLUMNS = 200_000
+
+
+def check_size(rows: int, columns: int = 1) -> None:
+    if rows > limits.MOST_ROWS:
+        raise ValueError(f"The table has more rows than the limit of {limits.MOST_ROWS:,}.")
+    if columns > MOST_COLUMNS:
+        raise ValueError(f"The table has more columns than the limit of {MOST_COLUMNS:,}.")
+    # Twice a regression's limit, since a table may hold columns that no fit uses.
+    if rows * columns > 2 * limits.MOST_CELLS:
+        raise ValueError(f"The table has more cells than the limit of {2 * limits.MOST_CELLS:,}.")
+
+
+def check_bytes(size: int, what: str) -> None:
+    if size > limits.MOST_BYTES:
+        raise ValueError(f"{what} is larger than the limit of {limits.MOST_BYTES / 1e6:g} MB.")

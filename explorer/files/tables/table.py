@@ -1,0 +1,135 @@
+"""A table as it was understood."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+
+from explorer.files.errors import Ambiguous
+from explorer.files.tables.wording import listing, quote
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Numbers and dates (milliseconds since 1970) are floats, NaN where missing; text is str, "" if missing.
+
+    `doubt` is set if the file cannot settle how to read the column, and is raised by whatever uses it.
+    `written` keeps the cells' text wherever `values` may not do it justice.
+    """
+
+    name: str
+    kind: Literal["number", "date", "text"]
+    values: np.ndarray
+    doubt: Ambiguous | None = None
+    written: np.ndarray | None = None
+
+    @property
+    def missing(self) -> np.ndarray:
+        return self.values == "" if self.kind == "text" else np.isnan(self.values)
+
+    @cached_property
+    def n_missing(self) -> int:
+        return int(self.missing.sum())
+
+    @cached_property
+    def key(self) -> str:
+        """The name's letters and digits in lower case, to recognise it by."""
+        return re.sub(r"[\W_]+", "", fold(self.name))
+
+    def numbers(self, role: str) -> np.ndarray:
+        """The values, for a role that needs numbers or dates beyond doubt."""
+        if self.doubt:
+            raise Ambiguous(str(self.doubt), self.doubt.option, self.doubt.choices)
+        if self.kind == "text":
+            example = quote(next(filter(None, self.values), ""))
+            raise ValueError(f"The {role} must be numbers, but {quote(self.name)} holds text like {example}.")
+        return self.values
+
+    def levels(self) -> tuple[np.ndarray, list[str]]:
+        """The column as categories in natural order: each row's code (−1 if missing) and their labels."""
+        import pandas as pd
+
+        codes, found = pd.factorize(self.values if self.written is None else self.written)
+        labels = [value if isinstance(value, str) else self.spell(value) for value in found]
+        # "Yes" and "yes" are one level, named by its first spelling.
+        spellings = {fold(label): label for label in reversed(labels) if label}
+        plain = self.kind == "number" and self.written is None
+        ordered = sorted(spellings, key=float) if plain else sorted(spellings, key=natural)
+        rank = {key: i for i, key in enumerate(ordered)}
+        recode = np.array([*(rank.get(fold(label), -1) for label in labels), -1])
+        return recode[codes], [spellings[key] for key in ordered]
+
+    def spell(self, value: float | str) -> str:
+        if isinstance(value, str):
+            return value
+        if np.isnan(value):
+            return ""
+        if self.kind == "date":
+            return str(np.datetime64(round(value), "ms")).removesuffix(".000").removesuffix("T00:00:00")
+        return f"{value:.15g}"
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """`notes` say what was skipped or assumed, `description` names the dialect, `sheets` a workbook's."""
+
+    name: str
+    columns: tuple[Column, ...]
+    notes: tuple[str, ...] = ()
+    description: str = ""
+    sheets: tuple[str, ...] = ()
+
+    @property
+    def n_rows(self) -> int:
+        return self.columns[0].values.size
+
+    @cached_property
+    def _by_name(self) -> dict[str, Column]:
+        return {fold(column.name): column for column in self.columns}
+
+    def column(self, name: str) -> Column:
+        """The column of that name, whatever its letter case and spacing."""
+        if fold(name) not in self._by_name:
+            names = listing([column.name for column in self.columns])
+            raise ValueError(f"There is no column {quote(name)}. The columns are {names}.")
+        return self._by_name[fold(name)]
+
+    def preview(self, rows: int = 8) -> list[list[str]]:
+        """The first rows as understood, without the names. Cells in doubt are as written, with a "?"."""
+        cells = [
+            [f"{text} ?" if text else "" for text in column.written[:rows]]
+            if column.doubt and column.written is not None
+            else [column.spell(value) for value in column.values[:rows]]
+            for column in self.columns
+        ]
+        return [list(row) for row in zip(*cells, strict=True)]
+
+
+def fold(name: str) -> str:
+    return " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+
+
+def natural(label: str) -> list[str | int]:
+    """A sort key that puts "a2" before "a10"."""
+    return [int(part) if i % 2 else part for i, part in enumerate(re.split(r"([0-9]{1,30})", label))]
+
+
+def unique_names(names: Iterable[str]) -> list[str]:
+    """
+    >>> unique_names([" a ", "A", ""])
+    ['a', 'A (2)', 'column 3']
+    """
+    taken: dict[str, int] = {}
+    result = []
+    for i, given in enumerate(names, 1):
+        name = base = " ".join(unicodedata.normalize("NFC", given).split()) or f"column {i}"
+        while fold(name) in taken:
+            taken[fold(base)] += 1
+            name = f"{base} ({taken[fold(base)]})"
+        taken[fold(name)] = 1
+        result.append(name)
+    return result
