@@ -1,0 +1,141 @@
+"""`pathwise regress`: the coefficients of a penalised regression."""
+
+import argparse
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+import solvers
+from explorer.commands.choosing import choose
+from explorer.commands.support import Progress, note, penalty
+from explorer.commands.tabular import add_files, counted, deliver, load, tell
+from explorer.data import Predictors
+from explorer.files.results import coefficients_csv
+from explorer.files.tables import Table, guess_regression, to_predictors
+from explorer.pages.regression.model import Model
+from explorer.penalties import PENALTIES
+
+_FLAGS = {"ridge": "lam2", "lam2": "lam2", "delta": "delta"}
+_NICKNAMES = {"enet": "elastic-net", "garrote": "garotte", "garrotte": "garotte", "grouped": "group"}
+_DESCRIPTION = """\
+Fit a linear model, by minimising ½‖y − β₀ − Xβ‖² + penalty (Σ|residual| for lad).
+The loss is a sum, and the penalty acts on columns scaled to unit norm.
+Whichever of --lam, --lam2 and --delta is needed and not given is cross-validated.
+
+The CSV is term,coefficient, in the file's own units, with the intercept first."""
+_EXAMPLES = """\
+examples:
+  pathwise regress trial.csv --response outcome
+  pathwise regress trial.csv --response outcome --predictors age dose site --lam 0.5
+  pathwise regress trial.csv --response outcome --factors site --penalty group
+  pathwise regress spectra.csv --response fat --penalty fused --lam 0.1 --lam2 0.2"""
+
+
+def add_to(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "regress", help="fit the lasso or a relative", description=_DESCRIPTION, epilog=_EXAMPLES
+    )
+    columns = parser.add_argument_group("columns (a list is separated by spaces or commas)")
+    columns.add_argument("--response", metavar="C", required=True, help="the column to predict")
+    many = {"metavar": "C", "nargs": "+", "action": "extend"}
+    columns.add_argument("--predictors", **many, help="the columns to predict from (default: guessed)")
+    columns.add_argument("--exclude", **many, help="columns to leave out of the predictors")
+    columns.add_argument("--factors", **many, help="columns of numbers that stand for categories")
+    fit = parser.add_argument_group("fit")
+    fit.add_argument("--penalty", type=_penalty_name, default="lasso", metavar="P", help=", ".join(PENALTIES))
+    fit.add_argument("--lam", "--lam1", type=penalty, metavar="X", help="the penalty's λ")
+    fit.add_argument("--lam2", type=penalty, metavar="X", help="elastic-net's ridge term, or fused's λ2")
+    fit.add_argument("--delta", type=penalty, metavar="X", help="where berhu turns quadratic")
+    fit.add_argument(
+        "--no-standardize", "--no-standardise", action="store_true", help="penalise the columns as they are"
+    )
+    add_files(parser)
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> int:
+    flag = _FLAGS.get(PENALTIES[options.penalty].second or "")
+    for other in ("lam2", "delta"):
+        if other != flag and getattr(options, other) is not None:
+            users = [name for name, choice in PENALTIES.items() if _FLAGS.get(choice.second or "") == other]
+            raise ValueError(f"--{other} is for --penalty {' or '.join(users)}, not {options.penalty}")
+    table = _predictors(load(options), options)
+    lam, second = options.lam, getattr(options, flag) if flag else 0.0
+    model, notes = Model(options.penalty, second, not options.no_standardize), [*table.notes]
+    if lam is None or second is None:
+        model, lam, chosen = _validated(table, model, lam, flag)
+        notes.append(chosen)
+    fit, remarks = _fit(table, model, lam)
+
+    terms = list(dict.fromkeys(table.groups or table.names))
+    listed = ", ".join(terms if len(terms) <= 12 else [*terms[:3], "…", terms[-1]])
+    tell([f"Read {counted(len(table.y), 'row')}: “{table.response}” against {listed}.", *notes, *remarks])
+    settings = f"--lam {lam!r}" + (f" --{flag} {model.second!r}" if flag else "")
+    note(
+        f"{model.choice.title} at {settings}: {np.count_nonzero(fit.beta):,} of "
+        f"{counted(fit.beta.size, 'coefficient')} non-zero; duality gap {fit.gap:.1g}."
+    )
+    return deliver(options, coefficients_csv(table, fit.intercept, fit.beta), fit)
+
+
+def _predictors(table: Table, options: argparse.Namespace) -> Predictors:
+    guess = guess_regression(table, options.response)
+    named, factors, excluded = (
+        _columns(table, words) for words in (options.predictors, options.factors, options.exclude)
+    )
+    wanted = dict.fromkeys([*(named or guess.predictors), *factors])
+    predictors = tuple(name for name in wanted if name not in excluded)
+    factors = tuple(name for name in predictors if name in (*guess.factors, *factors))
+    return to_predictors(table, replace(guess, predictors=predictors, factors=factors))
+
+
+def _columns(table: Table, words: list[str] | None) -> tuple[str, ...]:
+    """The columns that `words` name. A comma separates names, unless it is part of one."""
+    names = []
+    for word in words or ():
+        try:
+            names.append(table.column(word).name)
+        except ValueError:
+            names += [table.column(part).name for part in word.split(",") if part.strip()]
+    return tuple(names)
+
+
+def _validated(
+    table: Predictors, model: Model, lam: float | None, flag: str | None
+) -> tuple[Model, float, str]:
+    """The model and λ with what was left open filled in, and a sentence on that."""
+    flags = " and ".join(["--lam"] * (lam is None) + [f"--{flag}"] * (model.second is None))
+    try:
+        model, validation = choose(table, model.penalty, lam, model.second, model.standardize)
+    except ValueError as error:
+        raise ValueError(f"cannot cross-validate {flags}: {error}") from error
+    sentence = (
+        f"{validation.folds.max() + 1}-fold cross-validation chose {flags}, "
+        f"with a mean {validation.loss} error of {validation.errors.min():.4g}."
+    )
+    if validation.lam_1se > validation.lam_min:
+        sentence += f" The larger --lam {validation.lam_1se:.6g} is within one standard error."
+    return model, validation.lam_min, sentence
+
+
+def _fit(table: Predictors, model: Model, lam: float) -> tuple[Any, tuple[str, ...]]:
+    X, y, standardize = table.X, table.y, model.standardize
+    if (built := model.build(table)) is None:
+        return solvers.fused_regression(X, y, lam, model.second, standardize=standardize), ()
+    with Progress("Fitting") as progress:
+        path = solvers.regression_path(X, y, built, [lam], standardize=standardize, monitor=progress)
+    return path.at(lam), path.notes
+
+
+def _penalty_name(text: str) -> str:
+    """The key in `PENALTIES`, from that key, its title or a usual variant, however it is punctuated."""
+
+    def bare(name: str) -> str:
+        return re.sub(r"[^a-z]|^non.?negative|^nn|(?<=.)lasso$", "", name.lower())
+
+    known = {bare(key): key for key in PENALTIES} | _NICKNAMES
+    if bare(text) not in known:
+        raise argparse.ArgumentTypeError(f"must be one of {', '.join(PENALTIES)}, not {text!r}")
+    return known[bare(text)]

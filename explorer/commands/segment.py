@@ -1,0 +1,146 @@
+"""`pathwise segment`: the fused lasso segments of one column."""
+
+import argparse
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import solvers
+from explorer.commands.support import STREAM, Progress, note, penalty
+from explorer.commands.tabular import add_files, counted, deliver, load, tell
+from explorer.data import Signal
+from explorer.files import results
+from explorer.files.tables import Table, empty_bins, guess_signal, to_signal
+
+_UNITS = {"bp": 1, "kb": 1e3, "mb": 1e6}
+_DESCRIPTION = """\
+Split a column into constant segments, by minimising
+  ½ Σ w(y − β)² + λ1 Σ w|β| + λ2 Σ |jumps of β|
+
+The CSV is [chromosome,]start,end,count,value, in the file's own units or dates.
+The end is inclusive: the position of the segment's last point. If the rows are
+bins (.cnr, bedGraph) it is the last bin's own end, which is exclusive.
+SEG counts from 1 and includes the end; BED counts from 0 and excludes it."""
+_EXAMPLES = """\
+examples:
+  pathwise segment flow.csv
+  pathwise segment prices.csv --column close --segments 5 --refit
+  pathwise segment tumour.cnr --drop-empty-bins --output tumour.seg
+  cut -f 3 log.tsv | pathwise segment - --lam2 2.5"""
+
+
+def add_to(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "segment", help="find where a signal changes level", description=_DESCRIPTION, epilog=_EXAMPLES
+    )
+    columns = parser.add_argument_group("columns (each is guessed unless given; 'none' turns a guess off)")
+    columns.add_argument("--column", metavar="C", help="the values")
+    columns.add_argument("--position", metavar="C", help="their positions or dates")
+    columns.add_argument("--chromosome", metavar="C", help="nothing fuses across chromosomes")
+    columns.add_argument("--weight", metavar="C", help="the weight w of each value")
+    columns.add_argument("--drop-empty-bins", action="store_true", help="leave out bins without reads")
+    fit = parser.add_argument_group("fit")
+    fit.add_argument("--lam1", type=penalty, metavar="X", help="shrinks values to 0")
+    amount = fit.add_mutually_exclusive_group()
+    amount.add_argument("--lam2", type=penalty, metavar="X", help="fuses neighbours (default: chosen by BIC)")
+    amount.add_argument("--segments", type=_count, metavar="K", help="use the least λ2 that leaves at most K")
+    fit.add_argument("--refit", action="store_true", help="report each segment's mean, without shrinkage")
+    add_files(parser)
+    parser.add_argument(
+        "--format", type=str.lower, choices=results.SEGMENT_KINDS, help="default: as --output ends, or csv"
+    )
+    parser.add_argument(
+        "--unit", type=str.lower, choices=_UNITS, default="bp", help="the positions' unit, for SEG and BED"
+    )
+    parser.add_argument("--sample", metavar="NAME", help="the ID in SEG (default: the file's name)")
+    parser.set_defaults(run=run)
+
+
+def run(options: argparse.Namespace) -> int:
+    signal, notes = _signal(load(options), options)
+    ending = Path(options.output).suffix.lower()[1:]
+    kind = options.format or (ending if ending in results.SEGMENT_KINDS else "csv")
+    results.check_kind(signal, kind)
+    fit, how = _fit(signal, options)
+    beta = solvers.refit(signal.y, fit, weights=signal.weights) if options.refit else fit.beta
+    sample = options.sample or ("sample" if options.file == STREAM else _stem(options.file))
+    data = results.segments(signal, beta, fit.groups, kind, sample, _UNITS[options.unit])
+
+    tell(notes)
+    if fit.lam1 > 0:
+        _warn_if_off_centre(signal)
+    note(
+        f"{counted(fit.n_groups, 'segment')} at --lam1 {fit.lam1!r} --lam2 {fit.lam2!r}{how}; "
+        f"duality gap {fit.gap:.1g}."
+    )
+    return deliver(options, data, fit)
+
+
+def _signal(table: Table, options: argparse.Namespace) -> tuple[Signal, list[str]]:
+    """The signal that the options ask for, and what to say about how it was read."""
+    guess = guess_signal(table, options.column)
+    given: dict[str, Any] = {
+        role: None if name.lower() in ("none", "") else table.column(name).name
+        for role in ("position", "chromosome", "weight")
+        if (name := getattr(options, role)) is not None
+    }
+    if options.column is None and guess.value in given.values():
+        raise ValueError(f"“{guess.value}” was the guess for the values, so name them with --column")
+    # A column has one role, and a bin's end belongs with its own start.
+    freed: dict[str, Any] = {
+        role: None
+        for role in ("position", "chromosome", "weight", "end")
+        if getattr(guess, role) in given.values()
+    }
+    if given.get("position", guess.position) != guess.position:
+        freed["end"] = None
+    roles = replace(guess, **{**freed, **given}, drop_empty_bins=options.drop_empty_bins)
+    signal = to_signal(table, roles)
+
+    named = [("column", roles.value), *((r, getattr(roles, r)) for r in ("position", "chromosome", "weight"))]
+    used = ", ".join(f"{role} “{name}”" for role, name in named if name is not None)
+    notes = [f"Read {counted(signal.y.size - signal.n_missing, 'value')}: {used}.", *signal.notes]
+    if not roles.drop_empty_bins and (empty := empty_bins(table, roles)):
+        notes.append(f"--drop-empty-bins would leave out {counted(empty, 'empty bin')}.")
+    return signal, notes
+
+
+def _fit(signal: Signal, options: argparse.Namespace) -> tuple[solvers.Fit, str]:
+    """The fit, and a remark on how its λ2 came about."""
+    y, weights, breaks, lam1 = signal.y, signal.weights, signal.breaks, options.lam1
+    if options.lam2 is not None:
+        return solvers.fused_lasso(y, lam1 or 0.0, options.lam2, weights=weights, breaks=breaks), ""
+
+    chains = np.count_nonzero(np.logical_or.reduceat(~np.isnan(y), np.r_[0, breaks]))
+    if (most := options.segments) is not None:
+        if most < chains:
+            raise ValueError(f"--segments must be at least {chains}, one for each chromosome, not {most}")
+        path = solvers.fusion_path(y, weights=weights, breaks=breaks)
+        fit = path.at(lam1 or 0.0, path.lam2_for_segments(most))
+        return fit, "" if fit.n_groups == most else f" (no λ2 gives exactly {most:,})"
+
+    with Progress("Choosing λ2") as progress:
+        choice = solvers.choose_penalties(y, "bic", weights=weights, breaks=breaks, monitor=progress)
+    lam1 = choice.lam1 if lam1 is None else lam1
+    fit = solvers.fused_lasso(y, lam1, choice.lam2, weights=weights, breaks=breaks)
+    return fit, ", chosen by BIC" + (": no change found" if fit.n_groups == chains else "")
+
+
+def _warn_if_off_centre(signal: Signal) -> None:
+    median = np.nanmedian(signal.y)
+    if abs(median) > 3 * np.nanmedian(np.abs(signal.y - median)):
+        note(
+            f"Warning: λ1 shrinks towards 0, but the median, {median:.4g}, is far from 0: the fit is biased."
+        )
+
+
+def _stem(name: str) -> str:
+    return Path(name.removesuffix(".gz")).stem
+
+
+def _count(text: str) -> int:
+    if not (text.isdecimal() and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"must be a whole number of at least 1, not {text!r}")
+    return int(text)

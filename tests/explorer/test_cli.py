@@ -1,0 +1,156 @@
+"""The command as a whole: dispatch, serving, files, progress, and how it fails."""
+
+import io
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from explorer import cli
+from explorer.commands import serve, support
+
+ROOT = Path(__file__).parents[2]
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("in.csv").write_text("y\n0\n0\n4\n4\n")
+
+
+@pytest.fixture
+def served(monkeypatch):
+    calls = []
+    monkeypatch.setenv("PATHWISE_OPEN", "left over")
+    monkeypatch.setattr(serve, "_serve", lambda port, show: calls.append((port, show)))
+    return calls
+
+
+@pytest.mark.parametrize(
+    ("line", "port", "show", "opened"),
+    [
+        ("", 5006, True, False),
+        ("--port 80 --no-browser", 80, False, False),
+        ("--port 80 serve", 80, True, False),
+        ("in.csv", 5006, True, True),
+        ("serve --no-browser in.csv", 5006, False, True),
+    ],
+)
+def test_serving_is_the_default(served, line, port, show, opened):
+    assert cli.main(line.split()) == 0
+    assert served == [(port, show)]
+    assert os.environ.get("PATHWISE_OPEN") == (str(Path.cwd() / "in.csv") if opened else None)
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("gone.csv", "cannot read gone.csv"),
+        ("serve -", "pipe"),
+        ("--port 0", "1 to 65535"),
+        ("segmnet in.csv", "did you mean segment?"),
+        ("segment", "FILE"),
+        ("segment .", "folder"),
+        ("segment in.csv --lam 1", "unrecognized arguments: --lam 1"),
+        ("segment in.csv --lam2 nan", "finite"),
+        ("segment in.csv --lam1 -1", "at least 0"),
+        ("segment in.csv --lam2 1 --segments 2", "not allowed"),
+        ("segment in.csv --segments 0", "at least 1"),
+        ("segment in.csv --column z", "z"),
+        ("segment in.csv --format bed", "no chromosome"),
+        ("segment in.csv -o in.csv", "it is the input"),
+        ("segment in.csv -o gone/out.csv", "no folder"),
+        ("regress in.csv", "--response"),
+        ("regress in.csv --response y --penalty ridge", "elastic-net"),
+        ("regress in.csv --response y --delta 1", "--penalty berhu"),
+        ("regress in.csv --response y", "one column"),
+    ],
+)
+def test_bad_input_is_one_line(served, capsys, line, cause):
+    assert cli.main(line.split()) == 2
+    out, err = capsys.readouterr()
+    assert (out, err.count("\n"), served) == ("", 1, [])
+    assert err.startswith("pathwise: error: ")
+    assert cause in err
+
+
+@pytest.mark.parametrize("command", ["", *cli.COMMANDS])
+def test_help_has_examples(capsys, command):
+    with pytest.raises(SystemExit, match="0"):
+        cli.main([*command.split(), "--help"])
+    assert f"  pathwise {command}" in capsys.readouterr().out.lower().partition("examples:")[2]
+
+
+def test_version(capsys):
+    with pytest.raises(SystemExit, match="0"):
+        cli.main(["--version"])
+    assert capsys.readouterr().out.startswith("pathwise ")
+
+
+def test_size_is_limited(monkeypatch):
+    monkeypatch.setattr(support, "MOST_BYTES", 9)
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(b"1\n" * 5)))
+    for name in ("in.csv", "-"):
+        with pytest.raises(ValueError, match="larger than the limit"):
+            support.read_bytes(name)
+
+
+@pytest.mark.parametrize("link", [os.link, os.symlink])
+def test_an_input_is_not_overwritten_through_a_link(link):
+    link("in.csv", "alias.csv")
+    for output, source in [("alias.csv", "in.csv"), ("in.csv", "alias.csv")]:
+        with pytest.raises(ValueError, match="it is the input"):
+            support.write_atomically(output, b"new", [source])
+    assert Path("in.csv").read_text() == "y\n0\n0\n4\n4\n"
+
+
+def test_redirected_input_is_not_overwritten(monkeypatch):
+    with Path("in.csv").open() as file:
+        monkeypatch.setattr(sys, "stdin", file)
+        with pytest.raises(ValueError, match="it is the input"):
+            support.write_atomically("in.csv", b"new", ["-"])
+
+
+def test_an_interrupted_write_leaves_the_old_file(monkeypatch, capsys):
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    Path("out.csv").write_text("old")
+    monkeypatch.setattr(os, "fsync", interrupt)
+    assert cli.main(["segment", "in.csv", "--lam2", "1", "-o", "out.csv"]) == 130
+    assert capsys.readouterr().err.endswith("pathwise: interrupted\n")
+    assert sorted(path.name for path in Path().iterdir()) == ["in.csv", "out.csv"]
+    assert Path("out.csv").read_text() == "old"
+
+
+@pytest.mark.parametrize("terminal", [False, True])
+def test_progress_shows_only_on_long_work(monkeypatch, capsys, terminal):
+    clock = iter([0, 0.5, 6, 6.01, 7])
+    with monkeypatch.context() as patch:
+        patch.setattr(sys.stderr, "isatty", lambda: terminal)
+        patch.setattr(support.time, "monotonic", lambda: next(clock))
+        progress = support.Progress("Work")
+        assert [progress(fraction) for fraction in (0.1, 0.5, 0.6, 1)] == [False] * 4
+    bar = "Work [############............] 50%"
+    assert capsys.readouterr().err == (f"{bar}\r{' ' * len(bar)}\r" if terminal else "Work: 50%\n")
+
+
+def test_a_closed_pipe_is_quiet_and_no_ui_is_imported():
+    script = """
+import sys
+from explorer import cli
+from explorer.commands import denoise, regress, serve
+status = cli.main(["segment", "in.csv", "--lam2", "1"])
+sys.exit(sorted({"panel", "bokeh", "holoviews"} & set(sys.modules)) or status)
+"""
+    reader, writer = os.pipe()
+    os.close(reader)
+    environment = {**os.environ, "PYTHONPATH": str(ROOT)}
+    done = subprocess.run(
+        [sys.executable, "-c", script], stdout=writer, stderr=subprocess.PIPE, env=environment
+    )
+    os.close(writer)
+    assert done.returncode == 141, done.stderr
+    assert b"Error" not in done.stderr
