@@ -110,7 +110,9 @@ def _validated(
     try:
         model, validation = choose(table, model.penalty, lam, model.second, model.standardize)
     except ValueError as error:
-        raise ValueError(f"cannot cross-validate {flags}: {error}") from error
+        if not str(error).startswith("fold"):  # the fault is in the whole table, and no λ would mend it
+            raise
+        raise ValueError(f"give {flags}, since cross-validation fails: {error}") from error
     sentence = (
         f"{validation.folds.max() + 1}-fold cross-validation chose {flags}, "
         f"with a mean {validation.loss} error of {validation.errors.min():.4g}."

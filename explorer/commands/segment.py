@@ -101,7 +101,8 @@ def _signal(table: Table, options: argparse.Namespace) -> tuple[Signal, list[str
 
     named = [("column", roles.value), *((r, getattr(roles, r)) for r in ("position", "chromosome", "weight"))]
     used = ", ".join(f"{role} “{name}”" for role, name in named if name is not None)
-    notes = [f"Read {counted(signal.y.size - signal.n_missing, 'value')}: {used}.", *signal.notes]
+    missing = f" ({signal.n_missing:,} without a value)" if signal.n_missing else ""
+    notes = [f"Read {counted(signal.y.size, 'row')}{missing}: {used}.", *signal.notes]
     if not roles.drop_empty_bins and (empty := empty_bins(table, roles)):
         notes.append(f"--drop-empty-bins would leave out {counted(empty, 'empty bin')}.")
     return signal, notes

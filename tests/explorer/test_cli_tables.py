@@ -92,6 +92,10 @@ def test_noise_has_no_change_and_a_step_is_found_at_any_scale(run):
         assert run(text, f"segment - {settings(err)}")[0] == out
 
 
+def test_missing_values_are_counted(run):
+    assert "5 rows (1 without a value): column “flow”, position “year”" in run(STEP, "segment - --lam2 1")[1]
+
+
 def test_lam1_warns_only_off_centre(run):
     assert "far from 0" in run("y\n100\n101\n103\n", "segment - --lam1 1 --lam2 1")[1]
     assert "far from 0" not in run("y\n100\n101\n103\n", "segment - --lam2 1")[1]
@@ -157,6 +161,12 @@ def test_a_second_parameter_is_chosen_and_reported(run, options):
     again, err = run(TRIAL, f"{line} {settings(err)}")
     assert again == out
     assert "cross-validation" not in err
+
+
+def test_lam_is_asked_for_only_if_that_would_help(run):
+    line = "regress - --response y --penalty garotte --predictors a,b,c"
+    assert "give --lam" in run(csv_of("a,b,c,y", X[:4], Y[:4]), line, status=2)[1]
+    assert "--lam" not in run(csv_of("a,b,c,y", X[:3], Y[:3]), line, status=2)[1]
 
 
 def test_predictors_and_factors_are_as_named(run):
