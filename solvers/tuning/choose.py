@@ -12,7 +12,7 @@ from solvers.arrays import Floats
 from solvers.chain.problem import frozen
 from solvers.fused import fused_lasso
 from solvers.tuning import criteria
-from solvers.tuning.fits import GridFits, fits_of
+from solvers.tuning.fits import fits_of
 from solvers.tuning.groups import Groups, Tally
 from solvers.tuning.noise import noise_level
 from solvers.tuning.sample import Sample, take_sample
@@ -26,8 +26,9 @@ _LAM1S = np.append(0.0, 2.0 ** np.arange(-7, 2.1, 0.5))  # in units of σ
 class PenaltyChoice:
     """The chosen penalties, and the search that found them. Its arrays are read-only.
 
-    ``scores[i, j]`` is the criterion at ``lam1s[i]`` and ``lam2s[j]``, and is lowest at the choice. `errors`
-    is the true (weighted) mean squared error there, if the truth was given; SURE's scores estimate it.
+    ``scores[i, j]`` is the criterion at ``lam1s[i]`` and ``lam2s[j]``, which include the choice. It is lowest
+    there, unless the data is noise-free or SURE cannot tell its minimum from a level fit. `errors` is the
+    true (weighted) mean squared error, if the truth was given; SURE's scores estimate it.
     `n_groups` counts the groups of the whole batch at the choice, and is None if crops stood for the data.
     """
 
@@ -89,7 +90,7 @@ def choose_penalties(
     unit = _unit(sample, noise)
     sparse = bool(sparse) or method == "twofold"
     sample = sample.rescaled(0.0 if sparse else float(np.nanmean(sample.y)), unit, weight_unit)
-    lam1s = _LAM1S if sparse else _LAM1S[:1]
+    lam1s = _LAM1S if sparse and noise > 0 else _LAM1S[:1]
     progress.advance(0.05)
 
     criterion = criteria.twofold(sample) if method == "twofold" else None
@@ -97,19 +98,15 @@ def choose_penalties(
         criterion = criteria.bic(sample, noise / unit, estimated)
     elif criterion is None:  # also where there is nothing to hold out
         criterion = criteria.sure(sample, noise / unit)
-    lam2, lam2s, table, search = _search(sample, criterion, lam1s, noise == 0, progress)
+    lam2, lam2s, table = _search(sample, criterion, lam1s, noise == 0, progress)
     lam1 = float(lam1s[first_lowest(table[0, :, lam2s.tolist().index(lam2)])])
 
     n_groups = None
     if not sample.cropped:
-        if criterion.sample is sample and isinstance(search.fits, GridFits):
-            fit = search.fits.solve(lam2, 1e-6).with_lam1(lam1)
-        else:
-            starts = sample.starts if sample.y.ndim == 1 else None
-            fit = fused_lasso(
-                sample.y, lam1, lam2, weights=sample.weights, breaks=starts, monitor=lambda _: progress.poll()
-            )
-        n_groups = fit.n_groups
+        starts = sample.starts if sample.y.ndim == 1 else None
+        n_groups = fused_lasso(
+            sample.y, lam1, lam2, weights=sample.weights, breaks=starts, monitor=lambda _: progress.poll()
+        ).n_groups
     progress.advance(1.0)
     with np.errstate(over="ignore", under="ignore"):  # squares of data beyond 1e154
         table = frozen(table * unit * unit)
@@ -129,7 +126,7 @@ def choose_penalties(
 
 def _search(
     sample: Sample, criterion: criteria.Criterion, lam1s: Floats, noise_free: bool, progress: Progress
-) -> tuple[float, Floats, Floats, Search]:
+) -> tuple[float, Floats, Floats]:
     """The best λ2, all those tried, and at [0, λ1, λ2] their scores, with any true errors at [1, λ1, λ2]."""
     truths = [] if sample.target is None else [Tally.of(sample.target, sample.weights)]
     mass = sample.mass
@@ -137,15 +134,16 @@ def _search(
     def error(groups: Groups, lam1: float) -> float:
         return groups.tallies[-1].squared_error(groups.shrunk(lam1)) / mass
 
-    # Validation fits other data than the errors are about, which then need fits of their own.
+    # If the criterion fits other data (folds, or dithered ties), the errors need fits of their own.
     shared = truths if criterion.sample is sample else []
     measures = [criterion.score, error] if shared else [criterion.score]
     search = Search(
         fits_of(criterion.sample, criterion.tallies + shared, progress.poll),
         lambda groups: np.array([[measure(groups, lam1) for lam1 in lam1s] for measure in measures]),
+        criterion.margin,
         progress,
     )
-    search.run(noise_free, 1.5 / sample.y.ndim)
+    best = search.run(noise_free, 1.5 / sample.y.ndim)
     lam2s = sorted(search.tried)
     table = np.stack([search.tried[lam2] for lam2 in lam2s], axis=-1)
     if truths and not shared:
@@ -156,7 +154,7 @@ def _search(
             errors.append([error(groups, lam1) for lam1 in lam1s])
             progress.advance(1 / len(lam2s))
         table = np.stack([table[0], np.transpose(errors)])
-    return search.best, np.array(lam2s), table, search
+    return best, np.array(lam2s), table
 
 
 def _unit(sample: Sample, noise: float) -> float:

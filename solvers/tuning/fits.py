@@ -12,7 +12,8 @@ from solvers.fused import fused_lasso
 from solvers.tuning.groups import Groups, Tally
 from solvers.tuning.sample import Sample
 
-_TOL, _ROUGH_TOL = 1e-5, 3e-4
+# A loose solve misses the faintest jumps, and so counts too few groups, most of all at a small λ2.
+_TOL, _ROUGH_TOL = 1e-7, 2e-4
 _KEPT_FITS = 5
 
 
@@ -42,7 +43,7 @@ class ChainFits:
             self._tallies = [tally.pooled(labels) for tally in self._tallies]
         pull = np.diff(self._signs[self._edges], prepend=np.int8(0), append=np.int8(0))
         data = self._tallies[0]
-        return Groups(data.mean + lam2 * pull / data.mass, self._tallies)
+        return Groups(data.mean + lam2 * pull / data.mass, self._tallies, self._edges.size)
 
     def partitions(self, low: float, high: float, most: int) -> Floats:
         """A λ2 just inside each segmentation that begins between `low` and `high`, thinned to `most`."""
@@ -64,7 +65,7 @@ class GridFits:
         self._tallies = [Tally(t.mass[self._present], t.mean[self._present]) for t in tallies]
         self._recent: dict[float, Fit] = {}
 
-    def solve(self, lam2: float, tol: float) -> Fit:
+    def _solve(self, lam2: float, tol: float) -> Fit:
         nearest = min(self._recent, key=lambda known: abs(math.log(known / lam2)), default=0.0)
         fit = fused_lasso(
             self._sample.y,
@@ -81,11 +82,14 @@ class GridFits:
 
     def at(self, lam2: float, rough: bool = False) -> Groups:
         """`rough` is for points that are drawn but are far from winning."""
-        fit = self.solve(lam2, _ROUGH_TOL if rough else _TOL)
+        fit = self._solve(lam2, _ROUGH_TOL if rough else _TOL)
         labels = fit.groups.ravel()[self._present]
         levels = np.empty(fit.n_groups)
         levels[labels] = fit.beta.ravel()[self._present]
-        return Groups(levels, [tally.pooled(labels) for tally in self._tallies])
+        jumps = sum(
+            int(np.count_nonzero(np.abs(np.diff(fit.beta, axis=a)) > 0)) for a in range(fit.beta.ndim)
+        )
+        return Groups(levels, [tally.pooled(labels) for tally in self._tallies], jumps)
 
 
 def fits_of(sample: Sample, tallies: list[Tally], poll: Callable[[], bool]) -> ChainFits | GridFits:

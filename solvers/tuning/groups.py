@@ -29,8 +29,8 @@ class Tally:
 
     def pooled(self, labels: Ints) -> "Tally":
         """The tally once groups with the same label have merged."""
-        mass = np.bincount(labels, self.mass)
-        mean = np.bincount(labels, self.mass * self.mean)
+        mass = np.asarray(np.bincount(labels, self.mass), np.float64)
+        mean = np.asarray(np.bincount(labels, self.mass * self.mean), np.float64)
         np.divide(mean, mass, out=mean, where=mass > 0)
         return Tally(mass, mean, self.squared_error(mean[labels]))
 
@@ -46,6 +46,7 @@ class Groups:
 
     levels: Floats
     tallies: list[Tally]
+    boundary: int  # the number of edges between groups
 
     def shrunk(self, lam1: float) -> Floats:
         """The levels at `lam1`."""

@@ -11,7 +11,7 @@ from solvers.chain.problem import binary_unit
 from solvers.tuning.sample import Sample, take_sample
 
 _MEDIAN_SIZE = 0.6744897501960817  # of a standard normal value
-_CUT, _CUT_RMS = 3.0, 0.9848  # cut at 3 times this, a standard normal value has this root mean square
+_CUT, _CUT_RMS = 2.5, 0.9546  # a standard normal value within ±_CUT has this root mean square
 _FLAT_SIDES = {1: 16, 2: 4, 3: 3}  # equal values over a box this wide are no accident
 _ENOUGH = 200  # differences
 _ROUNDING = 1e-14  # relative to the largest value
@@ -48,12 +48,12 @@ def noise_level(sample: Sample) -> float:
         sloping = turns < 0.25 * moves and moves >= 8
         sizes = _details(y, variances, [2 if sloping else 1])
     else:
-        sizes = _details(y, variances, [2 if length >= 8 else 1 for length in y.shape])
+        sizes = _details(y, variances, [2 if length >= 16 else 1 for length in y.shape])
         if sizes.size < min(_ENOUGH, (ties + moves) / 8):  # holes have spoilt most of the wide stencils
             one_axis = np.eye(y.ndim, dtype=int).tolist()
             sizes = np.concatenate([_details(y, variances, orders) for orders in one_axis])
     rounding = _ROUNDING * (1.0 if weights is None else math.sqrt(weights.max()))
-    return unit * _scale(sizes, rounding, efficient=y.ndim == 1)
+    return unit * _scale(sizes, rounding, efficient=y.ndim == 1 or sizes.size < 5 * _ENOUGH)
 
 
 def flat_regions(y: Floats) -> Bools:
@@ -77,21 +77,18 @@ def flat_regions(y: Floats) -> Bools:
 def long_run_factor(sample: Sample) -> float:
     """How many times more a long mean of a signal varies than `noise_level` implies; at least 1.
 
-    For AR(1) noise, differences two apart have 1 + ρ times the variance of those one apart, and the
-    factor is (1 + ρ) / (1 − ρ)². Only the part of ρ that chance does not explain counts.
+    The differences of AR(1) noise have correlation −(1 − ρ)/2, which sets how often they change sign, and
+    the factor is (1 + ρ) / (1 − ρ)². Signs are used because a large jump sways them no more than a small
+    one. Only the part of ρ that chance does not explain counts.
     """
-    y, weights = sample.separated()
-    y = np.where(flat_regions(y), np.nan, y)
-    scales = []
-    for lag in (1, 2):
-        sizes = np.abs(y[lag:] - y[:-lag])
-        if weights is not None:
-            sizes /= np.sqrt(1 / weights[lag:] + 1 / weights[:-lag])
-        sizes = sizes[~np.isnan(sizes)]
-        scales.append(_scale(sizes, 0.0, efficient=True))
-    if min(scales) == 0:
+    steps = np.diff(sample.separated()[0])
+    up, down = steps > 0, steps < 0
+    moving = up | down
+    both = moving[1:] & moving[:-1]
+    if (pairs := np.count_nonzero(both)) == 0:
         return 1.0
-    rho = min(0.7, max(0.0, (scales[1] / scales[0]) ** 2 - 1 - 1.5 / math.sqrt(sizes.size)))
+    turning = np.count_nonzero(both & (up[1:] != up[:-1])) / pairs
+    rho = min(0.7, max(0.0, 1 + 2 * math.cos(math.pi * turning) - 3.5 / math.sqrt(pairs)))
     return (1 + rho) / (1 - rho) ** 2
 
 

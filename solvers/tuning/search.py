@@ -13,7 +13,7 @@ from solvers.tuning.groups import Groups
 
 _LOWEST = 2.0**-7  # a smaller λ2 moves nothing by more than a few hundredths of σ
 _FLANK = 8  # the curve reaches at least this factor either side of the choice
-_SAME = 1e-10  # scores this close, relative to their size, differ by rounding
+_SAME = 1e-10  # scores this close, in units of σ² or of their own size, differ by rounding
 
 
 @dataclass
@@ -40,23 +40,32 @@ class Search:
 
     fits: ChainFits | GridFits
     judge: Callable[[Groups], Floats]
+    margin: float
     progress: Progress
     tried: dict[float, Floats] = field(default_factory=dict)
 
-    def run(self, noise_free: bool, start: float) -> None:
-        """`start` is a guess at the best λ2 of a grid."""
-        if noise_free:
-            self._visit(2.0 ** np.arange(11), 0.2, rough=True)
-        elif isinstance(self.fits, ChainFits):
+    def run(self, noise_free: bool, start: float) -> float:
+        """Search, and return the λ2 chosen. `start` is a guess at that of a grid."""
+        if noise_free:  # there is nothing to remove, so the rest of the curve is only for show
+            self._visit([2.0**k for k in range(8)], 0.2, rough=True)
+            return 1.0
+        if isinstance(self.fits, ChainFits):
             self._sweep(self.fits)
         else:
             self._walk(start)
+        return self.best
 
     @property
     def best(self) -> float:
-        """The λ2 with the lowest score; of equals the smallest, which shrinks least."""
+        """The λ2 of the lowest score, or of the flattest fit if that is within `margin` of it.
+
+        Of equals it is the smallest, which shrinks least.
+        """
         lam2s = sorted(self.tried)
-        return lam2s[first_lowest(np.array([self.tried[lam2][0].min() for lam2 in lam2s]))]
+        scores = np.array([self.tried[lam2][0].min() for lam2 in lam2s])
+        if scores.min() + _SAME < scores[-1] < scores.min() + self.margin:
+            return lam2s[first_lowest(np.abs(scores - scores[-1]))]
+        return lam2s[first_lowest(scores)]
 
     def _visit(self, lam2s: Floats | list[float], share: float, rough: bool = False) -> None:
         for lam2 in map(float, lam2s):
@@ -93,7 +102,7 @@ class Search:
                 self._close_in()
             best = self.best
             while _LOWEST < (lowest := min(self.tried)) > best / _FLANK:
-                self._visit([lowest / 2], 0.2, rough=True)
+                self._visit([lowest / 2], 0.2)
             while (highest := max(self.tried)) < best * _FLANK:
                 self._visit([highest * 2], 0.3, rough=True)
             if self.best == best:
@@ -107,4 +116,4 @@ class Search:
 
 def first_lowest(scores: Floats) -> int:
     """The first index at which `scores` is lowest, to within rounding."""
-    return int(np.argmax(scores <= scores.min() + _SAME * abs(scores.min())))
+    return int(np.argmax(scores <= scores.min() + _SAME * max(1.0, abs(scores.min()))))
