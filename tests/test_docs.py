@@ -13,11 +13,13 @@ def name(page):
     return str(page.relative_to(ROOT))
 
 
-@pytest.mark.parametrize("page", [ROOT / "README.md", ROOT / "docs" / "api.md"], ids=name)
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", ROOT / "docs/api.md", ROOT / "docs/teaching.md"], ids=name
+)
 def test_examples_run(page):
     examples = re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
     assert examples
-    exec("\n".join(examples), {})
+    exec("\n".join(examples), {"__name__": "example"})
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)

@@ -159,6 +159,13 @@ class Visitor:
             f"[box.x + view.frame.x_scale.compute({x}), box.y + view.frame.y_scale.compute({y})] }}",
         )
 
+    def pull(self, plot, start, end, steps=6):
+        """Drags across a plot, between two points in its data's units."""
+        self.page.mouse.move(*self.at(plot, *start))
+        self.page.mouse.down()
+        self.page.mouse.move(*self.at(plot, *end), steps=steps)
+        self.page.mouse.up()
+
     def ranges(self, plot):
         return self.model(plot, "[m.x_range.start, m.x_range.end, m.y_range.start, m.y_range.end]")
 

@@ -2,6 +2,7 @@
 
 import io
 
+import numpy as np
 from PIL import Image
 
 from tests.browser.harness import ROOT, Visitor, chromium, serve
@@ -16,6 +17,44 @@ def screenshot(visitor):
 
 def save(visitor, name):
     screenshot(visitor).quantize(256, dither=Image.Dither.NONE).save(FOLDER / f"{name}.png", optimize=True)
+
+
+def animate_stuck(visitor):
+    """Drag the start about, then make the fusion move."""
+    page, frames = visitor.page, []
+
+    def shoot(milliseconds):
+        frames.append((screenshot(visitor).resize((1024, 576), Image.Resampling.LANCZOS), milliseconds))
+
+    page.goto(f"{visitor.server.url}?page=lessons&present=1")
+    page.wait_for_selector(".says:not(.busy)")
+    page.wait_for_timeout(1500)
+    shoot(1200)
+    page.mouse.move(*visitor.at("fused-plot", -4.1, -1.7))
+    page.mouse.down()
+    for angle in np.linspace(0, 2 * np.pi, 15)[1:]:
+        page.mouse.move(
+            *visitor.at("fused-plot", -3.6 - 0.5 * np.cos(angle), -1.7 + 1.5 * np.sin(angle)), steps=3
+        )
+        page.wait_for_timeout(400)
+        shoot(180)
+    page.mouse.up()
+    shoot(900)
+    # The slide is drawn by the clock, which runs slowly here so that it can be photographed.
+    page.evaluate(
+        "() => { const now = performance.now.bind(performance); performance.now = () => now() / 6 }"
+    )
+    page.get_by_role("button", name="Make the fusion move").click()
+    for _ in range(8):
+        page.wait_for_timeout(450)
+        shoot(110)
+    page.wait_for_timeout(3000)
+    shoot(2500)
+    palette = frames[-1][0].quantize(128, Image.Quantize.FASTOCTREE)
+    first, *rest = (frame.quantize(palette=palette, dither=Image.Dither.NONE) for frame, _ in frames)
+    first.save(
+        FOLDER / "stuck.gif", save_all=True, append_images=rest, duration=[ms for _, ms in frames], loop=0
+    )
 
 
 def main():
@@ -33,6 +72,7 @@ def main():
         visitor.page.wait_for_selector(".badge.doing")
         visitor.page.wait_for_timeout(3000)
         save(visitor, "cycle")
+        animate_stuck(visitor)
 
 
 if __name__ == "__main__":
