@@ -79,8 +79,6 @@ def find_body(text: bytes, delimiter: str, header: str) -> Body:
 def _commented_names(line: str, delimiter: str, width: int) -> list[str] | None:
     """Names written as a comment, as by `numpy.savetxt` and in BED files."""
     names = split(line.lstrip("#% ") or "#", delimiter)
-    if len(names) == width + 1 and line.startswith("#"):
-        return None
     fits = len(names) == width and "v" not in shape(names) and line.lstrip().startswith(("#", "%"))
     return names if fits and (width > 1 or " " not in names[0]) else None
 

@@ -45,8 +45,11 @@ class Cells:
         given = [self.distinct[code] for code in self.codes[:: 1 + self.codes.size // 200]]
         given = [cell for cell in given if cell.lower() not in MISSING]
         given = given or [cell for cell in self.distinct[:200] if cell.lower() not in MISSING]
-        if 2 * sum(is_number(cell) or cell.lower().lstrip("+-") == "inf" for cell in given) >= len(given):
-            return "number"
+        words = sum(not is_number(cell) for cell in given)
+        if 2 * words <= len(given):
+            # A few levels such as 1, 2, 3 and "warm-up" are categories, not numbers with slips.
+            coded = words > max(len(given) / 5, 2) and len(set(given)) <= min(20, len(given) / 3)
+            return "text" if coded else "number"
         return "date" if 2 * sum(map(is_date, given)) > len(given) else "text"
 
     @cached_property
@@ -99,6 +102,8 @@ class Typist:
             doubt = _mark_doubt(f"Column {quote(name)} mixes decimal points and decimal commas.")
         elif mark is None and (unclear := TWO_WAYS.search(cells.tidied)):
             doubt = self._weigh(name, cells, unclear[0])
+        elif mark and not cells.marks and self._options.decimal == "auto":
+            self._note_thousands(name, cells, "." if mark == "comma" else ",")
         values = parse_numbers(cells.tidied, mark or "point")
         if doubt:
             return self._doubted(Column(name, "number", values[cells.codes], doubt, cells.written()))
@@ -111,6 +116,11 @@ class Typist:
         if any("%" in cell for cell in cells.distinct[:200]):
             self.notes.append(f"Column {quote(name)} is in percent: 5% is read as 5.")
         return self._finish(name, values[cells.codes], cells.written() if strays else None)
+
+    def _note_thousands(self, name: str, cells: Cells, separator: str) -> None:
+        if separator in cells.tidied and (found := TWO_WAYS.search(cells.tidied)) and separator in found[0]:
+            meant = found[0].replace(separator, "")
+            self.notes.append(f"Going by the other columns, {found[0]} in {quote(name)} is read as {meant}.")
 
     def _weigh(self, name: str, cells: Cells, example: str) -> Ambiguous | None:
         """Nothing in the file shows whether `example`, such as 1.234, is about one or about a thousand."""
@@ -141,8 +151,9 @@ class Typist:
             problem = f"Column {quote(name)} mixes day-first ({one}) and month-first ({other}) dates."
         elif order is None and differ.any():
             at = int(differ.argmax())
+            line = self._line_of(cells, at)
             problem = (
-                f"The date {quote(cells.distinct[at])} in column {quote(name)} (line {self._line_of(cells, at)}) "
+                f"The date {quote(cells.distinct[at])} in column {quote(name)} (line {line}) "
                 "can have the day or the month first."
             )
         values = dates.mdy if order == "mdy" else dates.dmy

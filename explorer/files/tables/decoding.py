@@ -3,6 +3,8 @@
 import codecs
 import re
 
+from explorer.files.tables.wording import count
+
 _MARKS = {
     codecs.BOM_UTF32_LE: "UTF-32",
     codecs.BOM_UTF32_BE: "UTF-32",
@@ -27,15 +29,21 @@ def decode(data: bytes, encoding: str) -> tuple[bytes, str, list[str]]:
                 f"The file is truncated or is not {chosen} text: it breaks off{where}."
             ) from None
         _refuse_binary(data[:4096].decode("latin-1"))
-        chosen = _code_page(data)
-        text = data.decode(chosen, "replace")
-        notes.append(
-            f"The file is not UTF-8, so it was read as {chosen}. If names look wrong, set the encoding."
-        )
+        text = data.decode("utf-8", "replace")
+        broken = text.count("\ufffd")
+        if len(text) - len(text.encode("ascii", "ignore")) >= 3 * broken:
+            notes.append(f"Replaced {count(broken, 'damaged character')} in the UTF-8 text.")
+        else:
+            chosen = _code_page(data)
+            text = data.decode(chosen, "replace")
+            notes.append(
+                f"The text is not UTF-8 and was read as {chosen}. If it looks wrong, set the encoding."
+            )
     text = text.replace("\ufeff", "").replace("\u200b", "").rstrip("\x1a")
     _refuse_binary(text[:4096])
     if "\0" in text:
-        raise ValueError(_BINARY)
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise ValueError(f"The file is binary or damaged: line {line} holds a zero byte.")
     if not text or text.isspace():
         raise ValueError("The file is empty.")
     plain = text.encode(errors="replace")
@@ -62,10 +70,10 @@ def _refuse_binary(start: str) -> None:
 
 
 def _code_page(data: bytes) -> str:
-    words = re.findall(rb"[A-Za-z ]{0,20}[\x80-\xff][\x80-\xffA-Za-z ]*", data[:200_000])
+    words = re.findall(rb"[A-Za-z ]{0,20}[\x80-\xff][@-\xff ]*", data[:200_000])
     sample = b" ".join(words[:500])
     # A few accents among Latin letters give a detector too little to go on, and are mostly Western.
-    if not re.search(rb"[\x80-\xff]{3}", sample):
+    if not re.search(rb"[\x80-\xff]{3}|(?:[\x81-\x9f].){3}", sample):
         return "cp1252"
     from charset_normalizer import from_bytes
 

@@ -25,9 +25,14 @@ DELIMITERS = {
     ONE_COLUMN: "one column",
 }
 COMMENT = re.compile(
-    r"#(?![A-Z/0]+[!?]|N/?[AVD]\b)|//|% |track\s+\w+=|browser (?:position|hide|pack|full|dense)"
+    r"#(?![A-Z/0]+[!?]|N/?[AVD]\b|\w*\d\"?[,;\t])|```|"
+    r"//|% |track\s+\w+=|browser (?:position|hide|pack|full|dense)"
 )
-_UNIT = re.compile(r"[(\[].*[)\]]|units?|[°%µ].*|[kmcn]?(?:m|g|s|l|v|a|w|hz|pa)(?:/\w+)?|usd|eur|-|", re.I)
+_UNIT = re.compile(
+    r"[(\[].*[)\]]|units?|[°%µ$€£].{0,5}|[ymdhs]{2,4}[-/.:][-/.:ymdhs ]+|"
+    r"[kmcn]?(?:m|g|s|l|v|a|w|hz|pa)(?:/\w+)?|usd|eur|-|",
+    re.I,
+)
 # Enough columns to judge a row by.
 _JUDGED = 60
 
@@ -61,7 +66,7 @@ def shape(cells: Sequence[str]) -> str:
 
 
 def _is_value(cell: str) -> bool:
-    return len(cell) < 400 and (is_number(cell) or is_date(cell) or cell.lower().lstrip("+-") == "inf")
+    return len(cell) < 400 and (is_number(cell) or is_date(cell))
 
 
 def find_delimiter(lines: list[str], options: ReadOptions) -> str:
@@ -80,6 +85,9 @@ def find_delimiter(lines: list[str], options: ReadOptions) -> str:
 
     if not splits:
         return ONE_COLUMN
+    # Semicolons in a text column split rows too, but set no values free.
+    freeing = [m for m in splits if m != " " and 2 * sum("v" in shape(row) for row in rows[m]) >= len(body)]
+    splits = splits[splits.index(freeing[0]) :] if freeing else splits
     if splits[0] in "\t;|":
         padding = splits[0] == "\t" and "," in splits and share(",") > share("\t") and _comma_padded(body)
         return "," if padding else splits[0]
@@ -156,13 +164,15 @@ def find_layout(rows: list[list[str]], header: str) -> Layout:
         first = next((i for i in range(len(rows)) if is_data(i)), body[0])
         above = [i for i in range(first) if could_name(i) and tally(i, "w")]
         worded = [i for i in above if not tally(i, "v")]
-        named = (worded or above or [None])[-1]
-        if named and named - 1 in worded and width > 1 and all(map(_UNIT.fullmatch, rows[named])):
-            return (
-                _layout(rows, named - 1, named + 1, width)
-                if header != "no"
-                else Layout(None, None, first, width)
-            )
+        if width == 1:
+            # "about 5" under a name is a slip in the first row, not a better name.
+            worded = [i for i in worded if not re.search(r"(^|\s)[-<>~]?\d", rows[i][0])] or worded
+        named = (worded or above)[-1] if above else None
+        if named is not None and header != "no":
+            if named - 1 in worded and _is_units(rows[named]) and not _is_units(rows[named - 1]):
+                named -= 1
+            if named + 1 < first and _is_units(rows[named + 1]):
+                return _layout(rows, named, named + 2, width)
         if named is None and first and width == 2 and len(rows[first - 1]) == 1 and rows[first][0] == "1":
             named = first - 1
         if named is None:
@@ -184,6 +194,12 @@ def _layout(rows: list[list[str]], header: int, first: int, width: int) -> Layou
     if len(names) == width - 1 and len(set(labels)) == len(labels) and any(r[-1] for r in rows[first:]):
         names = ["row", *names]
     return Layout([*names, *[""] * (width - len(names))], header, first, max(width, len(names)))
+
+
+def _is_units(cells: list[str]) -> bool:
+    spelled = any(cell.lower() not in MISSING for cell in cells)
+    known = sum(bool(_UNIT.fullmatch(cell)) for cell in cells)
+    return spelled and "v" not in shape(cells) and known > len(cells) * 0.6
 
 
 def _is_axis(cells: list[str]) -> bool:

@@ -14,6 +14,8 @@ MISSING = MISSING_TEXT | {
 }
 
 _TIDY = {"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"}
+_TIDY |= dict(zip("０１２３４５６７８９．，－＋", "0123456789.,-+", strict=True))
+_INFINITY = re.compile(r"(?i)[-+]?(inf|infinity|∞)")
 _SIGNS = "$€£¥₹%"
 
 
@@ -53,7 +55,7 @@ def tidy(cells: Sequence[str]) -> str:
 
 
 def is_number(cell: str) -> bool:
-    return bool(_EITHER.fullmatch(cell) or _EITHER.fullmatch(tidy([cell])))
+    return bool(_EITHER.fullmatch(cell) or _EITHER.fullmatch(tidy([cell])) or _INFINITY.fullmatch(cell))
 
 
 def marks_shown(text: str) -> set[str]:
@@ -62,9 +64,12 @@ def marks_shown(text: str) -> set[str]:
     >>> marks_shown("1,234\n5"), marks_shown("1,234\n0,5")
     (set(), {'comma'})
     """
-    if "." not in text and "," not in text:
-        return set()
-    return {mark for mark, only in _ONLY.items() if only.search(text)}
+    # A mark that never appears shows only through the other's use between thousands.
+    possible = {
+        "point": "." in text or re.search(r",[0-9]+,", text),
+        "comma": "," in text or re.search(r"\.[0-9]+\.", text),
+    }
+    return {mark for mark, only in _ONLY.items() if possible[mark] and only.search(text)}
 
 
 def parse_numbers(text: str, mark: str) -> np.ndarray:

@@ -2,10 +2,11 @@
 
 import re
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from explorer.files.tables.sizes import check_size
+from explorer.files.tables.sizes import check_cells, check_size
 
 
 @dataclass(frozen=True)
@@ -21,9 +22,21 @@ class Records:
     def __getitem__(self, i: int | np.integer) -> str:
         return self.text[self.starts[i] : self.stops[i]].decode()
 
+    @cached_property
+    def _unnumbered(self) -> np.ndarray:
+        """The records that do not start as a number does. In most large files they are very few."""
+        first = np.frombuffer(self.text, np.uint8)[self.starts]
+        return np.flatnonzero(((first < ord("0")) | (first > ord("9"))) & (first != ord("-")))
+
     def matching(self, pattern: bytes) -> np.ndarray:
         """A mask of the records that start with `pattern`."""
         mask = np.zeros(self.starts.size, bool)
+        if not re.match(rb"[0-9]|\\\\-", pattern) and (self._unnumbered.size < mask.size / 8):
+            match = re.compile(pattern).match
+            mask[self._unnumbered] = [
+                bool(match(self.text, at)) for at in self.starts[self._unnumbered].tolist()
+            ]
+            return mask
         found = np.fromiter((m.end() for m in re.finditer(b"\n(?=" + pattern + b")", self.text)), np.int64)
         at = np.searchsorted(self.starts, found).clip(max=mask.size - 1)
         mask[at[self.starts[at] == found]] = True
@@ -40,7 +53,7 @@ def find_records(text: bytes, delimiter: str) -> Records:
     text = b"\n" + text.rstrip(b"\n") + b"\n"
     # Loose bounds, which allow for titles and blank lines but keep the indices below within memory.
     check_size(text.count(b"\n") // 3)
-    check_size(1 + text.count(delimiter.encode()) // 30)
+    check_cells(text.count(delimiter.encode()))
     codes = np.frombuffer(text, np.uint8)
     ends, marks = np.flatnonzero(codes == ord("\n")), np.flatnonzero(codes == ord(delimiter))
     lines = np.arange(1, ends.size + 1)

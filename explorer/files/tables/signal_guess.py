@@ -32,7 +32,7 @@ def guess_signal(table: Table, value: str | None = None) -> SignalRoles:
     free = [c for c in table.columns if c is not chosen and c.n_missing < table.n_rows]
     if not chosen and not any(column.kind == "number" for column in free):
         raise ValueError(
-            f"The table has no column of numbers, only {listing([c.name for c in table.columns])}."
+            f"The table has no column with numbers among {listing([c.name for c in table.columns])}."
         )
 
     def take(column: Column | None) -> str | None:

@@ -10,8 +10,12 @@ def check_size(rows: int, columns: int = 1) -> None:
         raise ValueError(f"The table has more rows than the limit of {limits.MOST_ROWS:,}.")
     if columns > MOST_COLUMNS:
         raise ValueError(f"The table has more columns than the limit of {MOST_COLUMNS:,}.")
+    check_cells(rows * columns)
+
+
+def check_cells(cells: int) -> None:
     # Twice a regression's limit, since a table may hold columns that no fit uses.
-    if rows * columns > 2 * limits.MOST_CELLS:
+    if cells > 2 * limits.MOST_CELLS:
         raise ValueError(f"The table has more cells than the limit of {2 * limits.MOST_CELLS:,}.")
 
 

@@ -2,6 +2,9 @@
 
 import csv
 import io
+import re
+import zipfile
+import zlib
 from dataclasses import replace
 from typing import Any
 
@@ -11,8 +14,9 @@ from explorer.files.tables.delimited import read_delimited
 from explorer.files.tables.options import ReadOptions
 from explorer.files.tables.sizes import check_bytes, check_size
 from explorer.files.tables.table import Table, fold
-from explorer.files.tables.wording import listing, quote
+from explorer.files.tables.wording import count, listing, quote
 
+_UNSAVED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
 _DAMAGED = "The xlsx file is truncated or damaged."
 
 
@@ -37,8 +41,22 @@ def read_workbook(data: bytes, name: str, options: ReadOptions) -> Table:
         raise ValueError(f"The sheet {quote(sheet.title)} is empty." if sheet else "The workbook is empty.")
     table = read_delimited(_as_text(rows, options.decimal), name, options, "\t")
     notes = [f"Read the sheet {quote(sheet.title)}, one of {len(titles)}."] if len(titles) > 1 else []
+    if unsaved := _unsaved_formulas(data):
+        notes.append(
+            f"The workbook has {count(unsaved, 'formula')} without a saved result, read as missing. "
+            "Open and save it in a spreadsheet program."
+        )
     description = f"xlsx, sheet {quote(sheet.title)}{table.description.removeprefix('tabs')}"
     return replace(table, description=description, sheets=titles, notes=(*notes, *table.notes))
+
+
+def _unsaved_formulas(data: bytes) -> int:
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        sheets = [file for file in archive.infolist() if file.filename.startswith("xl/worksheets/")]
+        try:
+            return sum(len(_UNSAVED.findall(archive.open(file).read(file.file_size))) for file in sheets)
+        except (zipfile.BadZipFile, zlib.error, EOFError):
+            raise ValueError(_DAMAGED) from None
 
 
 def _candidates(sheets: list[Any], wanted: str) -> list[Any]:
