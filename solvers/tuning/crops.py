@@ -18,7 +18,7 @@ def windows(y: NDArray[Any], batch_axes: int) -> list[Window]:
     """Equal crops of `y` that range from its calmest parts to its busiest, in their true proportions."""
     batch, shape = y.shape[:batch_axes], y.shape[batch_axes:]
     sides = _sides(shape)
-    counts = (*batch, *(length // side for length, side in zip(shape, sides, strict=True)))
+    counts = (*batch, *(math.ceil(length / side) for length, side in zip(shape, sides, strict=True)))
     total = math.prod(counts)
     # Seeded and random: a regular stride could fall on one column of tiles, or on one channel.
     order = np.random.default_rng(0).permutation(total)
@@ -27,7 +27,7 @@ def windows(y: NDArray[Any], batch_axes: int) -> list[Window]:
         place = [int(i) for i in np.unravel_index(tile, counts)]
         window: Window = tuple(place[:batch_axes])
         for i, count, length, side in zip(place[batch_axes:], counts[batch_axes:], shape, sides, strict=True):
-            start = (2 * i + 1) * length // (2 * count) - side // 2
+            start = i * (length - side) // max(1, count - 1)  # tiles overlap a little, to cover every element
             window += (slice(start, start + side),)
         if not math.isnan(activity := _activity(y[window])):
             found.append((activity, window))

@@ -11,7 +11,6 @@ from solvers.chain.problem import binary_unit
 from solvers.tuning.sample import Sample, take_sample
 
 _MEDIAN_SIZE = 0.6744897501960817  # of a standard normal value
-_CUT, _CUT_RMS = 2.5, 0.9546  # a standard normal value within ±_CUT has this root mean square
 _FLAT_SIDES = {1: 16, 2: 4, 3: 3}  # equal values over a box this wide are no accident
 _ENOUGH = 200  # differences
 _ROUNDING = 1e-14  # relative to the largest value
@@ -49,7 +48,7 @@ def noise_level(sample: Sample) -> float:
         sizes = _details(y, variances, [2 if sloping else 1])
     else:
         sizes = _details(y, variances, [2 if length >= 16 else 1 for length in y.shape])
-        if sizes.size < min(_ENOUGH, (ties + moves) / 8):  # holes have spoilt most of the wide stencils
+        if sizes.size < _ENOUGH:  # a small grid, or holes have spoilt most of the wide stencils
             one_axis = np.eye(y.ndim, dtype=int).tolist()
             sizes = np.concatenate([_details(y, variances, orders) for orders in one_axis])
     rounding = _ROUNDING * (1.0 if weights is None else math.sqrt(weights.max()))
@@ -79,7 +78,7 @@ def long_run_factor(sample: Sample) -> float:
 
     The differences of AR(1) noise have correlation −(1 − ρ)/2, which sets how often they change sign, and
     the factor is (1 + ρ) / (1 − ρ)². Signs are used because a large jump sways them no more than a small
-    one. Only the part of ρ that chance does not explain counts.
+    one. ρ is lowered by what chance would often give.
     """
     steps = np.diff(sample.separated()[0])
     up, down = steps > 0, steps < 0
@@ -88,7 +87,7 @@ def long_run_factor(sample: Sample) -> float:
     if (pairs := np.count_nonzero(both)) == 0:
         return 1.0
     turning = np.count_nonzero(both & (up[1:] != up[:-1])) / pairs
-    rho = min(0.7, max(0.0, 1 + 2 * math.cos(math.pi * turning) - 3.5 / math.sqrt(pairs)))
+    rho = min(0.7, max(0.0, 1 + 2 * math.cos(math.pi * turning) - 1.5 / math.sqrt(pairs)))
     return (1 + rho) / (1 - rho) ** 2
 
 
@@ -130,8 +129,12 @@ def _scale(sizes: Floats, rounding: float, *, efficient: bool) -> float:
     quantum = float(sizes.min(where=nonzero, initial=np.inf))
     if not efficient and scale > 8 * quantum:
         return scale
+    # A tight cut keeps frequent jumps out, but on few values it can feed on its own underestimate.
+    cut = 2.5 if 2 * sizes.size >= _ENOUGH else 3.2
+    density = math.exp(-(cut**2) / 2) / math.sqrt(2 * math.pi)
+    kept_variance = 1 - 2 * cut * density / math.erf(cut / math.sqrt(2))
     for _ in range(3):
         # On counts, a difference of a few quanta is no outlier even if the median is 0.
-        kept = sizes[sizes <= max(_CUT * scale, 4.5 * quantum if scale < 2 * quantum else 0.0)]
-        scale = math.sqrt(float(np.mean(np.square(kept)))) / _CUT_RMS
+        kept = sizes[sizes <= max(cut * scale, 4.5 * quantum if scale < 2 * quantum else 0.0)]
+        scale = math.sqrt(float(np.mean(np.square(kept))) / kept_variance)
     return scale

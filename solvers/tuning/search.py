@@ -13,6 +13,7 @@ from solvers.tuning.groups import Groups
 
 _LOWEST = 2.0**-7  # a smaller λ2 moves nothing by more than a few hundredths of σ
 _FLANK = 8  # the curve reaches at least this factor either side of the choice
+_MOST_POINTS = 195
 _SAME = 1e-10  # scores this close, in units of σ² or of their own size, differ by rounding
 
 
@@ -53,7 +54,13 @@ class Search:
             self._sweep(self.fits)
         else:
             self._walk(start)
-        return self.best
+        best, lam2s = self.best, sorted(self.tried)
+        # Thin the curve where it is densest.
+        gap = math.log(lam2s[-1] / lam2s[0]) / _MOST_POINTS
+        cells = {int(math.log(lam2 / lam2s[0]) / gap): lam2 for lam2 in lam2s}
+        if len(lam2s) > _MOST_POINTS:
+            self.tried = {lam2: self.tried[lam2] for lam2 in (lam2s[0], best, *cells.values())}
+        return best
 
     @property
     def best(self) -> float:
@@ -89,7 +96,10 @@ class Search:
         self._visit(np.union1d(lattice, fits.partitions(max(low, _LOWEST), fits.lam2_max, 41)), 0.05)
         while _LOWEST < (lowest := min(self.tried)) > self.best / _FLANK:
             self._visit([lowest / 4, lowest / 2], 0.05)
-        self._visit(fits.partitions(*self._around(2), 40), 0.03)
+        # The score is jagged from one segmentation to the next, so try as many as are cheap.
+        best = self.best
+        groups = int(np.count_nonzero(fits.times > best / 2))
+        self._visit(fits.partitions(best / 2, best * 2, min(200, 20 + 10**7 // (groups + 1))), 0.01)
         self._visit(fits.partitions(*self._around(1), 30), 0.03)
 
     def _walk(self, start: float) -> None:

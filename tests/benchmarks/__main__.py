@@ -8,7 +8,7 @@ import importlib
 
 from tests.benchmarks.harness import print_table
 
-SUITES = ("chain", "grid", "graph", "cycle", "regression")
+SUITES = ("chain", "grid", "graph", "cycle", "regression", "choosing")
 
 
 def main():
