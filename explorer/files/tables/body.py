@@ -71,6 +71,8 @@ def find_body(text: bytes, delimiter: str, header: str) -> Body:
         raise ValueError(_NO_ROWS)
     widest = max(layout.width, int(records.widths[keep].max()))
     check_size(int(keep.sum()), widest)
+    if layout.header is not None:
+        notes += _unnamed_fields(records, opening[layout.header], delimiter, sample)
     notes += _ragged(records, keep, delimiter, layout.width, names)
     sample = [row for i, row in zip(opening, rows, strict=True) if keep[i]]
     return Body(records.joined(keep), records.lines[keep], names, layout.width, widest, sample, notes)
@@ -116,6 +118,17 @@ def _footer(
             break
         footer[i] = True
     return footer
+
+
+def _unnamed_fields(records: Records, header: int, delimiter: str, sample: list[list[str]]) -> list[str]:
+    named = int(records.widths[header])
+    extra = [cell for row in sample for cell in row[named:] if cell]
+    if 2 * len(extra) <= len(sample):
+        return []
+    mismatch = f"Line {records.lines[header]} has {count(named, 'name')}, but the rows have more fields"
+    if delimiter == "," and all(row[0].isdigit() for row in sample) and all(map(str.isdigit, extra)):
+        raise ValueError(f"{mismatch}. If numbers hold commas, put them in quotation marks.")
+    return [f"{mismatch}. Check that each name is above its column."]
 
 
 def _ragged(

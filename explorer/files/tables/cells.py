@@ -1,5 +1,6 @@
 """Deciding whether a column's cells are numbers, dates or text, and reading them so."""
 
+import math
 import re
 from dataclasses import dataclass
 from functools import cached_property
@@ -180,6 +181,8 @@ class Typist:
             self._note_cells(name, infinite, "infinite value", "")
         if _DATE_NAME.search(name) and (dates := compact_dates(values)) is not None:
             return Column(name, "date", dates)
+        if values.size > 5 and values[-1] and math.isclose(values[-1], np.nansum(values[:-1]), rel_tol=1e-6):
+            self._note_sum(name, values)
         lowest = np.fmin.reduce(values)
         if lowest in _PLACEHOLDERS and not ((values > lowest) & (values < lowest / 2)).any():
             self.notes.append(
@@ -187,6 +190,13 @@ class Typist:
                 "numbers. If that stands for missing, empty those cells."
             )
         return Column(name, "number", values, written=written)
+
+    def _note_sum(self, name: str, values: np.ndarray) -> None:
+        if np.count_nonzero(values) > 5:
+            self.notes.append(
+                f"The last value in column {quote(name)} (line {self._lines[-1]}) is the sum of the others. "
+                "It was kept; if it is a total, remove it."
+            )
 
     def _doubted(self, column: Column) -> Column:
         self.notes.append(f"{column.doubt} That must be settled before the column is used.")

@@ -24,12 +24,14 @@ def read_delimited(text: bytes, name: str, options: ReadOptions, delimiter: str 
     """The table in UTF-8 `text`, whose lines end in a line feed."""
     if declared := re.match(rb'"?sep=([\t;|,])"?[\t;,]*(?=\n)', text):
         delimiter, text = declared[1].decode(), text[declared.end() :]
+    elif listed := re.fullmatch(rb"\s*\[([^][]*+)\]\s*", text):
+        text = b" ".join(listed[1].split())  # A list pasted from Python or JSON.
     delimiter = delimiter or find_delimiter(_opening(text), options)
     body = find_body(_single_spaces(text) if delimiter == " " else text, delimiter, options.header)
     shown = marks_shown(tidy([cell for row in body.sample for cell in row[:200]] or [""]))
     mark = options.decimal if options.decimal != "auto" else next(iter(shown)) if len(shown) == 1 else None
     fields = _fields(body, delimiter, mark)
-    given = body.names or [""] * body.width
+    given = body.names or (["value"] if body.width == 1 else [""] * body.width)
     used = [j for j, field in enumerate(fields) if given[j] or _holds_something(field)]
     if not used:
         raise ValueError("The file has no values: every cell is empty or missing.")
@@ -123,8 +125,8 @@ def _name_bare(columns: list[Column], notes: list[str]) -> list[Column]:
         notes.append(f"Read the single row of {count(len(columns), 'number')} as a column.")
         return [Column("value", "number", np.concatenate([column.values for column in columns]))]
     names = [column.name for column in columns]
-    if kinds in (["number"], ["date", "number"]):
-        names = ["date", "value"][-len(kinds) :]
+    if kinds == ["date", "number"]:
+        names = ["date", "value"]
     elif kinds[1:] == ["number"] * 3 and kinds[0] != "date":
         start, end = columns[1].values, columns[2].values
         if ((start % 1 == 0) & (end % 1 == 0) & (start >= 0) & (start < end)).all() and (

@@ -197,7 +197,8 @@ def _layout(rows: list[list[str]], header: int, first: int, width: int) -> Layou
 
 
 def _is_units(cells: list[str]) -> bool:
-    spelled = any(cell.lower() not in MISSING for cell in cells)
+    dashes = len(cells) > 1 and "-" in cells
+    spelled = dashes or any(cell.lower() not in MISSING for cell in cells)
     known = sum(bool(_UNIT.fullmatch(cell)) for cell in cells)
     return spelled and "v" not in shape(cells) and known > len(cells) * 0.6
 

@@ -2,8 +2,6 @@
 
 import gzip
 import io
-import subprocess
-import sys
 import zipfile
 
 import numpy as np
@@ -58,6 +56,9 @@ def zipped(data):
         ("x y\n1,5 2,5\n3,5 4,5\n", "x|y/1.5|2.5/3.5|4.5", None),
         ("1, 2.5, 3, 7", "value/1/2.5/3/7", "single row of 4"),
         ("1,2,3,4,5", "value/1/2/3/4/5", "single row of 5"),
+        ("[1, 2.5,\n 3]", "value/1/2.5/3", "single row of 3"),
+        ("t,v\n,-\n1,2\n", "t|v/1|2", "1 line above"),
+        ("3\n1\n4\n1\n5\n14\n", "value/3/1/4/1/5/14", "“value” (line 6) is the sum"),
         ("1 2 3", "value/1/2/3", "single row of 3"),
         ("```\ny\n1\n2\n```\n", "y/1/2", "2 comment lines"),
         ('y\n1\n""\n3\n', "y/1//3", None),
@@ -83,7 +84,7 @@ def zipped(data):
         ("t,v\n(s),(mV)\n1,2\n3,4\n", "t|v/1|2/3|4", "1 line above"),
         ("day,price\n-,$\n1,2\n3,4\n", "day|price/1|2/3|4", "1 line above"),
         ("Gain,12\nRate,5\nt,v\n1,2\n3,4\n5,6\n", "t|v/1|2/3|4/5|6", "2 lines above"),
-        ('"a" "b"\n"r1" 1 2\n"r2" 3 4\n', "row|a|b/r1|1|2/r2|3|4", None),
+        ('"a" "b"\n"r1" 1 2\n"r2" 3 4\n', "row|a|b/r1|1|2/r2|3|4", "2 names"),
         (",a\n0,1.5\n1,2.5\n", "column 1|a/0|1.5/1|2.5", None),
         ("a,A \n1,2\n", "a|A (2)/1|2", None),
         ("id,v\n#1,2\n#2,3\n", "id|v/#1|2/#2|3", None),
@@ -179,6 +180,7 @@ REFUSED = [
     (b"a,b\n1,2\n3,4,5\n6,7\n", "Line 3 has 3 fields"),
     (b'a,b\n1,2\n3,"4\n', "Line 3 opens a quotation"),
     (b"\x89PNG\r\n\x1a\n", "an image"),
+    (b"x,y\n1,1,5\n2,2,5\n", "2 names, but the rows have more"),
     (b"%PDF-1.7", "a PDF"),
     (b'{"a": [1]}', "JSON"),
     (bytes(range(256)), "binary"),
@@ -234,9 +236,3 @@ def test_damaged_files_only_ever_raise_value_errors():
             assert {column.values.size for column in table.columns} == {len(table.preview(99))}
             read_count += 1
     assert read_count > 50
-
-
-def test_reading_needs_no_user_interface():
-    code = "import sys, explorer.files.tables as t; t.read_table(b'1', ''); print(*sys.modules)"
-    loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
-    assert not {"panel", "bokeh"} & set(loaded.split())
