@@ -73,19 +73,24 @@ def refit(y: ArrayLike, fit: Fit, weights: ArrayLike | None = None) -> Floats:
         raise ValueError(f"fit must be a Fit, not {type(fit).__name__}")
     if y.shape != fit.beta.shape:
         raise ValueError(f"y must have the shape of the fit, {fit.beta.shape}, not {y.shape}")
-    _, missing = checks.data_peak(y)
+    checks.data_peak(y)
     if not np.array_equal(np.isnan(y), fit.groups < 0):
         raise ValueError("y must be missing exactly where the fit is")
     weights = checks.observation_weights(weights, y)
-    present = ~np.isnan(y.ravel()) if missing else slice(None)
-    labels, values = fit.groups.ravel()[present], y.ravel()[present]
-    mass = None if weights is None else weights.ravel()[present] / weights.max()
-    # Sums from one of the group's own values lose nothing to an offset, and are exact on equal data.
-    means = np.empty(fit.n_groups)
-    means[labels] = values
-    excess = values - means[labels]
-    means += np.bincount(labels, excess if mass is None else excess * mass) / np.bincount(labels, mass)
-    result = np.append(means, np.nan)[fit.groups]
+    result = group_means(y, fit.groups, weights)
     if fit.lam1 > 0:
         result[fit.beta == 0] = 0.0
     return result
+
+
+def group_means(y: Floats, groups: Ints, weights: Floats | None = None) -> Floats:
+    """Each element's weighted group mean, and NaN where its label is −1. The arguments are not checked."""
+    present = groups.ravel() >= 0 if groups.min() < 0 else slice(None)
+    labels, values = groups.ravel()[present], y.ravel()[present]
+    mass = None if weights is None else weights.ravel()[present] / weights.max()
+    # Sums from one of the group's own values lose nothing to an offset, and are exact on equal data.
+    means = np.empty(int(groups.max()) + 1)
+    means[labels] = values
+    excess = values - means[labels]
+    means += np.bincount(labels, excess if mass is None else excess * mass) / np.bincount(labels, mass)
+    return np.append(means, np.nan)[groups]

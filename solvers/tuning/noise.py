@@ -9,6 +9,7 @@ from scipy import ndimage
 from solvers.arrays import Bools, Floats
 from solvers.chain.problem import binary_unit
 from solvers.tuning.sample import Sample, take_sample
+from solvers.tuning.texture import calm_noise_bound
 
 _MEDIAN_SIZE = 0.6744897501960817  # of a standard normal value
 _FLAT_SIDES = {1: 16, 2: 4, 3: 3}  # equal values over a box this wide are no accident
@@ -52,7 +53,11 @@ def noise_level(sample: Sample) -> float:
             one_axis = np.eye(y.ndim, dtype=int).tolist()
             sizes = np.concatenate([_details(y, variances, orders) for orders in one_axis])
     rounding = _ROUNDING * (1.0 if weights is None else math.sqrt(weights.max()))
-    return unit * _scale(sizes, rounding, efficient=y.ndim == 1 or sizes.size < 5 * _ENOUGH)
+    sigma = _scale(sizes, rounding, efficient=y.ndim == 1 or sizes.size < 5 * _ENOUGH)
+    if y.ndim == 2 and weights is None and sigma > 0:
+        # Texture explains only so much. Beyond that, the calm blocks are those whose noise happens to tie.
+        sigma = min(sigma, max(calm_noise_bound(y), 0.85 * sigma))
+    return unit * sigma
 
 
 def flat_regions(y: Floats) -> Bools:
@@ -78,7 +83,7 @@ def long_run_factor(sample: Sample) -> float:
 
     The differences of AR(1) noise have correlation −(1 − ρ)/2, which sets how often they change sign, and
     the factor is (1 + ρ) / (1 − ρ)². Signs are used because a large jump sways them no more than a small
-    one. ρ is lowered by what chance would often give.
+    one. A ρ that chance could give counts as 0, and a clear one almost in full.
     """
     steps = np.diff(sample.separated()[0])
     up, down = steps > 0, steps < 0
@@ -87,7 +92,8 @@ def long_run_factor(sample: Sample) -> float:
     if (pairs := np.count_nonzero(both)) == 0:
         return 1.0
     turning = np.count_nonzero(both & (up[1:] != up[:-1])) / pairs
-    rho = min(0.7, max(0.0, 1 + 2 * math.cos(math.pi * turning) - 1.5 / math.sqrt(pairs)))
+    rho, chance = 1 + 2 * math.cos(math.pi * turning), 3 / math.sqrt(pairs)
+    rho = min(0.7, rho - chance**2 / rho) if rho > chance else 0.0
     return (1 + rho) / (1 - rho) ** 2
 
 

@@ -21,6 +21,11 @@ def test_the_noise_level_is_recovered(shape, trouble):
     assert estimate_noise(y, weights=weights) == pytest.approx(2, rel=0.08)
 
 
+def test_patchy_texture_is_not_noise():
+    texture = noisy(np.zeros((300, 300)), 3.0, seed=5) * (np.arange(300) < 45)
+    assert estimate_noise(noisy(texture)) == pytest.approx(1, rel=0.06)
+
+
 def test_a_slope_is_not_noise():
     assert estimate_noise(noisy(10.0 * np.arange(2000))) == pytest.approx(1, rel=0.08)
 

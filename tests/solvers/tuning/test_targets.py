@@ -47,15 +47,15 @@ def test_pure_noise_is_one_segment(shape, seeds):
     assert counts.count(1) >= 0.9 * seeds
 
 
-@pytest.mark.parametrize("kind", ["correlated", "outliers", "counts"])
-def test_unruly_noise_is_one_segment(kind):
+@pytest.mark.parametrize(("kind", "seeds"), [("correlated", 100), ("outliers", 20), ("counts", 20)])
+def test_unruly_noise_is_one_segment(kind, seeds):
     def draw(rng):
         if kind == "correlated":
             return lfilter([1], [1, -0.6], rng.standard_normal(1000))
         return rng.poisson(0.3, 1000) if kind == "counts" else rng.standard_t(3, 1000)
 
-    counts = [choose_penalties(draw(np.random.default_rng(seed))).n_groups for seed in range(20)]
-    assert counts.count(1) >= 18
+    counts = [choose_penalties(draw(np.random.default_rng(seed))).n_groups for seed in range(seeds)]
+    assert counts.count(1) >= 0.9 * seeds
 
 
 @pytest.mark.parametrize(("levels", "length"), [([0, 6, 0, 7, -1], 60), ([0, 7] * 8, 10)])
