@@ -1,57 +1,27 @@
-"""One visitor's explorer: the tabs, the open page and the URL."""
+"""One visitor's explorer: the tabs, the open page, the URL, and the way in and out for files."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+import os
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 import panel as pn
+from bokeh.models import Plot
 
 from explorer.live import url
+from explorer.live.exchange import Exporter, page_for
 from explorer.live.loop import Loop
 from explorer.live.state import State
-from explorer.pages.graph.state import GraphState
-from explorer.pages.graph.view import GraphCycleView, GraphView
-from explorer.pages.image.cycle import ImageCycleView
-from explorer.pages.image.state import ImageState
-from explorer.pages.image.view import ImageView
-from explorer.pages.lessons.state import open_lesson
-from explorer.pages.lessons.view import LessonView
-from explorer.pages.regression.descent import DescentView
-from explorer.pages.regression.state import RegressionState
-from explorer.pages.regression.view import RegressionView
-from explorer.pages.signal.cycle import SignalCycleView
-from explorer.pages.signal.state import SignalState
-from explorer.pages.signal.view import SignalView
+from explorer.pages.menu import DEFAULT_PAGE, PAGES
 from explorer.pages.view import View
 from explorer.plots import theme
+from explorer.widgets.file_port import Ferry, FilePort
 from explorer.widgets.layout import grid
 from explorer.widgets.masthead import Masthead
+from explorer.widgets.progress import Progress
 
 # A cached example is ready well within this, so its page arrives already fitted.
 _OPENING_WAIT_SECONDS = 0.1
-
-
-@dataclass(frozen=True)
-class Page:
-    title: str
-    state: Callable[..., State]
-    view: Callable[[Any], View]
-    chooser: str | None = None
-    """A field that calls for a new state, which is then made from all the fields."""
-
-
-def _by_mode(**views: Callable[[Any], View]) -> Callable[[Any], View]:
-    return lambda state: views[state.mode](state)
-
-
-PAGES = {
-    "signal": Page("Signal", SignalState, _by_mode(fit=SignalView, cycle=SignalCycleView)),
-    "image": Page("Image", ImageState, _by_mode(fit=ImageView, cycle=ImageCycleView)),
-    "graph": Page("Graph", GraphState, _by_mode(fit=GraphView, cycle=GraphCycleView)),
-    "regression": Page("Regression", RegressionState, _by_mode(fit=RegressionView, cycle=DescentView)),
-    "lessons": Page("Lessons", open_lesson, LessonView, chooser="lesson"),
-}
-DEFAULT_PAGE = "signal"
 
 
 class Explorer:
@@ -65,8 +35,19 @@ class Explorer:
         self.masthead = Masthead(pages=titles, sizing_mode="stretch_width", height=44, margin=0)
         self.masthead.on_msg(self._navigate)
         self._stage = pn.Column(sizing_mode="stretch_both")
+        self._port = FilePort(width=250, height=44, margin=0)
+        self._ferry = Ferry(self._port._send_msg, self.take, self._export, self._tell)
+        self._port.on_msg(lambda event: self._ferry.hear(event.data))
+        self._exporter = Exporter(self.loop, self._ferry.deliver, self._tell)
+        self._progress = Progress(height=0, margin=0, css_classes=["progress"])
+        self._progress.on_msg(self._cancel)
         self.panel = grid(
-            '"top" auto "stage" minmax(0, 1fr) / 100%', "0", top=self.masthead, stage=self._stage
+            '"top files" auto "stage stage" minmax(0, 1fr) "progress progress" 0 / minmax(0, 1fr) auto',
+            "0",
+            top=self.masthead,
+            files=self._port,
+            stage=self._stage,
+            progress=self._progress,
         )
         look = {"font-family": theme.FONT, "min-width": "1000px", "min-height": "620px"}
         self.panel.styles = {**self.panel.styles, **theme.CSS_VARIABLES, **look}
@@ -90,6 +71,24 @@ class Explorer:
         self.masthead.page = page
         self._build_view(page)
 
+    def take(self, name: str, raw: bytes) -> None:
+        """Open a file, on the page that suits it."""
+
+        def route() -> None:
+            page = page_for(name, raw, self.masthead.page)
+            if page != self.masthead.page:
+                self.open({"page": page})
+            state: Any = self.states[page]
+            state.intake.take(name, raw)
+
+        self.loop.call(route)
+
+    def leave(self) -> None:
+        """The visitor has gone."""
+        self.loop.attach(None)
+        self._cancel(None)
+        self.close()
+
     def close(self) -> None:
         """Leave the open page, cancelling its work."""
         if self.view is not None:
@@ -102,7 +101,7 @@ class Explorer:
         built = [getattr(state, name) for name in state.view_fields]
         self.view = view = PAGES[page].view(state)
         self._stage[:] = [view.panel]
-        self.masthead.visible = not view.bare
+        self.masthead.visible = self._port.visible = not view.bare
 
         def follow() -> None:
             self.masthead.query = url.join({"page": page, **state.write_url()})
@@ -114,6 +113,33 @@ class Explorer:
                 self._build_view(page)
 
         view.show(follow, *state.url_fields, *state.view_fields, "destination")
+        view.show(lambda: self._draw_progress(state.progress), "progress")
+        view.show(lambda: self._list_downloads(view), *state.exports_depend_on)
+
+    def _draw_progress(self, progress: tuple[str, float | None] | None) -> None:
+        label, share = progress or ("", None)
+        self._progress.param.update(label=label, share=share)
+
+    def _list_downloads(self, view: View) -> None:
+        panes: Any = view.panel.select(pn.pane.Bokeh)
+        models = (pane.object for pane in panes)
+        names = [model.name for model in models if isinstance(model, Plot)]
+        figures = [[name, name.removesuffix("-plot")] for name in names]
+        self._port.param.update(exports=list(view.state.exports()), figures=figures)
+
+    def _export(self, label: str) -> None:
+        if self.view is not None and (export := self.view.state.exports().get(label)):
+            self._exporter.make(export)
+
+    def _tell(self, **news: Any) -> None:
+        if self.view is not None:
+            self.view.state.receive(**news)
+
+    def _cancel(self, _event: Any) -> None:
+        self._ferry.cancel()
+        self._exporter.lane.cancel()
+        if self.view is not None:
+            self.view.state.cancel()
 
     def _navigate(self, event: Any) -> None:
         fields = url.split(event.data["query"]) if "query" in event.data else {"page": event.data["page"]}
@@ -124,15 +150,15 @@ def serve_visitor() -> None:
     """Fill the current session's document."""
     document = pn.state.curdoc
     arguments = pn.state.session_args.items()
-    explorer = Explorer({name: values[-1].decode(errors="replace") for name, values in arguments})
+    fields = {name: values[-1].decode(errors="replace") for name, values in arguments}
+    explorer = Explorer(fields)
     explorer.panel.servable(title="Pathwise", location=False)
 
     async def arrive() -> None:
         explorer.loop.attach(document)
-
-    def leave(_context: Any) -> None:
-        explorer.loop.attach(None)
-        explorer.close()
+        # `pathwise FILE` names a file to open. An address that names an example shows that instead.
+        if (given := os.environ.get("PATHWISE_OPEN")) and fields.get("example", "upload") == "upload":
+            explorer.take(Path(given).name, Path(given).read_bytes())
 
     pn.state.onload(arrive)
-    pn.state.on_session_destroyed(leave)
+    pn.state.on_session_destroyed(lambda _context: explorer.leave())

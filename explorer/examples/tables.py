@@ -8,6 +8,7 @@ from explorer.examples.example import Example
 from solvers.arrays import Floats
 
 _SIGNAL_TO_NOISE = 3.0
+_MOST_CELLS = 10_000_000
 _EDUCATION = ("grades 1–8", "some high school", "high school", "some college", "college", "master's", "PhD")
 
 
@@ -55,6 +56,8 @@ def election() -> Predictors:
 
 def simulation(seed: int, size: int, columns: int, rho: float) -> Predictors:
     """The paper's (29): columns that all correlate by `rho`, and coefficients that alternate and decay."""
+    if size * columns > _MOST_CELLS:
+        raise ValueError(f"the simulation is limited to {_MOST_CELLS:,} cells (rows × columns).")
     rng = np.random.default_rng(seed)
     X = rng.standard_normal((size, columns))
     X *= np.sqrt(1 - rho)

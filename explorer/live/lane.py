@@ -1,8 +1,10 @@
 """Background work in which the latest request wins."""
 
+import contextlib
 import logging
 import threading
-from collections.abc import Callable
+import time
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,6 +13,9 @@ from explorer.live.loop import Loop
 from solvers import Cancelled
 
 _log = logging.getLogger(__name__)
+_PROGRESS_SECONDS = 0.15
+
+Monitor = Callable[[float | None], bool]
 
 
 @dataclass(eq=False)
@@ -28,6 +33,24 @@ class Ticket:
     def stop(self) -> bool:
         """`superseded`, for a solver that wants a function."""
         return self.superseded
+
+    @contextlib.contextmanager
+    def reporting(self, label: str) -> Iterator[Monitor]:
+        """Shows progress during the block. The monitor takes the share done, and says whether to stop."""
+        told = 0.0
+
+        def monitor(share: float | None) -> bool:
+            nonlocal told
+            if time.monotonic() > told + _PROGRESS_SECONDS:
+                told = time.monotonic()
+                self.publish(progress=(label, share))
+            return self.superseded
+
+        monitor(None)
+        try:
+            yield monitor
+        finally:
+            self.publish(progress=None)
 
     def rest(self, seconds: float) -> None:
         """Wait for `seconds`, or until superseded."""

@@ -5,10 +5,10 @@ from typing import Any, ClassVar
 
 import param
 
+from explorer.live.example_state import ExampleState
 from explorer.live.loop import Loop
 from explorer.live.player import Player
 from explorer.live.reel import Frame
-from explorer.live.state import ExampleState
 
 
 class PlayingState(ExampleState):

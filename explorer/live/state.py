@@ -1,17 +1,24 @@
 """What every page's state has: background lanes, notes to the visitor, and a URL."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
 import param
 
-from explorer.examples.example import Example
 from explorer.live import url
-from explorer.live.cache import SHARED, Cache
-from explorer.live.lane import Lane
+from explorer.live.lane import Lane, Monitor
 from explorer.live.loop import Loop
 
 _LONGEST_ECHO = 40
+
+
+@dataclass(frozen=True)
+class Export:
+    """A file to download. `make` runs on a worker thread."""
+
+    name: str
+    make: Callable[[Monitor], bytes]
 
 
 class State(param.Parameterized):
@@ -20,12 +27,14 @@ class State(param.Parameterized):
     notes = param.Dict({}, doc="Messages for the visitor, by topic.")
     failure = param.String("", doc="Why the latest background job failed.")
     compiling = param.Boolean(False)
+    progress = param.Parameter(None, doc="Long work under way: a label, and the share done or None.")
     destination = param.Dict(None, doc="Set it to a URL's fields to go there.")
     step = param.Integer(None, bounds=(0, None), doc="Where the page's player is paused, if it is.")
 
     url_fields: ClassVar[tuple[str, ...]] = ()
     view_fields: ClassVar[tuple[str, ...]] = ()
     """The parameters whose change calls for a different view."""
+    exports_depend_on: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, loop: Loop) -> None:
         super().__init__()
@@ -44,13 +53,22 @@ class State(param.Parameterized):
         """Cancel all background work."""
         for lane in self._lanes:
             lane.cancel()
+        self.progress = None
+
+    def cancel(self) -> None:
+        """The visitor gives up on whatever shows its `progress`."""
+        self.progress = None
+
+    def exports(self) -> dict[str, Export]:
+        """What can be downloaded for the current settings, by label."""
+        return {}
 
     def lane(self, apply: Callable[..., Any] | None = None) -> Lane:
         """A lane that stops with the page. What it publishes goes to `apply`, or else to the parameters."""
-        self._lanes.append(Lane(self.loop, apply or self._receive))
+        self._lanes.append(Lane(self.loop, apply or self.receive))
         return self._lanes[-1]
 
-    def _receive(self, remark: tuple[str, str] | None = None, **values: Any) -> None:
+    def receive(self, remark: tuple[str, str] | None = None, **values: Any) -> None:
         """A job publishes parameters, or a `remark`: the topic and text of a note."""
         self.param.update(**values)
         if remark is not None:
@@ -81,96 +99,3 @@ class State(param.Parameterized):
 
     def write_url(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.url_fields}
-
-
-class ExampleState(State):
-    """A page that fits one of `examples`. Subclasses add an ``example`` selector and the examples' knobs."""
-
-    examples: ClassVar[Mapping[str, Example[Any]]]
-    example: str
-
-    scene = param.Parameter(None, doc="The data, with whatever is computed once for it; None while loading.")
-    summary = param.Parameter(None, doc="The readouts of the latest fit.")
-    zoom = url.Window(axes=1)
-
-    def __init__(self, loop: Loop) -> None:
-        super().__init__(loop)
-        self._loading = self.lane()
-        self._started = False
-        self._scene_key: Hashable = None
-        self._open_example()
-        self.param.watch(self._open_example, "example")
-        self.param.watch(self._reload, self.knob_names())
-        self.param.watch(self._scene_arrived, "scene")
-
-    @classmethod
-    def knob_names(cls) -> list[str]:
-        return list(dict.fromkeys(name for example in cls.examples.values() for name in example.knobs))
-
-    @property
-    def current(self) -> Example[Any]:
-        return self.examples[self.example]
-
-    @property
-    def cache(self) -> Cache:
-        """Where the scene and its fits are kept."""
-        return SHARED
-
-    @property
-    def ready(self) -> bool:
-        return self.summary is not None
-
-    @property
-    def active(self) -> bool:
-        """Whether there is data to fit and a visitor to see it."""
-        return self._started and self.scene is not None
-
-    def start(self) -> None:
-        self._started = True
-        self._reload()
-        self._scene_arrived()
-
-    def stop(self) -> None:
-        self._started = False
-        if self.scene is None:
-            self._scene_key = None
-        super().stop()
-
-    def write_url(self) -> dict[str, Any]:
-        unused = set(self.knob_names()) - set(self.current.knobs)
-        return {name: value for name, value in super().write_url().items() if name not in unused}
-
-    def make_scene(self, key: Hashable, example: Example[Any], knobs: dict[str, Any]) -> Any:
-        """Build `scene`, on a worker thread. `key` identifies the data."""
-        raise NotImplementedError
-
-    def refresh(self) -> None:
-        """Start everything that depends on `scene`."""
-        raise NotImplementedError
-
-    def forget(self) -> dict[str, Any]:
-        """Drop what belongs to the outgoing scene; returns the parameters to reset along with it."""
-        return {}
-
-    def _open_example(self, *_: Any) -> None:
-        started, self._started = self._started, False
-        self.param.update(**self.current.knobs, **self.current.settings, zoom=None, notes={})
-        self._started = started
-        self._reload()
-
-    def _reload(self, *events: param.parameterized.Event) -> None:
-        example = self.current
-        knobs = {name: getattr(self, name) for name in example.knobs}
-        key = (type(self).__name__, self.example, *knobs.values())
-        if not self._started or key == self._scene_key:
-            return
-        self._scene_key = key
-        State.stop(self)
-        resized = any(event.name == "size" for event in events)
-        zoom = None if resized else self.zoom
-        self.param.update(scene=None, summary=None, failure="", zoom=zoom, **self.forget())
-        self._loading.submit(lambda ticket: ticket.publish(scene=self.make_scene(key, example, knobs)))
-
-    def _scene_arrived(self, *_: Any) -> None:
-        if self.active:
-            self.refresh()

@@ -31,7 +31,7 @@ class View:
             if not self._closed:
                 draw()
 
-        watcher = owner.param.watch(lambda *_: self.state.loop.call(redraw), list(names))
+        watcher = owner.param.watch(lambda *_: self.state.loop.call(redraw), list(dict.fromkeys(names)))
         self.on_close(lambda: owner.param.unwatch(watcher))
         draw()
 

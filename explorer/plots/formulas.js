@@ -6,7 +6,8 @@ export function softThreshold(value, lam1) {
 
 // The fused lasso on a chain, from its fusion path. The edge after point i has fused once
 // time[i] <= lam2, and until then pulls with sign[i]; the last point's time is infinite.
-export function chainFit({y, weight, time, sign}, lam1, lam2) {
+// With `refit`, a group that λ1 has not set to zero gets its mean.
+export function chainFit({y, weight, time, sign}, lam1, lam2, refit = false) {
   const beta = new Float64Array(y.length)
   let start = 0, total = 0, mass = 0, leftSign = 0
   for (let i = 0; i < y.length; i++) {
@@ -15,7 +16,8 @@ export function chainFit({y, weight, time, sign}, lam1, lam2) {
     mass += w
     if (time[i] > lam2) {
       const value = y[start] + (total + lam2 * (sign[i] - leftSign)) / mass
-      beta.fill(softThreshold(value, lam1), start, i + 1)
+      const kept = softThreshold(value, lam1), zeroed = kept === 0 && lam1 > 0
+      beta.fill(refit && !zeroed ? y[start] + total / mass : kept, start, i + 1)
       start = i + 1
       total = mass = 0
       leftSign = sign[i]

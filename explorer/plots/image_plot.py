@@ -67,5 +67,11 @@ class ImagePlot:
             styles={"container-type": "size"},
         )
 
+    def in_colour(self) -> dict[str, Any]:
+        """Add a layer for `rgba`, and return the arguments with which ``show`` in pixels.js fills it."""
+        self.rgba = ColumnDataSource(blank(), name=f"{self.source.name}-colour", syncable=False)
+        self.figure.image_rgba(source=self.rgba)
+        return {"colour": self.rgba, "levels": self.colours}
+
     def set_levels(self, low: float, high: float) -> None:
         self.colours.update(low=low, high=high)

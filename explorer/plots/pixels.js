@@ -28,3 +28,42 @@ export function outlined({image: [image], x: [left], y: [top], dw: [width], dh: 
   }
   return {image: [shown], x: [across.from], y: [down.from], dw: [across.span], dh: [down.span]}
 }
+
+export const BLANK = {image: [], x: [], y: [], dw: [], dh: []}
+
+export function sameFrame(a, b) {
+  return a.image.length > 0 && a.image[0].length === b.image[0]?.length
+    && ["x", "y", "dw", "dh"].every((key) => a[key][0] === b[key][0])
+}
+
+export function channelMean(planes) {
+  if (planes.length === 1) return planes[0]
+  const mean = planes[0].shape ? imageLike(planes[0]) : new Float64Array(planes[0].length)
+  for (const plane of planes) for (let i = 0; i < plane.length; i++) mean[i] += plane[i] / planes.length
+  return mean
+}
+
+// Puts `planes` where `frame` says: their mean in the source `grey` and, if there are several, the first three in `colour`.
+export function show(planes, frame, grey, colour, {low, high}) {
+  const placed = (image) => ({image: [image], x: [frame.x[0]], y: [frame.y[0]], dw: [frame.dw[0]], dh: [frame.dh[0]]})
+  if (planes.length > 1) {
+    const {Uint32NDArray} = Bokeh.require("core/util/ndarray")
+    const packed = new Uint32NDArray(planes[0].length, planes[0].shape).fill(0xff000000)
+    const bytes = new Uint8ClampedArray(packed.buffer), gain = 255 / (high - low)
+    planes.slice(0, 3).forEach((plane, channel) => {
+      for (let i = 0; i < plane.length; i++) bytes[4 * i + channel] = (plane[i] - low) * gain
+    })
+    colour.data = placed(packed)
+  } else if (colour.data.image.length > 0) colour.data = BLANK
+  grey.data = planes.length > 0 ? placed(channelMean(planes)) : BLANK
+}
+
+// The columns of an image source that lie left of `at`.
+export function leftPart({image: [image], x, y, dw, dh}, at) {
+  if (image === undefined) return BLANK
+  const [rows, columns] = image.shape, kept = Math.min(Math.round((at - x[0]) * columns / dw[0]), columns)
+  if (kept <= 0) return BLANK
+  const part = imageLike(image, [rows, kept])
+  for (let r = 0; r < rows; r++) for (let c = 0; c < kept; c++) part[r * kept + c] = image[r * columns + c]
+  return {image: [part], x, y, dw: [dw[0] * kept / columns], dh}
+}

@@ -3,7 +3,17 @@
 from typing import Any
 
 import numpy as np
-from bokeh.models import BasicTicker, ColumnDataSource, FixedTicker, HoverTool, LegendItem, Span
+from bokeh.models import (
+    BasicTicker,
+    BasicTickFormatter,
+    ColumnDataSource,
+    DatetimeTicker,
+    DatetimeTickFormatter,
+    FixedTicker,
+    HoverTool,
+    LegendItem,
+    Span,
+)
 from bokeh.plotting import figure
 
 from explorer.data import Signal
@@ -56,20 +66,28 @@ class SignalPlot:
 
     def set_signal(self, signal: Signal) -> None:
         plot = self.figure
-        plot.xaxis.axis_label, plot.yaxis.axis_label = signal.x_label, signal.y_label
+        plot.xaxis.axis_label, plot.yaxis.axis_label = (
+            theme.plain(signal.x_label),
+            theme.plain(signal.y_label),
+        )
         left, right = np.array(signal.chain_spans).T
         self._shades.data = {"left": left[1::2], "right": right[1::2]}
         self._truth_line.visible = signal.truth is not None
         if self._legend:
             self._legend["truth"].visible = signal.truth is not None
-        self._hover.tooltips = [("position", "@position{0.[000]}"), ("value", "@y")]
+        where = "@position{%F %T}" if signal.dates else "@position{0.[000]}"
+        self._hover.formatters = {"@position": "datetime"} if signal.dates else {}
+        self._hover.tooltips = [("position", where), ("value", "@y")]
         if 1 < len(signal.chain_names) <= _MOST_CHAIN_LABELS:
             centres = ((left + right) / 2).tolist()
-            labels = dict(zip(centres, signal.chain_names, strict=True))
-            plot.xaxis.update(ticker=FixedTicker(ticks=centres), major_label_overrides=labels)
+            labels = dict(zip(centres, map(theme.plain, signal.chain_names), strict=True))
+            ticker, formatter = FixedTicker(ticks=centres), BasicTickFormatter()
+        elif signal.dates:
+            ticker, formatter, labels = DatetimeTicker(), DatetimeTickFormatter(), {}
         else:
-            plot.xaxis.update(ticker=BasicTicker(), major_label_overrides={})
-            plot.xaxis.formatter.use_scientific = bool(np.abs(signal.x[[0, -1]]).max() > 1e8)
+            large = bool(np.abs(signal.x[[0, -1]]).max() > 1e8)
+            ticker, formatter, labels = BasicTicker(), BasicTickFormatter(use_scientific=large), {}
+        plot.xaxis.update(ticker=ticker, formatter=formatter, major_label_overrides=labels)
 
     def show_points(self, signal: Signal, indices: Ints) -> None:
         x = signal.x[indices]

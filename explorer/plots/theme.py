@@ -2,12 +2,14 @@
 
 import contextlib
 import math
+import re
 from collections.abc import Iterator, Mapping
 from contextvars import ContextVar
 from typing import Any
 
 from bokeh.events import DoubleTap
 from bokeh.models import (
+    BasicTickFormatter,
     BoxZoomTool,
     ColumnDataSource,
     Legend,
@@ -83,7 +85,7 @@ def plot(
         **options,
     )
     if title:
-        made.title.update(text_font=FONT, text_font_size=size(14), text_color=INK, text_font_style="bold")
+        style_title(made)
     made.xaxis.axis_label, made.yaxis.axis_label = x_label, y_label
     for axis in made.axis:
         style_axis(axis)
@@ -91,6 +93,10 @@ def plot(
     if zoom:
         _add_zoom(made, zoom)
     return made
+
+
+def style_title(made: figure) -> None:
+    made.title.update(text_font=FONT, text_font_size=size(14), text_color=INK, text_font_style="bold")
 
 
 def style_axis(axis: Any, colour: str = MUTED) -> None:
@@ -112,6 +118,8 @@ def style_axis(axis: Any, colour: str = MUTED) -> None:
     )
     if isinstance(axis.formatter, LogTickFormatter):
         axis.formatter.min_exponent = 4
+    elif isinstance(axis.formatter, BasicTickFormatter):
+        axis.formatter.update(power_limit_low=-5, power_limit_high=7)
 
 
 def add_legend(
@@ -170,3 +178,8 @@ def keep_in_view(axis_range: Any, low: float, high: float, afresh: bool = False)
     start, end = axis_range.start, axis_range.end
     if afresh or low < start or high > end or 0 < 6 * (high - low) < end - start:
         set_range(axis_range, padded(low, high, 0.25))
+
+
+def plain(text: str) -> str:
+    """A label from a visitor's file, which Bokeh must not take for maths."""
+    return re.sub(r"(\$(?=\$)|\\(?=[\[(]))", "\\1\u200b", text)

@@ -7,9 +7,11 @@ from typing import Any
 import panel as pn
 import param
 
+from explorer.live.example_state import UPLOAD
 from explorer.pages.view import View
 from explorer.plots.scripts import stylesheet
 from explorer.widgets.layout import fold, markup
+from explorer.widgets.table_preview import table_preview
 
 
 def widget(kind: Any, label: str | None, **options: Any) -> Any:
@@ -54,9 +56,22 @@ def control(view: View, name: str, choices: Mapping[str, Any] | None = None, of:
 def example_menu(view: View) -> pn.Column:
     state = view.state
     about = markup("about", min_height=36)
-    view.show(lambda: about.param.update(object=escape(state.current.about)), "example")
-    menu = control(view, "example", {example.title: key for key, example in state.examples.items()})
-    return pn.Column(menu, about, sizing_mode="stretch_width")
+
+    def choices() -> dict[str, str]:
+        own = {f"Your file: {state.upload.example.title}": UPLOAD} if state.upload else {}
+        return {**{example.title: key for key, example in state.examples.items()}, **own}
+
+    def draw() -> None:
+        menu.param.update(options=choices(), value=state.example)
+        about.object = escape(state.current.about)
+
+    menu = widget(pn.widgets.Select, "Example", options=choices(), css_classes=["example-control"])
+    view.show(draw, "example", "upload")
+    menu.param.watch(lambda event: setattr(state, "example", event.new), "value")
+    takes_tables = state.intake is not None and state.intake.reader is not None
+    return pn.Column(
+        menu, about, *([table_preview(view)] if takes_tables else []), sizing_mode="stretch_width"
+    )
 
 
 def example_knobs(view: View) -> pn.Card:

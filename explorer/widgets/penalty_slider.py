@@ -73,10 +73,10 @@ class PenaltySlider:
         self.box.value = getattr(self._state, self._name)
 
 
-def penalty_sliders(view: View) -> tuple[PenaltySlider, PenaltySlider]:
+def penalty_sliders(view: View, second: str = "λ₂ fusion") -> tuple[PenaltySlider, PenaltySlider]:
     """The λ1 and λ2 sliders of a fused lasso, with their scales taken from the state's scene."""
     lam1 = PenaltySlider(view, "lam1", "λ₁ sparsity", theme.LAM1)
-    lam2 = PenaltySlider(view, "lam2", "λ₂ fusion", theme.LAM2)
+    lam2 = PenaltySlider(view, "lam2", second, theme.LAM2)
 
     def rescale() -> None:
         if (scene := view.state.scene) is not None:

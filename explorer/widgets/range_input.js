@@ -11,7 +11,8 @@ export function render({model, el}) {
   el.style.setProperty("--colour", model.colour)
   el.append(element("div", {ariaHidden: true}, title, shown), input)
   follow(model, ["label"], () => { title.textContent = input.ariaLabel = model.label })
-  follow(model, ["value"], () => {
+  follow(model, ["value", "high"], () => {
+    input.max = model.high
     if (held) return
     input.value = model.value
     show(model.value)

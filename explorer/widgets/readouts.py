@@ -111,11 +111,12 @@ def fused_readouts(summary: Summary) -> list[Readout]:
         ("Zeros", f"{summary.zeros:,}", "Coefficients that are exactly zero"),
         ("Bound s₁", number(summary.s1, 5), "The sum of the coefficients' sizes"),
         ("Bound s₂", number(summary.s2, 5), "The sum of the jumps between neighbours"),
-        ("Solve time", duration(summary.seconds), "The time that the server took for this λ₂"),
     ]
     if summary.psnr is not None:
         readouts.append(("PSNR", f"{summary.psnr:.2f} dB".replace("inf", "∞"), "Against the noiseless image"))
-    return readouts
+    if summary.ssim is not None:
+        readouts.append(("SSIM", f"{summary.ssim:.3f}", "Structural similarity to the noiseless image"))
+    return [*readouts, ("Solve time", duration(summary.seconds), "The time that the server took for this λ₂")]
 
 
 def definitions(readouts: list[Readout], stale: bool = False) -> str:

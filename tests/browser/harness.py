@@ -148,6 +148,16 @@ class Visitor:
         box.fill(str(text))
         box.press("Enter")
 
+    def upload(self, path):
+        self.page.locator("input[type=file]").set_input_files(path)
+
+    def download(self, label):
+        """The name and the content of a download."""
+        self.page.get_by_role("button", name="Download").click()
+        with self.page.expect_download() as arriving:
+            self.page.get_by_role("button", name=label, exact=True).click()
+        return arriving.value.suggested_filename, arriving.value.path().read_bytes()
+
     def choose(self, name, label):
         self.page.locator(f".{name}-control select").select_option(label=label)
 
@@ -169,7 +179,9 @@ class Visitor:
     def ranges(self, plot):
         return self.model(plot, "[m.x_range.start, m.x_range.end, m.y_range.start, m.y_range.end]")
 
-    def zoom(self, plot, x, y, amount=-300):
+    def zoom(self, plot, x, y, amount=-300, times=1):
         self.page.mouse.move(*self.at(plot, x, y))
-        self.page.mouse.wheel(0, amount)
+        for _ in range(times):
+            self.page.mouse.wheel(0, amount)
+            self.frames()
         self.page.wait_for_url("**zoom=**")

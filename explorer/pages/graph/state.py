@@ -10,7 +10,6 @@ import param
 
 import solvers
 from explorer.data import Network
-from explorer.examples.example import Example
 from explorer.examples.graphs import GRAPHS
 from explorer.live.lane import Ticket
 from explorer.live.loop import Loop
@@ -52,8 +51,8 @@ class GraphState(FusedState):
         self._fitting = self.lane()
         self.param.watch(self._refit, ["lam1", "lam2"])
 
-    def make_scene(self, key: Hashable, example: Example[Any], knobs: dict[str, Any]) -> GraphScene:
-        return GraphScene.of(example.make(**knobs))
+    def build_scene(self, key: Hashable, data: Network) -> GraphScene:
+        return GraphScene.of(data)
 
     def forget(self) -> dict[str, Any]:
         return {**super().forget(), "fit": None}

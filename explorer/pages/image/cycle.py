@@ -9,7 +9,7 @@ from bokeh.models import LinearColorMapper, Range1d
 from explorer.pages.cycle.view import CycleView
 from explorer.pages.image.subject import MOSAIC_COLOURS
 from explorer.plots import theme
-from explorer.plots.image_plot import DIVERGING, GREYS, ImagePlot, blank, placed
+from explorer.plots.image_plot import DIVERGING, GREYS, ImagePlot, blank
 from explorer.plots.pacing import PacedSource
 from explorer.plots.zoom import link_zoom
 from explorer.widgets import layout
@@ -45,7 +45,11 @@ class ImageCycleView(CycleView):
         )
         self._values.figure.image("focus", source=self._stills.source, color_mapper=marks)
         self.show(self._draw, "frame", of=state.player)
-        link_zoom(self, [picture.figure for picture in pictures.values()], lambda: state.scene.extent)
+        link_zoom(
+            self,
+            [picture.figure for picture in pictures.values()],
+            lambda: (state.stage or state.scene).extent,
+        )
         panels = {column: picture.panel for column, picture in pictures.items()}
         return layout.grid('"image mosaic difference" 1fr / 1fr 1fr 1fr', **panels)
 
@@ -59,7 +63,9 @@ class ImageCycleView(CycleView):
             "mosaic": stills.mosaic,
             "difference": stills.difference.astype(np.float32),
         }
-        self._stills.send({**placed(stills.values), **{name: [image] for name, image in others.items()}})
+        self._stills.send(
+            self.state.stage.columns(image=[stills.values], **{k: [v] for k, v in others.items()})
+        )
         extent = (
             f"{stills.differing:,} px, up to {number(stills.largest, 2)}" if stills.differing else "nowhere"
         )

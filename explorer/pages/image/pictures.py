@@ -2,49 +2,63 @@
 
 from typing import Any
 
+from bokeh.events import MouseLeave, MouseMove
 from bokeh.models import Label, Range1d
 
 from explorer.pages.view import View
 from explorer.plots import theme
-from explorer.plots.image_plot import DIVERGING, GREYS, OUTLINES, ImagePlot, blank, placed
+from explorer.plots.image_plot import DIVERGING, GREYS, OUTLINES, ImagePlot, blank
 from explorer.plots.pacing import PacedSource
 from explorer.plots.scripts import script
 from explorer.plots.zoom import link_zoom
 from explorer.widgets.penalty_slider import PenaltySlider
 from explorer.widgets.readouts import number
 
-_UNSOLVED: dict[str, list[Any]] = {**blank(), "lam2": [], "preview": []}
+_UNSOLVED = blank("lam2", "lam3", "preview")
+_HINT = "Reconstruction<small>scroll to zoom, double-click to reset</small>"
 
 
 class Pictures:
-    def __init__(self, view: View, lam1: PenaltySlider, lam2: PenaltySlider) -> None:
+    """`seen` holds the input in the window. With one penalty for both directions, `lam3` is `lam2`."""
+
+    def __init__(self, view: View, lam1: PenaltySlider, lam2: PenaltySlider, lam3: PenaltySlider) -> None:
         self._state = state = view.state
         ranges = Range1d(0, 1), Range1d(1, 0)
         self.input = ImagePlot("input", "Input", GREYS, ranges)
-        self.fit = ImagePlot(
-            "fit", "Reconstruction<small>scroll to zoom, double-click to reset</small>", GREYS, ranges
-        )
+        self.fit = ImagePlot("fit", _HINT, GREYS, ranges)
         self.residual = ImagePlot("residual", "Residual", DIVERGING, ranges)
         self.groups = ImagePlot("groups", "Fused groups<small>dark: big jump</small>", OUTLINES, ranges)
         self.groups.colours.nan_color = "white"
         self.figures = [picture.figure for picture in (self.fit, self.input, self.residual, self.groups)]
         for plot in self.figures[1:]:
             plot.toolbar_location = None
+        self.seen = PacedSource("seen", self.input.figure, blank())
         self._solved = PacedSource("solved", self.fit.figure, _UNSOLVED)
-        self._threshold_in_browser(lam1)
+        self._compose_in_browser(lam1)
         self._outline_in_browser()
-        self._mark_previews(lam2)
-        view.show(self._draw_scene, "scene")
-        view.show(self._draw_solve, "solve")
+        self._mark_previews(lam2, lam3)
+        for plot in self.fit.figure, self.groups.figure:
+            plot.on_event(MouseMove, self._describe)
+            plot.on_event(MouseLeave, lambda: self.fit.caption.param.update(object=_HINT))
+        view.show(self._draw_scene, "scene", "contrast", "pinned")
+        view.show(lambda: self.seen.send(state.backdrop.columns if state.backdrop else blank()), "backdrop")
+        view.show(lambda: self._solved.send(state.shown.columns if state.shown else _UNSOLVED), "shown")
         link_zoom(view, self.figures, lambda: state.scene.extent)
 
-    def _threshold_in_browser(self, lam1: PenaltySlider) -> None:
-        sources = {name: getattr(self, name).source for name in ("input", "fit", "residual")}
-        redraw = script("pages/image/threshold.js", solved=self._solved.source, lam1=lam1.box, **sources)
-        lam1.on_move(redraw)
-        self._solved.source.js_on_change("data", redraw)
-        self.input.source.js_on_change("data", redraw)
-        self.fit.figure.js_on_change("inner_width", redraw)
+    def _compose_in_browser(self, lam1: PenaltySlider) -> None:
+        seen, solved = self.seen.source, self._solved.source
+        before = script(
+            "pages/image/before.js", seen=seen, before=self.input.source, **self.input.in_colour()
+        )
+        sources = {"solved": solved, "seen": seen, "fit": self.fit.source, "residual": self.residual.source}
+        after = script("pages/image/threshold.js", **sources, **self.fit.in_colour(), lam1=lam1.box)
+        lam1.on_move(after)
+        solved.js_on_change("data", after)
+        for picture, redraw in (self.input, before), (self.fit, after):
+            seen.js_on_change("data", redraw)
+            picture.figure.js_on_change("inner_width", redraw)
+            picture.colours.js_on_change("low", redraw)
+            picture.colours.js_on_change("high", redraw)
 
     def _outline_in_browser(self) -> None:
         plot = self.groups.figure
@@ -55,37 +69,47 @@ class Pictures:
             axis_range.js_on_change("start", redraw)
             axis_range.js_on_change("end", redraw)
 
-    def _mark_previews(self, lam2: PenaltySlider) -> None:
+    def _mark_previews(self, lam2: PenaltySlider, lam3: PenaltySlider) -> None:
         mark = Label(x=8, y=8, x_units="screen", y_units="screen", text="PREVIEW", name="preview-mark")
         mark.update(text_font=theme.FONT, text_font_size="13px", text_font_style="bold", text_color=theme.INK)
         mark.update(background_fill_color="#fdd879", padding=5, border_radius=4, level="overlay")
         mark.update(visible=False, syncable=False)
         self.fit.figure.add_layout(mark)
-        check = script("pages/image/preview.js", solved=self._solved.source, lam2=lam2.box, mark=mark)
-        lam2.on_move(check)
+        check = script(
+            "pages/image/preview.js", solved=self._solved.source, lam2=lam2.box, lam3=lam3.box, mark=mark
+        )
+        for slider in {lam2, lam3}:
+            slider.on_move(check)
         self.fit.source.js_on_change("data", check)
 
+    def _describe(self, pointer: Any) -> None:
+        probe = self._state.probe(pointer.x, pointer.y) if self._state.scene else None
+        if probe is None:
+            self.fit.caption.object = _HINT
+        else:
+            sizes, values = (
+                " / ".join(f"{size:,}" for size in probe.sizes),
+                " / ".join(map(number, probe.values)),
+            )
+            self.fit.caption.object = f'Group<small class="probe">{sizes} px, value {values}</small>'
+
     def _draw_scene(self) -> None:
-        scene = self._state.scene
+        state, scene = self._state, self._state.scene
         if scene is None:
             return
         picture, reach = scene.picture, scene.residual_reach
-        self.input.source.data = placed(picture.y)
+        low, high = state.contrast or picture.levels
         for plot in self.input, self.fit:
-            plot.set_levels(*picture.levels)
-        self.groups.set_levels(0, (picture.levels[1] - picture.levels[0]) / 3)
+            plot.set_levels(low, high)
+            plot.renderer.visible = not picture.colour
+        self.groups.set_levels(0, (high - low) / 3)
         self.residual.set_levels(-reach, reach)
-        psnr = picture.psnr(picture.y)
+        if state.pinned is None:
+            title, about, psnr = "Input", f"{scene.shape[3]} × {scene.shape[2]}", picture.psnr(picture.y)
+        else:
+            kept = state.pinned.summary
+            title, about, psnr = "Pinned", f"λ₁ = {number(kept.lam1)}, λ₂ = {number(kept.lam2)}", kept.psnr
         quality = "" if psnr is None else f", PSNR {psnr:.2f} dB".replace("inf", "∞")
-        self.input.caption.object = (
-            f"Input<small>{picture.y.shape[1]} × {picture.y.shape[0]}{quality}</small>"
-        )
+        self.input.caption.object = f"{title}<small>{about}{quality}</small>"
         ends = number(reach, 2)
         self.residual.caption.object = f'Residual<small>−{ends} <span class="ramp"></span> +{ends}</small>'
-
-    def _draw_solve(self) -> None:
-        solve = self._state.solve
-        if solve is None:
-            self._solved.send(_UNSOLVED)
-        else:
-            self._solved.send({**placed(solve.fit.beta), "lam2": [solve.lam2], "preview": [solve.preview]})

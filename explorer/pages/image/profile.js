@@ -1,15 +1,21 @@
+import {channelMean, sameFrame} from "../../plots/pixels.js"
+
 // Shows one row of the input, the truth and the fit. The row is the pointer's, or else stays as it was.
-export default ({input, truth, fit, profile, guides, label}, event) => {
-  const [y] = input.data.image, [beta] = fit.data.image, [clean] = truth.data.image
-  if (y === undefined || beta?.length !== y.length) return
-  const [rows, columns] = y.shape
-  const pointed = event.event_name === "mousemove"
-  const kept = profile.tags[1] === rows ? profile.tags[0] : rows >> 1
-  const row = pointed ? Math.floor(event.y) : kept
-  if (!(row >= 0 && row < rows) || (pointed && row === kept)) return
-  const cut = (image) => Float64Array.from({length: columns}, (_, i) => image?.[row * columns + i] ?? NaN)
-  profile.tags = [row, rows]
-  profile.data = {x: Float64Array.from({length: columns}, (_, i) => i + 0.5), y: cut(y), fit: cut(beta), truth: cut(clean)}
-  for (const guide of guides) guide.location = row + 0.5
-  label.text = `row ${row}`
+export default ({seen, fit, profile, guides, label}, event) => {
+  if (!sameFrame(seen.data, fit.data)) return
+  const {x: [left], y: [top], dh: [height], image: [beta]} = fit.data
+  const [rows, columns] = beta.shape, stride = height / rows
+  const pointed = event.event_name === "mousemove", [kept] = profile.tags
+  const within = (row) => row >= top && row < top + height
+  const wanted = pointed ? event.y : within(kept) ? kept : top + height / 2
+  const index = Math.floor((wanted - top) / stride), row = top + index * stride
+  if (!within(row) || (pointed && row === kept)) return
+  const cut = (planes) => planes
+    ? channelMean(planes.map((plane) => Float64Array.from({length: columns}, (_, i) => plane[index * columns + i])))
+    : new Float64Array(columns).fill(NaN)
+  const x = Float64Array.from({length: columns}, (_, i) => left + (i + 0.5) * stride)
+  profile.tags = [row]
+  profile.data = {x, y: cut(seen.data.image), fit: cut([beta]), truth: cut(seen.data.truth)}
+  for (const guide of guides) guide.location = row + stride / 2
+  label.text = `row ${row}${seen.data.image.length > 1 ? ", mean of the channels" : ""}`
 }

@@ -1,13 +1,11 @@
 """The row under the pointer, as a signal."""
 
-import numpy as np
 from bokeh.events import MouseMove
 from bokeh.models import ColumnDataSource, Label, Span
 
 from explorer.pages.image.pictures import Pictures
 from explorer.pages.view import View
 from explorer.plots import theme
-from explorer.plots.image_plot import blank, placed
 from explorer.plots.scripts import script
 
 
@@ -42,20 +40,14 @@ class Profile:
                 )
             )
             picture.add_layout(guides[-1])
-        self._truth = ColumnDataSource(blank())
-        images = {"input": pictures.input.source, "truth": self._truth, "fit": pictures.fit.source}
+        images = {"seen": pictures.seen.source, "fit": pictures.fit.source}
         redraw = script("pages/image/profile.js", **images, profile=row, guides=guides, label=label)
-        for source in self._truth, pictures.fit.source:
-            source.js_on_change("data", redraw)
+        pictures.fit.source.js_on_change("data", redraw)
         for picture in pictures.figures:
             picture.js_on_event(MouseMove, redraw)
         view.show(self._draw, "scene")
 
     def _draw(self) -> None:
-        if self._state.scene is not None:
-            picture = self._state.scene.picture
-            self._truth.data = blank() if picture.truth is None else placed(picture.truth)
-            self._legend["truth"].visible = picture.truth is not None
-            theme.set_range(
-                self.figure.y_range, theme.padded(np.nanmin(picture.y), np.nanmax(picture.y), 0.02)
-            )
+        if (scene := self._state.scene) is not None:
+            self._legend["truth"].visible = scene.picture.truth is not None
+            theme.set_range(self.figure.y_range, theme.padded(*scene.span))

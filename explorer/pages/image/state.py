@@ -1,139 +1,239 @@
 """The Image page without its widgets."""
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import param
 
-from explorer.examples.example import Example
+import solvers
 from explorer.examples.images import IMAGES
 from explorer.live import url
-from explorer.live.cache import SHARED
+from explorer.live.intake import Intake
 from explorer.live.lane import Ticket
 from explorer.live.loop import Loop
-from explorer.live.summary import summarise
+from explorer.live.state import Export
+from explorer.pages.choosing.state import CHOOSING_FIELDS, ChoosingState
 from explorer.pages.cycle.frames import Subject
-from explorer.pages.cycle.state import CYCLE_FIELDS, FusedState
-from explorer.pages.image.scene import ImageScene, PathPoint, Solve
+from explorer.pages.cycle.state import CYCLE_FIELDS
+from explorer.pages.image.exports import image_exports
+from explorer.pages.image.frames import backdrop, glimpses, sample
+from explorer.pages.image.result import finish
+from explorer.pages.image.scene import ImageScene
+from explorer.pages.image.settling import Settler
+from explorer.pages.image.solve import Request
 from explorer.pages.image.subject import image_subject
+from explorer.pages.image.window import WHOLE_SIDE, Window
 
-PREVIEW_SECONDS = 0.015
-_UPDATE_SECONDS = 0.4
-_SWEEP_POINTS = 12
-_IDLE_SECONDS = 0.4
-_MOST_POINTS = 500
+_OPTIONAL = ("separate", "lam3", "volume", "layer", "wipe", "contrast", "detail")
 
 
-class ImageState(FusedState):
+@dataclass(frozen=True)
+class Probe:
+    """The group under the pointer: its value and its size in each channel."""
+
+    values: tuple[float, ...]
+    sizes: tuple[int, ...]
+
+
+class ImageState(ChoosingState):
     examples = IMAGES
     url_fields = (
-        "example",
-        "seed",
-        "size",
-        "noise",
-        "values",
-        "lam1",
-        "lam2",
-        "beside",
-        "zoom",
-        *CYCLE_FIELDS,
+        *("example", "seed", "size", "noise", "values", "lam1", "lam2", "beside", "zoom"),
+        *(*_OPTIONAL, *CHOOSING_FIELDS, *CYCLE_FIELDS),
     )
+    view_fields = (*ChoosingState.view_fields, "separate", "detail")
 
     example: Any = param.Selector(objects=list(IMAGES), label="Example")
     seed = param.Integer(0, bounds=(0, 2**32 - 1), label="Seed")
     size = param.Integer(256, bounds=(2, 1024), label="Pixels a side")
     values = param.String("", label="Values")
     noise = param.Number(0.1, bounds=(0, 1000), step=0.02, label="Added noise σ")
+    separate = param.Boolean(False, label="Separate horizontal and vertical λ")
+    lam3 = param.Number(0.0, bounds=(0, None))
+    volume = param.Boolean(True, label="Fit the stack as one volume")
+    layer = param.Integer(0, bounds=(0, None), label="Slice")
     beside: Any = param.Selector(objects=["input", "residual", "groups"], label="Beside the reconstruction")
+    detail: Any = param.Selector(objects=["row", "histogram"], label="Detail")
+    wipe = param.Boolean(False, label="Before and after wipe")
+    contrast = url.Window(axes=1)
     zoom = url.Window(axes=2)
 
-    solve = param.Parameter(None, doc="The latest `Solve` of the scene, which may be a preview.")
+    solve = param.Parameter(None, doc="The latest `Solve` of the whole scene, which may be a preview.")
+    result = param.Parameter(None, doc="The latest `Result`, which `summary` describes.")
+    pinned = param.Parameter(None, doc="A `Result` to compare with.")
+    backdrop = param.Parameter(None, doc="The columns of the input in the window.")
+    shown = param.Parameter(None, doc="The columns of the fit in the window.")
     points = param.Dict({}, doc="A `PathPoint` for each λ2 that has been solved.")
 
     def __init__(self, loop: Loop) -> None:
         super().__init__(loop)
-        self._solving, self._measuring = self.lane(), self.lane()
-        self._found: dict[float, PathPoint] = {}
-        self._unfinished: tuple[ImageScene, Solve] | None = None
-        self.param.watch(self._resolve, "lam2")
-        self.param.watch(self._measure, ["lam1", "solve"])
+        self.intake = Intake(self)
+        self._solving, self._measuring, self._framing = self.lane(), self.lane(), self.lane()
+        self._settler: Settler | None = None
+        self._asked: Request | None = None
+        self._framed: Any = None
+        self.stage: Window | None = None
+        self.param.watch(self._untie, "separate")
+        self.param.watch(self._resolve, ["lam2", "lam3", "separate", "volume", "layer"])
+        self.param.watch(self._measure, ["lam1", "solve", "refit"])
+        self.param.watch(self._frame, ["solve", "zoom", "refit", "pinned"])
+
+    @property
+    def request(self) -> Request:
+        whole = self.volume and self.scene.shape[1] > 1
+        return Request(self.lam2, self.lam3 if self.separate else self.lam2, None if whole else self.slice)
+
+    @property
+    def slice(self) -> int:
+        return min(self.layer, self.scene.shape[1] - 1)
+
+    @property
+    def up_to_date(self) -> bool:
+        result = self.result
+        return (result.summary.lam1, result.solve.request, result.refit) == (
+            self.lam1,
+            self.request,
+            self.refit,
+        )
 
     @property
     def ready(self) -> bool:
-        return self.solve is not None if self.mode == "fit" else super().ready
+        return self.shown is not None if self.mode == "fit" else super().ready
 
-    def make_scene(self, key: Hashable, example: Example[Any], knobs: dict[str, Any]) -> ImageScene:
-        return SHARED.fetch(key, lambda: ImageScene.of(key, example.make(**knobs)))
+    def build_scene(self, key: Hashable, data: Any) -> ImageScene:
+        return ImageScene.of(key, data)
+
+    def opening(self, scene: ImageScene) -> dict[str, Any]:
+        return {"lam1": 0, "lam2": 20 * scene.lam2_scale.low, "layer": scene.shape[1] // 2, "separate": False}
+
+    def exports(self) -> dict[str, Export]:
+        return image_exports(self) if self.scene else {}
 
     def refresh(self) -> None:
         super().refresh()
+        self.note("reading", " ".join(self.scene.picture.notes))
+        self.fit()
+
+    def fit(self) -> None:
+        self._asked = self._framed = None
         self._resolve()
         self._measure()
 
     def forget(self) -> dict[str, Any]:
-        self._found, self._unfinished = {}, None
-        return {**super().forget(), "solve": None, "points": {}}
+        self._settler = None
+        cleared = dict.fromkeys(("solve", "result", "pinned", "backdrop", "shown"))
+        return {**super().forget(), **cleared, "points": {}, **({"contrast": None} if self.scene else {})}
+
+    def cancel(self) -> None:
+        super().cancel()
+        if self.fitting and self.request.heavy(self.scene) and not self._solved():
+            self._solving.cancel()
+            self.note(
+                "cancelled", "Cancelled, so this stays a preview until λ₂ changes. A download is still exact."
+            )
+
+    def enter(self, name: str, text: str) -> None:
+        self.separate |= name == "lam3"
+        super().enter(name, text)
+
+    def write_url(self) -> dict[str, Any]:
+        fields = super().write_url()
+        unused = {name for name in _OPTIONAL if fields[name] == self.param[name].default} - {"lam3"}
+        unused |= set() if self.separate else {"lam3"}
+        return {name: value for name, value in fields.items() if name not in unused}
+
+    def chooser(self) -> Callable[..., Any]:
+        picture, whole = self.scene.picture, self.request.layer is None
+        truth = None if picture.truth is None else picture.planes(picture.truth)
+        return partial(solvers.choose_penalties, picture.planes(), batch_axes=1 if whole else 2, truth=truth)
+
+    def apply_choice(self) -> None:
+        self.lam3 = float(self.choice.lam2)
+        super().apply_choice()
+        faint = self.choice.lam2 < np.ptp(self.scene.picture.levels) / 500
+        self.note(
+            "choice",
+            "Hardly any noise was found, so this λ₂ changes little. Raise it to smooth." * bool(faint),
+        )
 
     def subject(self) -> Subject:
-        return image_subject(self.scene.picture.y)
+        planes = self.scene.picture.planes()[:, self.slice]
+        self.stage = Window.central(planes.shape, self.zoom, WHOLE_SIDE)
+        y = self.stage.cut(planes).mean(axis=0, dtype=float)
+        part = f"The cycle runs on {y.shape[1]} × {y.shape[0]} pixels in grey, from the middle of the zoom."
+        self.note("reading", part if y.size < self.scene.picture.y.size else "")
+        return image_subject(y)
+
+    def pin(self) -> None:
+        """Keep the current result to compare with, or let go of the one that is kept."""
+        self.pinned = None if self.pinned or self.summary is None or self.summary.preview else self.result
+
+    def probe(self, x: float, y: float) -> Probe | None:
+        result = self.result
+        if result is None or not (0 <= y < self.scene.shape[2] and 0 <= x < self.scene.shape[3]):
+            return None
+        at = (self.slice, int(y), int(x))[-result.values[0].ndim :]
+        if any(labels[at] < 0 for labels in result.labels):
+            return None
+        sizes = (int(counts[labels[at]]) for counts, labels in zip(result.sizes, result.labels, strict=True))
+        return Probe(tuple(float(values[at]) for values in result.values), tuple(sizes))
+
+    def _untie(self, *_: Any) -> None:
+        if self.separate:
+            self.lam3 = self.lam2
+
+    def _solved(self) -> bool:
+        return self.solve is not None and self.solve.request == self.request
 
     def _resolve(self, *_: Any) -> None:
-        if self.fitting:
-            scene, lam2, found = self.scene, self.lam2, self._found
-            self._solving.submit(lambda ticket: self._settle(ticket, scene, lam2, found))
+        if not self.fitting:
+            return
+        request = self.request
+        if request != self._asked:
+            self._asked = request
+            self.note("cancelled")
+            if self.choice is not None and self.lam2 != self.choice.lam2:
+                self.note("choice")
+            self._settler = self._settler or Settler(self.scene, self.cache)
+            self._solving.submit(partial(self._settler.settle, request=request))
+        self._frame()
 
-    def _settle(self, ticket: Ticket, scene: ImageScene, lam2: float, found: dict[float, PathPoint]) -> None:
-        """Publish a preview at once, better ones as they come, and then the certified fit."""
+    def _frame(self, *_: Any) -> None:
+        """Cut what the screen shows out of the solve, or solve just that much while the rest waits."""
+        if not self.fitting:
+            return
+        scene, solve, request, layer, pinned = self.scene, self.solve, self.request, self.slice, self.pinned
+        window, refit = Window.onto(scene.shape, self.zoom), self.refit
+        glimpse = request.heavy(scene) and not self._solved()
+        wanted = (window, layer, pinned, refit, request if glimpse else solve)
+        if wanted == self._framed:
+            return
+        self._framed, behind = wanted, self.backdrop
 
-        def enough(seconds: float) -> bool:
-            return ticket.superseded or seconds > max(_UPDATE_SECONDS, solve.seconds)
+        def job(ticket: Ticket) -> None:
+            if behind is None or behind.key != (window, layer, pinned):
+                ticket.publish(backdrop=backdrop(scene, window, layer, pinned))
+            if glimpse:
+                for shown in glimpses(scene, request, window, layer, refit, ticket.stop):
+                    ticket.publish(shown=shown)
+            elif solve is not None:
+                ticket.publish(shown=sample(scene, solve, window, layer, refit))
 
-        # During a drag nothing converges, so each preview goes on from the one before.
-        earlier = self._unfinished[1] if self._unfinished and self._unfinished[0] is scene else None
-        solve = scene.solve(SHARED, lam2, lambda seconds: seconds > PREVIEW_SECONDS, earlier)
-        ticket.publish(solve=solve, failure="")
-        while solve.preview and not ticket.superseded:
-            solve = scene.solve(SHARED, lam2, enough, solve)
-            if not (solve.preview and ticket.superseded):
-                ticket.publish(solve=solve)
-        self._unfinished = (scene, solve) if solve.preview else None
-        if not solve.preview:
-            self._record(ticket, found, SHARED.fetch((scene.key, "point", lam2), lambda: scene.point(solve)))
-            self._sweep(ticket, scene, found)
-
-    def _sweep(self, ticket: Ticket, scene: ImageScene, found: dict[float, PathPoint]) -> None:
-        """Fill in the path view, and with it the cache of warm starts, while the sliders rest."""
-        scale = scene.lam2_scale
-        wanted = [x for x in np.geomspace(scale.low, scale.high, _SWEEP_POINTS).tolist() if x not in found]
-        if wanted:
-            ticket.rest(_IDLE_SECONDS)
-        for lam2 in wanted:
-            if ticket.superseded:
-                return
-            point = SHARED.get((scene.key, "point", lam2))
-            if point is None:
-                solve = scene.solve(SHARED, lam2, lambda _: ticket.superseded)
-                if solve.preview:
-                    return
-                point = scene.point(solve)
-            self._record(ticket, found, point)
-
-    @staticmethod
-    def _record(ticket: Ticket, found: dict[float, PathPoint], point: PathPoint) -> None:
-        if len(found) < _MOST_POINTS:
-            found[point.lam2] = point
-            ticket.publish(points=dict(found))
+        self._framing.submit(job)
 
     def _measure(self, *_: Any) -> None:
         if not self.fitting or self.solve is None:
             return
-        picture, solve, lam1 = self.scene.picture, self.solve, self.lam1
+        scene, solve, lam1, refit = self.scene, self.solve, self.lam1, self.refit
 
         def job(ticket: Ticket) -> None:
-            fit = solve.fit.with_lam1(lam1) if lam1 else solve.fit
-            ticket.publish(
-                summary=summarise(fit, solve.lam2, solve.seconds, solve.preview, picture.psnr(fit.beta))
-            )
+            if solve.preview:  # During a drag the processor is better spent on the next picture.
+                ticket.rest(0.15)
+            if not ticket.superseded:
+                result = finish(scene, solve, lam1, refit)
+                ticket.publish(result=result, summary=result.summary)
 
         self._measuring.submit(job)

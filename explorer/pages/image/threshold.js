@@ -1,20 +1,26 @@
 import {softThreshold} from "../../plots/formulas.js"
-import {imageLike} from "../../plots/pixels.js"
+import {BLANK, imageLike, sameFrame, show} from "../../plots/pixels.js"
 
-// The server sends the fit at λ1 = 0; this applies λ1 and takes the residual.
-export default ({solved, input, fit, residual, lam1}) => {
-  const [base] = solved.data.image, [y] = input.data.image
-  const threshold = lam1.value
+// The server sends the fit at λ1 = 0, a row for each channel; this applies λ1 and takes the residual.
+export default ({solved, seen, fit, colour, levels, residual, lam1}) => {
+  const {image: bases, means} = solved.data, threshold = lam1.value
   if (threshold === null || threshold < 0) return
-  if (base === undefined || y?.length !== base.length) {
-    fit.data = residual.data = {image: [], x: [], y: [], dw: [], dh: []}
+  const planes = bases.map((base, channel) => {
+    if (threshold === 0) return means?.[channel] ?? base
+    const beta = imageLike(base), mean = means?.[channel]
+    for (let i = 0; i < base.length; i++) beta[i] = softThreshold(base[i], threshold)
+    if (mean) for (let i = 0; i < base.length; i++) if (beta[i] !== 0) beta[i] = mean[i]
+    return beta
+  })
+  show(planes, solved.data, fit, colour, levels)
+  if (!sameFrame(solved.data, seen.data)) {
+    residual.data = BLANK
     return
   }
-  const beta = imageLike(base), left = imageLike(base)
-  for (let i = 0; i < base.length; i++) {
-    beta[i] = softThreshold(base[i], threshold)
-    left[i] = y[i] - beta[i]
-  }
-  fit.data = {...solved.data, image: [beta]}
-  residual.data = {...solved.data, image: [left]}
+  const left = imageLike(bases[0]), share = 1 / planes.length
+  planes.forEach((beta, channel) => {
+    const y = seen.data.image[channel]
+    for (let i = 0; i < y.length; i++) left[i] += share * (y[i] - beta[i])
+  })
+  residual.data = {...fit.data, image: [left]}
 }

@@ -1,24 +1,42 @@
 """The Image page."""
 
+from typing import Any
+
+import panel as pn
+
+from explorer.pages.choosing.view import choose_button, choosing_fold, criterion_panel
 from explorer.pages.cycle.view import mode_switch
+from explorer.pages.image.looking import contrast_slider, histogram, wipe_slider
 from explorer.pages.image.path_plot import PathPlot
 from explorer.pages.image.pictures import Pictures
 from explorer.pages.image.profile import Profile
 from explorer.pages.image.state import ImageState
 from explorer.pages.view import View
+from explorer.plots import theme
 from explorer.widgets import layout
 from explorer.widgets.controls import control, example_knobs, example_menu
-from explorer.widgets.penalty_slider import penalty_sliders
-from explorer.widgets.readouts import fused_objective, heading, readout_table
+from explorer.widgets.penalty_slider import PenaltySlider, penalty_sliders
+from explorer.widgets.range_input import range_input
+from explorer.widgets.readouts import (
+    Verdict,
+    coefficient,
+    fit_verdict,
+    fused_objective,
+    heading,
+    readout_table,
+)
+from explorer.widgets.switch import buttons, switch
 
-_SECONDARY = {"Input": "input", "Residual": "residual", "Fused groups": "groups"}
+_SECONDARY = {"Input": "input", "Residual": "residual", "Groups": "groups"}
+_TOOL: dict[str, Any] = {"height": 26, "margin": 0}
 
 
 class ImageView(View):
     def __init__(self, state: ImageState) -> None:
         super().__init__(state)
-        lam1, lam2 = penalty_sliders(self)
-        pictures = Pictures(self, lam1, lam2)
+        lam1, lam2 = penalty_sliders(self, "λ₂ horizontal" if state.separate else "λ₂ fusion")
+        lam3 = self._vertical_slider() if state.separate else lam2
+        pictures = Pictures(self, lam1, lam2, lam3)
         self._gallery = layout.grid(
             self._arrangement(),
             gap="4px 12px",
@@ -30,20 +48,71 @@ class ImageView(View):
             [
                 example_menu(self),
                 mode_switch(self),
-                lam1.panel,
-                lam2.panel,
+                *(slider.panel for slider in dict.fromkeys((lam1, lam2, lam3))),
+                choose_button(self),
+                self._stack_controls(),
                 readout_table(self),
-                control(self, "beside", _SECONDARY),
+                layout.fold(
+                    "Display and directions",
+                    contrast_slider(self),
+                    wipe_slider(self, pictures),
+                    control(self, "separate"),
+                ),
+                choosing_fold(self),
                 example_knobs(self),
             ],
-            heading(self, lambda: fused_objective(state.lam1, state.lam2), "lam1", "lam2"),
+            heading(self, self._objective, "lam1", "lam2", "lam3", "shown", verdict=_verdict),
             layout.grid(
-                '"gallery gallery" minmax(0, 2fr) "profile path" minmax(0, 1fr) / 1fr 1fr',
+                '"gallery gallery" 9fr "tools tools" auto "detail lower" 4fr / 1fr 1fr',
+                "4px 14px",
                 gallery=self._gallery,
-                profile=Profile(self, pictures).figure,
-                path=PathPlot(self, lam2).figure,
+                tools=self._tools(),
+                detail=Profile(self, pictures).figure if state.detail == "row" else histogram(pictures),
+                lower=PathPlot(self, lam2).figure if state.lower == "path" else criterion_panel(self, lam2),
             ),
         )
+
+    def _objective(self) -> str:
+        state = self.state
+        formula = fused_objective(state.lam1, state.lam2)
+        if not state.separate:
+            return formula
+        head, _, tail = formula.partition("<sub><i>i</i>~<i>j</i></sub>")
+        return f"{head}<sub>across</sub>{tail} + {coefficient('lam3', state.lam3)} Σ<sub>down</sub>{tail}"
+
+    def _tools(self) -> pn.Row:
+        pin = buttons({"Pin to compare": self.state.pin}, **_TOOL)
+        self.show(lambda: pin.param.update(index=-1 if self.state.pinned is None else 0), "pinned")
+        return pn.Row(
+            switch(self, "beside", _SECONDARY, **_TOOL),
+            switch(self, "wipe", {"Wipe": True}, max_width=80, **_TOOL),
+            pin,
+            switch(self, "refit", {"Refit": True}, max_width=80, **_TOOL),
+            switch(self, "detail", {"Row": "row", "Histogram": "histogram"}, **_TOOL),
+            switch(self, "lower", {"Path": "path", "Criterion": "criterion"}, **_TOOL),
+            sizing_mode="stretch_width",
+            styles={"gap": "12px", "--type": "15px"},
+        )
+
+    def _vertical_slider(self) -> PenaltySlider:
+        slider = PenaltySlider(self, "lam3", "λ₃ vertical", theme.LAM2)
+        self.show(
+            lambda: slider.set_scale(self.state.scene.lam2_scale) if self.state.scene else None, "scene"
+        )
+        return slider
+
+    def _stack_controls(self) -> pn.Column:
+        state, slider = self.state, range_input("layer", 0, 1, 1, label="Slice")
+        slider.on_msg(lambda event: state.enter("layer", str(event.data)))
+        controls = pn.Column(slider, control(self, "volume"), sizing_mode="stretch_width", visible=False)
+
+        def draw() -> None:
+            if state.scene is not None:
+                controls.visible = state.scene.shape[1] > 1
+                slider.param.update(high=state.scene.shape[1] - 1, value=state.slice)
+
+        self.show(draw, "scene", "layer")
+        return controls
 
     def _arrangement(self) -> str:
         large = self.state.beside
@@ -52,3 +121,11 @@ class ImageView(View):
 
     def _arrange(self) -> None:
         self._gallery.styles = {**self._gallery.styles, "grid-template": self._arrangement()}
+
+
+def _verdict(view: View) -> Verdict:
+    state = view.state
+    if state.shown is not None and state.shown.columns["preview"][0]:
+        return "busy", "◌ Preview" if "cancelled" in state.notes else "◌ Preview, still solving…"
+    kind, text = fit_verdict(view)
+    return kind, text + ", then refitted" * (kind == "good" and state.refit)

@@ -28,7 +28,7 @@ def fitted_plot(view: View) -> Any:
         if state.summary is not None:
             table = state.scene.table
             points.data = {"x": table.y[state.scene.rows], "y": state.summary.fitted}
-            plot.xaxis.axis_label = f"observed {table.response}"
+            plot.xaxis.axis_label = theme.plain(f"observed {table.response}")
             for axis_range in plot.x_range, plot.y_range:
                 theme.set_range(axis_range, theme.padded(table.y.min(), table.y.max()))
 

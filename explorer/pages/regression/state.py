@@ -3,21 +3,24 @@
 from collections.abc import Callable, Hashable, Iterator
 from typing import Any
 
+import numpy as np
 import param
 
-from explorer.examples.example import Example
 from explorer.examples.tables import TABLES
+from explorer.live.intake import Intake
 from explorer.live.lane import Ticket
 from explorer.live.loop import Loop
 from explorer.live.playing import PlayingState
 from explorer.live.reel import Frame
+from explorer.live.state import Export
+from explorer.pages.regression.exports import regression_exports
 from explorer.pages.regression.frames import descent_frames
 from explorer.pages.regression.model import Course, Model, estimate, trace_course, validate
+from explorer.pages.regression.reader import RegressionReader
 from explorer.pages.regression.scene import RegressionScene
 from explorer.penalties import PENALTIES
 
 SECONDS = ("ridge", "delta", "lam2")
-_MOST_CELLS = 10_000_000
 _OPENING_SHARE = 0.1
 _IDLE_SECONDS = 0.2
 
@@ -52,6 +55,9 @@ class RegressionState(PlayingState):
     def __init__(self, loop: Loop) -> None:
         super().__init__(loop)
         self._tracing, self._fitting = self.lane(), self.lane()
+        self.intake = Intake(self, RegressionReader())
+        self._opened_at: float | None = None  # an upload's λ, until validation replaces it
+        self.param.watch(self._validated, "validation")
         self._share: float | None = None  # of λ_max, to keep across a change of penalty
         self.param.watch(self._rescale, ["penalty", "standardize", "lam1"], onlychanged=False)
         self.param.watch(self._retrace, ["penalty", "standardize", "compare", *SECONDS])
@@ -73,10 +79,23 @@ class RegressionState(PlayingState):
     def up_to_date(self) -> bool:
         return (self.summary.model, self.summary.lam) == (self.model(self.penalty), self.lam1)
 
-    def make_scene(self, key: Hashable, example: Example[Any], knobs: dict[str, Any]) -> RegressionScene:
-        if knobs.get("size", 0) * knobs.get("columns", 0) > _MOST_CELLS:
-            raise ValueError(f"the simulation is limited to {_MOST_CELLS:,} cells (rows × columns).")
-        return self.cache.fetch(key, lambda: RegressionScene.of(key, example.make(**knobs)))
+    def build_scene(self, key: Hashable, data: Any) -> RegressionScene:
+        return RegressionScene.of(key, data)
+
+    def opening(self, scene: RegressionScene) -> dict[str, Any]:
+        table = scene.table
+        size = float(f"{np.linalg.norm(table.y - table.y.mean()):.2g}") or 1.0
+        grouped = table.groups is not None and len(set(table.groups)) < len(table.groups)
+        penalty = "fused" if table.positions is not None else "group" if grouped else "lasso"
+        seconds = {"lam2": size / 500, "delta": size / 5}
+        return {"penalty": penalty, "standardize": True, "lam1": size * _OPENING_SHARE, **seconds}
+
+    def adopt(self, upload: Any) -> None:
+        super().adopt(upload)
+        self._opened_at = self.lam1
+
+    def exports(self) -> dict[str, Export]:
+        return regression_exports(self) if self.scene else {}
 
     def forget(self) -> dict[str, Any]:
         return {**super().forget(), **dict.fromkeys(("course", "rival", "rival_fit", "validation"))}
@@ -97,6 +116,12 @@ class RegressionState(PlayingState):
         """Move λ to the cross-validation's "lam_min" or "lam_1se"."""
         if self.validation is not None:
             self.lam1 = float(getattr(self.validation, rule))
+
+    def _validated(self, *_: Any) -> None:
+        if self.validation is not None:
+            untouched, self._opened_at = self.lam1 == self._opened_at, None
+            if untouched:
+                self.choose("lam_1se")
 
     def _rescale(self, *events: param.parameterized.Event) -> None:
         """Each penalty has a scale of its own, so λ keeps its share of λ_max unless it was set too."""

@@ -19,7 +19,7 @@ class FitPlot(SignalPlot):
         super().__init__("fit", "Data and fit", level="overlay")
         self._state = state = view.state
         plot = self.figure
-        self._path = ColumnDataSource(_NOTHING, tags=[0.5])
+        self._path = ColumnDataSource(_NOTHING, tags=[0.5, False])
         self._served = PacedSource("served-trace", plot, _NOTHING)
         self.add_calls()
         self.add_legend()
@@ -30,17 +30,26 @@ class FitPlot(SignalPlot):
             "trace": self.trace,
             "calls": self.calls,
         }
-        redraw = script("pages/signal/fit.js", **sources, lam1=lam1.box, lam2=lam2.box, range=plot.x_range)
+        redraw = script(
+            "pages/signal/fit.js",
+            **sources,
+            lam1=lam1.box,
+            lam2=lam2.box,
+            range=plot.x_range,
+            levels=plot.y_range,
+        )
         for slider in lam1, lam2:
             slider.on_move(redraw)
         for source in self._path, self._served.source:
             source.js_on_change("data", redraw)
         self._path.js_on_change("tags", redraw)
         plot.js_on_change("inner_width", redraw)
-        plot.x_range.js_on_change("start", redraw)
-        plot.x_range.js_on_change("end", redraw)
+        for axis_range in plot.x_range, plot.y_range:
+            axis_range.js_on_change("start", redraw)
+            axis_range.js_on_change("end", redraw)
 
         view.show(self._draw_scene, "scene")
+        view.show(lambda: self._path.update(tags=[self._path.tags[0], state.refit]), "refit")
         view.show(self._draw_region, "region")
         view.show(self._draw_trace, "trace")
         link_zoom(view, [plot], lambda: state.scene.x_range)
@@ -54,7 +63,8 @@ class FitPlot(SignalPlot):
             self.figure.title.text = f"Data and fit: {scene.signal.y.size:,} points{holes}"
             theme.set_range(self.figure.y_range, scene.y_range)
             self._path.update(
-                tags=[scene.signal.spacing / 2], data=scene.browser_path() if scene.in_browser else _NOTHING
+                tags=[scene.signal.spacing / 2, self._state.refit],
+                data=scene.browser_path() if scene.in_browser else _NOTHING,
             )
 
     def _draw_region(self) -> None:

@@ -58,4 +58,5 @@ class PathPlot:
         self._dots.glyph.size = 8 if shown.size < 30 else 5 if shown.size < 150 else 3.5
         values = np.concatenate([line["y"] for line in region.lines.values()])
         theme.set_range(self.figure.x_range, (scale.low, scale.high))
+        values = values.clip(*scene.y_range)
         theme.set_range(self.figure.y_range, theme.padded(np.nanmin(values), np.nanmax(values)))

@@ -11,6 +11,8 @@ from explorer.plots.theme import padded
 from solvers.arrays import Floats, Ints
 
 MOST_POINTS_IN_BROWSER = 100_000
+_EMPTY_BIN = -10.0
+"""A bin without reads has a log₂ ratio far below this, and is left off the axis."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +35,8 @@ class SignalScene:
         path = solvers.fusion_path(signal.y, weights=signal.weights, breaks=signal.breaks)
         x, y = (a[path.observed] if signal.n_missing else a for a in (signal.x, signal.y))
         low, high = float(y.min()), float(y.max())
+        if signal.ends is not None and np.median(y) > _EMPTY_BIN / 2:
+            low = float(y[y > _EMPTY_BIN].min())
         size = max(-low, high) or 1.0
         times = path.events.lam2[np.searchsorted(path.events.lam2, 0, side="right") :]
         first, last = (times[times.size // 10], times[-1]) if times.size else (size / 100, size)

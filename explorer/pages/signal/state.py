@@ -1,20 +1,25 @@
 """The Signal page without its widgets."""
 
 import time
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import param
 
-from explorer.examples.example import Example
+import solvers
 from explorer.examples.signals import SIGNALS
-from explorer.live.cache import SHARED
+from explorer.live.intake import Intake
 from explorer.live.lane import Ticket
 from explorer.live.loop import Loop
+from explorer.live.state import Export
 from explorer.live.summary import summarise
+from explorer.pages.choosing.state import CHOOSING_FIELDS, ChoosingState
 from explorer.pages.cycle.frames import Subject
-from explorer.pages.cycle.state import CYCLE_FIELDS, FusedState
+from explorer.pages.cycle.state import CYCLE_FIELDS
+from explorer.pages.signal.exports import signal_exports
+from explorer.pages.signal.reader import SignalReader
 from explorer.pages.signal.scene import SignalScene
 from explorer.pages.signal.tree import Tree, grow, polylines
 from explorer.plots.group_plot import Groups
@@ -33,9 +38,20 @@ class Region:
     lines: dict[str, dict[str, Floats]]
 
 
-class SignalState(FusedState):
+class SignalState(ChoosingState):
     examples = SIGNALS
-    url_fields = ("example", "seed", "size", "noise", "values", "lam1", "lam2", "zoom", *CYCLE_FIELDS)
+    url_fields = (
+        "example",
+        "seed",
+        "size",
+        "noise",
+        "values",
+        "lam1",
+        "lam2",
+        "zoom",
+        *CHOOSING_FIELDS,
+        *CYCLE_FIELDS,
+    )
 
     example: Any = param.Selector(objects=list(SIGNALS), label="Example")
     seed = param.Integer(0, bounds=(0, 2**32 - 1), label="Seed")
@@ -43,26 +59,67 @@ class SignalState(FusedState):
     values = param.String("", label="Values")
     noise = param.Number(1.0, bounds=(0, 1000), label="Noise σ")
 
+    method: Any = param.Selector(objects=["bic", "sure", "twofold"], label="Criterion")
+
     region = param.Parameter(None, doc="A `Region` of the current scene.")
     trace = param.Parameter(None, doc="The fit as a line, for signals that the browser cannot fit itself.")
 
     def __init__(self, loop: Loop) -> None:
         super().__init__(loop)
         self._fitting, self._surveying = self.lane(), self.lane()
-        self.param.watch(self._refit, ["lam1", "lam2"])
+        self.param.watch(self._refit, ["lam1", "lam2", "refit"])
+        self.param.watch(self._remark_on_choice, ["lam2", "choice"])
+        self.intake = Intake(self, SignalReader())
         self.param.watch(self._zoomed, "zoom")
 
     @property
     def ready(self) -> bool:
         return super().ready and self.region is not None
 
-    def make_scene(self, key: Hashable, example: Example[Any], knobs: dict[str, Any]) -> SignalScene:
-        return SHARED.fetch(key, lambda: SignalScene.of(example.make(**knobs)))
+    def build_scene(self, key: Hashable, data: Any) -> SignalScene:
+        return SignalScene.of(data)
+
+    def opening(self, scene: SignalScene) -> dict[str, Any]:
+        return {"lam1": 0, "lam2": scene.lam2_scale.high / 10}
+
+    def exports(self) -> dict[str, Export]:
+        return signal_exports(self) if self.scene else {}
 
     def refresh(self) -> None:
         super().refresh()
-        self._refit()
+        self.fit()
         self._survey()
+
+    def fit(self) -> None:
+        self._refit()
+
+    def chooser(self) -> Callable[..., Any]:
+        signal = self.scene.signal
+        return partial(
+            solvers.choose_penalties,
+            signal.y,
+            weights=signal.weights,
+            breaks=signal.breaks,
+            truth=signal.truth,
+        )
+
+    def ask_for_segments(self, count: int) -> None:
+        """Move λ2 to the least value that leaves at most `count` segments."""
+        if self.scene is None:
+            return
+        try:
+            self.lam2 = float(self.scene.path.lam2_for_segments(count))
+        except ValueError as error:
+            self.note("segments", f"Cannot make {count:,} segments: {error}")
+        else:
+            self.note("segments")
+
+    def _remark_on_choice(self, *_: Any) -> None:
+        chosen = self.choice is not None and self.scene is not None and self.lam2 == self.choice.lam2
+        flat = chosen and self.lam2 >= self.scene.path.lam2_max
+        self.note(
+            "choice", "No change found: the automatic choice is one segment throughout." if flat else ""
+        )
 
     def forget(self) -> dict[str, Any]:
         return {**super().forget(), "region": None, "trace": None}
@@ -94,6 +151,7 @@ class SignalState(FusedState):
         if not self.fitting:
             return
         scene, lam1, lam2, window = self.scene, self.lam1, self.lam2, self.zoom
+        refit = self.refit
         warning = "λ₁ shrinks towards 0, but this signal's median is far from 0, so it biases the whole fit."
         self.note("centre", warning if lam1 > 0 and scene.off_centre else "")
 
@@ -102,7 +160,8 @@ class SignalState(FusedState):
             fit = scene.path.at(lam1, lam2)
             seconds = time.perf_counter() - began
             if not scene.in_browser:
-                beta, margin = scene.observed_part(fit.beta), scene.signal.spacing / 2
+                values = solvers.refit(scene.signal.y, fit, scene.signal.weights) if refit else fit.beta
+                beta, margin = scene.observed_part(values), scene.signal.spacing / 2
                 ticket.publish(trace=step_trace(scene.x, beta, scene.breaks, margin, window))
                 if ticket.superseded:  # For a long signal the certificate costs more than the fit.
                     return

@@ -4,6 +4,7 @@ from typing import Any
 
 import panel as pn
 
+from explorer.pages.choosing.view import choose_button, choosing_fold, criterion_panel
 from explorer.pages.cycle.view import mode_switch
 from explorer.pages.signal.event_table import EventTable
 from explorer.pages.signal.fit_plot import FitPlot
@@ -11,9 +12,10 @@ from explorer.pages.signal.path_plot import PathPlot
 from explorer.pages.signal.state import SignalState
 from explorer.pages.view import View
 from explorer.widgets import layout
-from explorer.widgets.controls import example_knobs, example_menu, widget
+from explorer.widgets.controls import control, example_knobs, example_menu, widget
 from explorer.widgets.penalty_slider import penalty_sliders
 from explorer.widgets.readouts import fused_objective, heading, readout_table
+from explorer.widgets.switch import switch
 
 _WHOLE, _OTHER = "Whole genome", "Zoomed by hand"
 
@@ -28,16 +30,30 @@ class SignalView(View):
                 mode_switch(self),
                 lam1.panel,
                 lam2.panel,
+                choose_button(self),
                 readout_table(self),
+                control(self, "refit"),
                 self._chromosome_menu(),
+                choosing_fold(self, self._segments_box()),
                 example_knobs(self),
             ],
             heading(self, self._objective, "lam1", "lam2"),
             layout.grid(
-                '"fit fit" minmax(0, 1fr) "path events" minmax(0, 1fr) / minmax(0, 1fr) 390px',
+                '"fit fit" minmax(0, 1fr) "path events" minmax(0, 1fr) / minmax(0, 1fr) 420px',
                 fit=FitPlot(self, lam1, lam2).figure,
                 path=PathPlot(self, lam1, lam2).figure,
-                events=EventTable(self).panel,
+                events=layout.grid(
+                    '"which" auto "panel" minmax(0, 1fr) / 100%',
+                    "2px",
+                    which=switch(
+                        self,
+                        "lower",
+                        {"Fusion events": "path", "Criterion": "criterion"},
+                        height=24,
+                        margin=0,
+                    ),
+                    panel=EventTable(self).panel if state.lower == "path" else criterion_panel(self, lam2),
+                ),
             ),
         )
 
@@ -45,6 +61,18 @@ class SignalView(View):
         state = self.state
         weighted = state.scene is not None and state.scene.signal.weights is not None
         return fused_objective(state.lam1, state.lam2, weighted, chain=True)
+
+    def _segments_box(self) -> Any:
+        box = widget(
+            pn.widgets.IntInput,
+            "Or ask for a number of segments",
+            value=None,
+            css_classes=["segments-control"],
+        )
+        box.param.watch(
+            lambda event: None if event.new is None else self.state.ask_for_segments(event.new), "value"
+        )
+        return box
 
     def _chromosome_menu(self) -> Any:
         state = self.state

@@ -1,0 +1,182 @@
+"""A page that fits one of its examples, or the visitor's own file."""
+
+import re
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from pathlib import PurePath
+from typing import Any, ClassVar
+
+import param
+
+from explorer.examples.example import Example
+from explorer.files import snippets
+from explorer.live import url
+from explorer.live.cache import SHARED, Cache
+from explorer.live.loop import Loop
+from explorer.live.state import State
+
+UPLOAD = "upload"
+_PRIVATE_BYTES = 640 * 2**20
+_NOT_CARRIED = "This link was made with an uploaded file, which a link does not carry. Open the file again."
+
+
+@dataclass(frozen=True, eq=False)
+class Upload:
+    """A visitor's file, ready to be shown. `source` is Python that reads it."""
+
+    example: Example[Any]
+    key: Hashable
+    scene: Any
+    source: str
+
+
+class ExampleState(State):
+    """A page that fits one of `examples`. Subclasses add an ``example`` selector and the examples' knobs."""
+
+    examples: ClassVar[Mapping[str, Example[Any]]]
+    example: str
+    exports_depend_on = ("scene",)
+
+    scene = param.Parameter(None, doc="The data, with whatever is computed once for it; None while loading.")
+    summary = param.Parameter(None, doc="The readouts of the latest fit.")
+    upload = param.Parameter(None, doc="The visitor's own data, which only this state ever sees.")
+    zoom = url.Window(axes=1)
+
+    def __init__(self, loop: Loop) -> None:
+        super().__init__(loop)
+        self.intake: Any = None
+        self._private = Cache(_PRIVATE_BYTES)
+        self._loading = self.lane()
+        self._started = False
+        self._scene_key: Hashable = None
+        self._open_example()
+        self.param.watch(self._open_example, "example")
+        self.param.watch(self._reload, self.knob_names())
+        self.param.watch(self._scene_arrived, "scene")
+
+    @classmethod
+    def knob_names(cls) -> list[str]:
+        return list(dict.fromkeys(name for example in cls.examples.values() for name in example.knobs))
+
+    @property
+    def current(self) -> Example[Any]:
+        return self.upload.example if self.uploaded else self.examples[self.example]
+
+    @property
+    def uploaded(self) -> bool:
+        return self.example == UPLOAD
+
+    @property
+    def stem(self) -> str:
+        """What the names of downloads start with."""
+        return re.sub(r"[^\w.-]+", "-", PurePath(self.current.title).stem) if self.uploaded else self.example
+
+    @property
+    def cache(self) -> Cache:
+        """Where the scene and its fits are kept."""
+        return self._private if self.uploaded else SHARED
+
+    @property
+    def ready(self) -> bool:
+        return self.summary is not None
+
+    @property
+    def active(self) -> bool:
+        """Whether there is data to fit and a visitor to see it."""
+        return self._started and self.scene is not None
+
+    def start(self) -> None:
+        self._started = True
+        self._reload()
+        self._scene_arrived()
+
+    def stop(self) -> None:
+        self._started = False
+        if self.scene is None:
+            self._scene_key = None
+        super().stop()
+
+    def cancel(self) -> None:
+        super().cancel()
+        if self.intake is not None:
+            self.intake.cancel()
+
+    def read_url(self, fields: Mapping[str, str]) -> None:
+        lost = fields.get("example") == UPLOAD and self.upload is None
+        super().read_url({} if lost else fields)
+        self.note("file", _NOT_CARRIED if lost else "")
+
+    def write_url(self) -> dict[str, Any]:
+        unused = set(self.knob_names()) - set(self.current.knobs)
+        return {name: value for name, value in super().write_url().items() if name not in unused}
+
+    def source(self) -> str:
+        """Python that sets `data` to what is being fitted."""
+        if self.uploaded:
+            return self.upload.source
+        return snippets.example_source(
+            self.current.make, {name: getattr(self, name) for name in self.current.knobs}
+        )
+
+    def prepare(self, name: str, data: Any, source: str) -> Upload:
+        """Build everything that could fail for an upload, on a worker thread."""
+        key = object()
+        scene = self.build_scene(key, data)
+        about = "Your file stays in this tab. A copied link does not carry it."
+        return Upload(Example(name, about, lambda: data, self.opening(scene)), key, scene, source)
+
+    def adopt(self, upload: Upload) -> None:
+        self._private = Cache(_PRIVATE_BYTES)
+        self.param["example"].objects = [*self.examples, UPLOAD]
+        again, self.upload = self.uploaded, upload
+        self.example = UPLOAD
+        if again:
+            self._open_example()
+
+    def build_scene(self, key: Hashable, data: Any) -> Any:
+        """Make `scene`, on a worker thread. `key` identifies the data."""
+        raise NotImplementedError
+
+    def opening(self, scene: Any) -> dict[str, Any]:
+        """The settings with which an upload opens."""
+        raise NotImplementedError
+
+    def refresh(self) -> None:
+        """Start everything that depends on `scene`."""
+        raise NotImplementedError
+
+    def forget(self) -> dict[str, Any]:
+        """Drop what belongs to the outgoing scene; returns the parameters to reset along with it."""
+        return {}
+
+    def _open_example(self, *_: Any) -> None:
+        started, self._started = self._started, False
+        self.param.update(**self.current.knobs, **self.current.settings, zoom=None, notes={})
+        self._started = started
+        self._reload()
+
+    def _reload(self, *events: param.parameterized.Event) -> None:
+        example = self.current
+        knobs = {name: getattr(self, name) for name in example.knobs}
+        upload = self.upload if self.uploaded else None
+        key = upload.key if upload else (type(self).__name__, self.example, *knobs.values())
+        if not self._started or key == self._scene_key:
+            return
+        self._scene_key = key
+        State.stop(self)
+        resized = any(event.name == "size" for event in events)
+        zoom = None if resized else self.zoom
+        self.param.update(scene=None, summary=None, failure="", zoom=zoom, **self.forget())
+
+        def scene() -> Any:
+            return (
+                upload.scene
+                if upload
+                else SHARED.fetch(key, lambda: self.build_scene(key, example.make(**knobs)))
+            )
+
+        self._loading.submit(lambda ticket: ticket.publish(scene=scene()))
+
+    def _scene_arrived(self, *_: Any) -> None:
+        if self.active:
+            self.refresh()

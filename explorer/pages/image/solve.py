@@ -1,0 +1,145 @@
+"""Fits of an image at λ1 = 0, channel by channel, and the cache that warm-starts them."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+import solvers
+from explorer.live.cache import Cache
+from explorer.live.lane import Monitor
+from explorer.pages.image.scene import ImageScene
+from solvers.arrays import Floats, Ints
+
+TOL = 1e-6
+_MOST_LIGHT_VALUES = 1_100_000
+
+
+@dataclass(frozen=True)
+class Request:
+    """`lam2` is horizontal and `lam3` vertical. `layer` is a slice, or None for the whole volume."""
+
+    lam2: float
+    lam3: float
+    layer: int | None
+
+    def data(self, scene: ImageScene, values: np.ndarray | None = None) -> np.ndarray:
+        """What is fitted (or that part of `values`), with the channels first."""
+        planes = scene.picture.planes(values)
+        return planes if self.layer is None else planes[:, self.layer]
+
+    def heavy(self, scene: ImageScene) -> bool:
+        """Whether it is too large to be solved whole during a drag."""
+        return self.data(scene).size > _MOST_LIGHT_VALUES
+
+    def penalties(self, axes: int) -> tuple[float, ...]:
+        return ((self.lam2 + self.lam3) / 2, self.lam3, self.lam2)[-axes:]
+
+
+@dataclass(frozen=True, eq=False)
+class Remnant:
+    """What the page needs of a large `Fit`, in a quarter of its memory."""
+
+    beta: Floats
+    groups: Ints
+    n_groups: int
+    objective: float
+    gap: float
+
+
+@dataclass(frozen=True, eq=False)
+class Solve:
+    """A `Fit` or a `Remnant` for each channel. A `preview` was stopped before it converged."""
+
+    request: Request
+    fits: tuple[Any, ...]
+    seconds: float
+    preview: bool
+
+
+@dataclass(frozen=True)
+class PathPoint:
+    lam2: float
+    groups: int
+    rmse: float
+    """Against the truth where that is known, and else against the data."""
+
+
+def solve_until(
+    data: np.ndarray, request: Request, stop: Callable[[float], bool], start: Solve | None
+) -> Solve:
+    """Fit each channel of `data` until ``stop(seconds)``, where the channels share the time."""
+    fits, began, stopped = [], time.perf_counter(), False
+    for channel, y in enumerate(data):
+        opened = time.perf_counter()
+
+        def monitor(_gap: float, opened: float = opened) -> bool:
+            nonlocal stopped
+            enough = stop((time.perf_counter() - opened) * len(data))
+            stopped |= enough
+            return enough
+
+        warm = start.fits[channel] if start else None
+        fits.append(solvers.fused_lasso(y, 0.0, request.penalties(y.ndim), warm_start=warm, monitor=monitor))
+    earlier = start.seconds if start and start.request == request else 0.0
+    preview = stopped and not all(fit.converged for fit in fits)
+    return Solve(request, tuple(fits), earlier + time.perf_counter() - began, preview)
+
+
+def solve_light(
+    scene: ImageScene,
+    cache: Cache,
+    request: Request,
+    stop: Callable[[float], bool],
+    resume: Solve | None = None,
+) -> Solve:
+    """The fit from `cache`, or solved from `resume` or the nearest cached one until ``stop(seconds)``."""
+    solve = cache.get((scene.key, "fit", request))
+    if solve is None:
+        solve = solve_until(request.data(scene), request, stop, resume or _nearest(scene, cache, request))
+        if not solve.preview:
+            path_point(scene, cache, solve)  # first, because it makes the fits larger
+            cache.put((scene.key, "fit", request), solve)
+    return solve
+
+
+def solve_heavy(scene: ImageScene, request: Request, monitor: Monitor) -> Solve:
+    """The whole image, one channel in memory at a time. Raises `solvers.Cancelled` if `monitor` says so."""
+    data, remnants, began = request.data(scene), [], time.perf_counter()
+    for channel, y in enumerate(data):
+
+        def report(gap: float, channel: int = channel) -> bool:
+            digits = math.log(min(max(gap, TOL), 1)) / math.log(TOL)
+            if monitor((channel + digits**2) / len(data)):
+                raise solvers.Cancelled
+            return False
+
+        report(1)
+        fit = solvers.fused_lasso(y, 0.0, request.penalties(y.ndim), monitor=report)
+        remnants.append(Remnant(fit.beta, fit.groups.astype(np.int32), fit.n_groups, fit.objective, fit.gap))
+        del fit
+    return Solve(request, tuple(remnants), time.perf_counter() - began, False)
+
+
+def path_point(scene: ImageScene, cache: Cache, solve: Solve) -> PathPoint:
+    def measure() -> PathPoint:
+        references = solve.request.data(scene, scene.picture.truth)
+        errors = [np.nanmean(np.square(fit.beta - y)) for fit, y in zip(solve.fits, references, strict=True)]
+        return PathPoint(
+            solve.request.lam2, sum(fit.n_groups for fit in solve.fits), math.sqrt(np.mean(errors))
+        )
+
+    return cache.fetch((scene.key, "point", solve.request), measure)
+
+
+def _nearest(scene: ImageScene, cache: Cache, request: Request) -> Solve | None:
+    keys = cache.keys()
+    others = [
+        key for key in keys if key[:2] == (scene.key, "fit") and key[2].layer == request.layer and key[2].lam2
+    ]
+    if not others or request.lam2 == 0:
+        return None
+    return cache.get(min(others, key=lambda key: abs(math.log(key[2].lam2) - math.log(request.lam2))))

@@ -1,0 +1,81 @@
+import {element, follow} from "./dom.js"
+
+// Files travel in pieces, each sent once the last has been taken, so no message nears the socket's limit.
+const PIECE = 3 * 2 ** 20
+
+const encoded = (blob) => new Promise((resolve, reject) => {
+  const reader = new FileReader()
+  reader.onload = () => resolve(reader.result.slice(reader.result.indexOf(",") + 1))
+  reader.onerror = reject
+  reader.readAsDataURL(blob)
+})
+
+function save(blob, download) {
+  const href = URL.createObjectURL(blob)
+  element("a", {href, download}).click()
+  setTimeout(() => URL.revokeObjectURL(href), 60_000)
+}
+
+async function saveFigure(name) {
+  const view = [...Bokeh.index.all_views()].find((view) => view.model.name === name && view.el?.isConnected)
+  save(await view.export("png", true).to_blob(), `${name}.png`)
+}
+
+export function render({model, el}) {
+  let sending = null, serial = 0, pieces = []
+  const send = (file, name = file.name) => {
+    sending = file
+    model.send_msg({begin: name, size: file.size, serial: ++serial})
+  }
+  const picker = element("input", {type: "file", hidden: true, onchange() {
+    if (picker.files[0]) send(picker.files[0])
+    picker.value = ""
+  }})
+  const open = element("button", {title: "Or drop a file anywhere, or paste cells", onclick: () => picker.click()}, "Open a file")
+  const menu = element("div", {className: "menu", popover: "auto"})
+  const download = element("button", {popoverTargetElement: menu}, "Download ▾")
+  const veil = element("div", {className: "veil", hidden: true}, "Drop a table or an image")
+  el.append(picker, open, download, menu, veil)
+
+  model.on("msg:custom", async (message) => {
+    if ("from" in message) {
+      const piece = await encoded(sending.slice(message.from, message.from + PIECE)).catch(() => "")
+      if (message.serial === serial) model.send_msg({piece, serial})
+      return
+    }
+    if (message.at === 0) pieces = []
+    pieces.push(await (await fetch(`data:;base64,${message.piece}`)).blob())
+    if (message.next === null) save(new Blob(pieces.splice(0)), message.name)
+    else model.send_msg({pull: message.next})
+  })
+
+  follow(model, ["exports", "figures"], () => {
+    const item = (text, action) => element("button", {onclick() { menu.hidePopover(); action() }}, text)
+    menu.replaceChildren(
+      ...model.exports.map((text) => item(text, () => model.send_msg({export: text}))),
+      ...model.figures.map(([name, text]) => item(`Figure: ${text} (PNG)`, () => saveFigure(name))),
+    )
+    download.disabled = menu.children.length === 0
+  })
+
+  const carriesFiles = (event) => event.dataTransfer.types.includes("Files")
+  document.addEventListener("dragover", (event) => {
+    if (!carriesFiles(event)) return
+    event.preventDefault()
+    veil.hidden = false
+  })
+  veil.ondragleave = () => { veil.hidden = true }
+  document.addEventListener("drop", (event) => {
+    if (!carriesFiles(event)) return
+    event.preventDefault()
+    veil.hidden = true
+    send(event.dataTransfer.files[0])
+  })
+  document.addEventListener("paste", (event) => {
+    const text = event.clipboardData.getData("text/plain"), [file] = event.clipboardData.files
+    if (event.composedPath()[0].matches("input, textarea")) return
+    // A spreadsheet also offers a picture of the cells, so the text comes first.
+    if (text.trim().includes("\n")) send(new Blob([text]), "pasted text")
+    else if (file) send(file)
+  })
+}

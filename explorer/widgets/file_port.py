@@ -1,0 +1,94 @@
+"""Carries files between the browser and the server, over the visitor's own connection."""
+
+import base64
+from collections.abc import Callable
+from typing import Any
+
+import param
+from panel.custom import JSComponent
+
+from explorer.files.limits import MOST_BYTES
+from explorer.plots.scripts import module, stylesheet
+
+_PIECE = 3 * 2**20
+_LONGEST_NAME = 120
+
+
+class FilePort(JSComponent):
+    """The buttons that open and download. The whole window takes a dropped file, or pasted cells."""
+
+    exports = param.List([], doc="The labels of what can be downloaded.")
+    figures = param.List([], doc="The name and title of each figure that the browser can save.")
+
+    _esm = module("widgets/file_port.js")
+    _stylesheets = [stylesheet("widgets/file_port.css")]  # noqa: RUF012
+
+
+class Ferry:
+    """The server's end of a `FilePort`. The size limit holds here, whatever the browser claims.
+
+    It calls ``take(name, raw)`` for a finished upload, ``export(label)`` for a click on a download, and
+    ``tell(remark=..., progress=...)`` with news for the visitor.
+    """
+
+    def __init__(
+        self,
+        send: Callable[[dict[str, Any]], None],
+        take: Callable[[str, bytes], None],
+        export: Callable[[str], None],
+        tell: Callable[..., None],
+    ) -> None:
+        self._send, self._take, self._export, self._tell = send, take, export, tell
+        self._name, self._size, self._serial = "", 0, None
+        self._received = bytearray()
+        self._parcel = ("", b"")
+
+    def hear(self, message: dict[str, Any]) -> None:
+        if "begin" in message:
+            self._name, self._size = str(message["begin"])[-_LONGEST_NAME:], int(message["size"])
+            self._serial, self._received = message["serial"], bytearray()
+            if self._size > MOST_BYTES:
+                self._refuse(f"it is {self._size / 1e6:,.0f} MB, and the limit is {MOST_BYTES / 1e6:.0f} MB")
+            else:
+                self._ask()
+        elif "piece" in message and self._serial is not None and message["serial"] == self._serial:
+            piece = base64.b64decode(message["piece"])
+            if not 0 < len(piece) <= self._size - len(self._received):
+                self._refuse("it could not be read to its end, or changed on the way")
+            else:
+                self._received += piece
+                self._ask()
+        elif "export" in message:
+            self._export(str(message["export"]))
+        elif "pull" in message:
+            self._push(int(message["pull"]))
+
+    def deliver(self, name: str, content: bytes) -> None:
+        """Have the browser save a file."""
+        self._parcel = name, content
+        self._push(0)
+
+    def cancel(self) -> None:
+        self._serial, self._received = None, bytearray()
+
+    def _ask(self) -> None:
+        if len(self._received) < self._size:
+            self._tell(progress=(f"Receiving {self._name}", len(self._received) / self._size))
+            self._send({"from": len(self._received), "serial": self._serial})
+        else:
+            raw = bytes(self._received)
+            self.cancel()
+            self._tell(progress=None)
+            self._take(self._name, raw)
+
+    def _refuse(self, cause: str) -> None:
+        self.cancel()
+        self._tell(remark=("file", f"Could not open {self._name}: {cause}."), progress=None)
+
+    def _push(self, at: int) -> None:
+        name, content = self._parcel
+        following = at + _PIECE if at + _PIECE < len(content) else None
+        piece = base64.b64encode(content[at : at + _PIECE]).decode()
+        self._send({"name": name, "at": at, "piece": piece, "next": following})
+        if following is None:
+            self._parcel = ("", b"")

@@ -1,0 +1,105 @@
+"""Shows what was understood of a table, and lets the visitor change it."""
+
+from dataclasses import replace
+from typing import Any
+
+import panel as pn
+import param
+from panel.custom import JSComponent
+
+from explorer.live.intake import Intake, Reading
+from explorer.pages.view import View
+from explorer.plots.scripts import module, stylesheet
+from explorer.widgets.switch import buttons
+
+_FIRST_COLUMNS, _LAST_COLUMNS = 30, 10
+_SETTINGS = {
+    "header": ("Header row", {"yes": "yes", "no": "no"}),
+    "decimal": ("Decimals", {"1.5": "point", "1,5": "comma"}),
+    "date_order": ("Dates", {"day first": "dmy", "month first": "mdy"}),
+    "encoding": (
+        "Encoding",
+        {name: name for name in ("utf-8", "utf-16", "cp1250", "cp1251", "cp1252", "cp932")},
+    ),
+}
+
+
+class TablePreview(JSComponent):
+    """Everything in `content` is shown as text."""
+
+    content = param.Dict({})
+
+    _esm = module("widgets/table_preview.js")
+    _stylesheets = [stylesheet("widgets/table_preview.css")]  # noqa: RUF012
+
+
+def table_preview(view: View) -> pn.Column:
+    """A button for the sidebar, and the preview that it opens over the plots."""
+    intake: Intake = view.state.intake
+    preview, sought = TablePreview(css_classes=["table-preview"], height=0, margin=0), ""
+    button = buttons({"Columns and preview": lambda: intake.param.update(shown=True)})
+
+    def draw() -> None:
+        button.visible, preview.visible = intake.reading is not None, intake.shown
+        if intake.reading is not None:
+            preview.content = _content(intake, intake.reading, sought)
+
+    def heard(event: Any) -> None:
+        nonlocal sought
+        message = event.data
+        if "option" in message:
+            intake.set_option(str(message["option"]), str(message["value"]))
+        elif "role" in message:
+            intake.set_role(str(message["column"]), str(message["role"]))
+        elif "drop" in message:
+            intake.set_roles(replace(intake.reading.roles, drop_empty_bins=bool(message["drop"])))
+        elif "find" in message:
+            sought = str(message["find"]).casefold()
+            draw()
+        else:
+            intake.shown = False
+
+    preview.on_msg(heard)
+    view.show(draw, "reading", "shown", of=intake)
+    return pn.Column(button, preview, sizing_mode="stretch_width")
+
+
+def _content(intake: Intake, reading: Reading, sought: str) -> dict[str, Any]:
+    table, roles, question, reader = reading.table, reading.roles, reading.question, intake.reader
+    assert reader is not None
+    settings, columns, rows, heading = dict(_SETTINGS), [], [], reading.name
+    if table is not None:
+        heading += f": {table.n_rows:,} rows, {len(table.columns):,} columns. {table.description}"
+        if len(table.sheets) > 1:
+            settings["sheet"] = ("Sheet", {name: name for name in table.sheets})
+        found = [i for i, column in enumerate(table.columns) if sought in column.name.casefold()]
+        shown = sorted({*found[:_FIRST_COLUMNS], *found[-_LAST_COLUMNS:]})
+        for column in (table.columns[i] for i in shown):
+            kind = column.kind + f", {column.n_missing:,} missing" * bool(column.n_missing)
+            columns.append(
+                [column.name, kind, reader.role(roles, column.name) if roles else reader.choices[0]]
+            )
+        rows = [[row[i] for i in shown] for row in table.preview()]
+    offer = f" Drop the {reading.empty_bins:,} empty bins, whose log₂ ratio is far below the rest"
+    return {
+        "heading": heading,
+        "problem": str(question or reading.problem),
+        "answers": [[text, question.option, value] for text, value in question.choices.items()]
+        if question
+        else [],
+        "notes": list(reading.notes),
+        "settings": [
+            [
+                label,
+                option,
+                [["detect", "auto"], *map(list, choices.items())],
+                reading.options.get(option, "auto"),
+            ]
+            for option, (label, choices) in settings.items()
+        ],
+        "columns": columns,
+        "rows": rows,
+        "roles": list(reader.choices),
+        "bins": [offer * bool(reading.empty_bins), bool(getattr(roles, "drop_empty_bins", False))],
+        "many": table is not None and len(table.columns) > _FIRST_COLUMNS + _LAST_COLUMNS,
+    }
