@@ -14,6 +14,7 @@ from explorer.commands.support import note
 from explorer.files.errors import Ambiguous
 
 COMMANDS = ("serve", "segment", "regress", "denoise")
+_SERVE_VALUES = ("--port", "--address", "--allow-origin", "--processes")
 _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
 _EXAMPLES = """\
 examples:
@@ -87,7 +88,7 @@ def _command_first(words: list[str]) -> list[str]:
     if words and words[0] in ("-h", "--help", "--version"):
         return words
     for index, word in enumerate(words):
-        if word.startswith("-") or (index and words[index - 1] == "--port"):
+        if word.startswith("-") or (index and words[index - 1] in _SERVE_VALUES):
             continue
         if word in COMMANDS:
             return [word, *words[:index], *words[index + 1 :]]
@@ -104,3 +105,7 @@ def _version() -> str:
         return metadata.version("pathwise-explorer")
     except metadata.PackageNotFoundError:
         return "(not installed)"
+
+
+if __name__ == "__main__":
+    sys.exit(main())

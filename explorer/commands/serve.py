@@ -1,41 +1,92 @@
-"""`pathwise serve`: the explorer in a browser."""
+"""`pathwise serve`: the explorer in a browser, for one person or a class."""
 
 import argparse
+import ipaddress
 import os
+import re
+import socket
 import sys
 from pathlib import Path
 from typing import Any
 
-from explorer.commands.support import read_bytes
+from explorer.commands.support import note, read_bytes
 
 OPEN_VARIABLE = "PATHWISE_OPEN"
+_ORIGIN = re.compile(r"(?:(https?)://)?([\w.*-]+)(?::(\d{1,5}))?/?", re.ASCII)
+_IMPLIED_PORT = 80  # Bokeh takes an origin without a port to be on this one, whatever its scheme.
+_SWEEP_MS = 3000
 _EXAMPLES = """\
 examples:
   pathwise
   pathwise cells.tif
-  pathwise serve --port 8000 --no-browser"""
+  pathwise serve --port 8000 --no-browser
+  pathwise serve --address 0.0.0.0 --allow-origin lab.example.edu --processes 4"""
 
 
 def add_to(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "serve",
         help="open the explorer in a browser (the default)",
-        description="Open the Pathwise explorer in a browser. Only this computer can reach it.",
+        description="Open the Pathwise explorer in a browser. By default only this computer can reach it.",
         epilog=_EXAMPLES,
     )
-    parser.add_argument("file", nargs="?", metavar="FILE", help="a table or an image to open")
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a table or an image that every tab opens")
     parser.add_argument("--port", type=_port, default=5006, help="the port to listen on (default: 5006)")
     parser.add_argument("--no-browser", action="store_true", help="print the address without opening it")
+    shared = parser.add_argument_group("for a class")
+    shared.add_argument(
+        "--address",
+        type=_address,
+        default="127.0.0.1",
+        help="the IPv4 address to listen on, or 0.0.0.0 for all of them (default: 127.0.0.1)",
+    )
+    shared.add_argument(
+        "--allow-origin",
+        action="append",
+        type=_origin,
+        default=[],
+        metavar="HOST[:PORT]",
+        help="a name by which visitors reach the server, or a proxy's https://HOST; may be repeated",
+    )
+    shared.add_argument(
+        "--processes", type=_count, default=1, metavar="N", help="server processes, one a core (default: 1)"
+    )
     parser.set_defaults(run=run)
 
 
 def run(options: argparse.Namespace) -> int:
+    arguments = panel_arguments(options)
     if options.file is None:
         os.environ.pop(OPEN_VARIABLE, None)
     else:
         os.environ[OPEN_VARIABLE] = str(_openable(options.file))
-    _serve(options.port, show=not options.no_browser)
+    if not options.address.is_loopback:
+        shown = f", and will see {Path(options.file).name}" if options.file else ""
+        note(f"There is no login: whoever can reach port {options.port} can use the explorer{shown}.")
+    _serve(options, arguments)
     return 0
+
+
+def panel_arguments(options: argparse.Namespace) -> list[str]:
+    """The same options, as `panel serve` takes them."""
+    address, port = options.address, options.port
+    if address.is_unspecified and not options.allow_origin:
+        raise ValueError(f"--address {address} needs --allow-origin with the name that visitors will type")
+    if options.processes > 1 and not hasattr(os, "fork"):
+        raise ValueError("--processes must be 1 on Windows, which cannot fork")
+    own = ["localhost", "127.0.0.1", *([] if address.is_unspecified else [str(address)])]
+    origins = [f"{host}:{port}" for host in own]
+    origins += [f"{host}:{given or port}" for host, given in options.allow_origin]
+    # Each process would open a tab of its own, and 0.0.0.0 is no address for a browser.
+    show = not (options.no_browser or options.processes > 1 or address.is_unspecified)
+    return [
+        f"--address={address}",
+        f"--port={port}",
+        f"--num-procs={options.processes}",
+        f"--check-unused-sessions={_SWEEP_MS}",
+        *(f"--allow-websocket-origin={origin}" for origin in dict.fromkeys(origins)),
+        *(["--show"] if show else []),
+    ]
 
 
 def _openable(name: str) -> Path:
@@ -54,16 +105,34 @@ def _port(text: str) -> int:
     return int(text)
 
 
-def _serve(port: int, show: bool) -> None:
+def _count(text: str) -> int:
+    if not (text.isdecimal() and int(text) > 0):
+        raise argparse.ArgumentTypeError(f"must be a whole number, at least 1, not {text!r}")
+    return int(text)
+
+
+def _address(text: str) -> ipaddress.IPv4Address:
+    try:
+        return ipaddress.IPv4Address("127.0.0.1" if text == "localhost" else text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"must be an IPv4 address such as 0.0.0.0, not {text!r}") from None
+
+
+def _origin(text: str) -> tuple[str, int | None]:
+    """A host, and its port if that is not the server's own."""
+    if not (found := _ORIGIN.fullmatch(text)):
+        raise argparse.ArgumentTypeError(f"must be HOST, HOST:PORT or https://HOST, not {text!r}")
+    scheme, host, port = found.groups()
+    return host.lower(), _port(port) if port else _IMPLIED_PORT if scheme else None
+
+
+def _serve(options: argparse.Namespace, arguments: list[str]) -> None:
+    try:
+        socket.create_server((str(options.address), options.port)).close()
+    except OSError as error:
+        place = f"{options.address}:{options.port}"
+        raise ValueError(f"cannot listen on {place}: {os.strerror(error.errno or 0)}") from None
     from panel.command import main as panel
 
-    sys.argv = [
-        "panel",
-        "serve",
-        str(Path(__file__).resolve().parents[1]),
-        "--address=127.0.0.1",
-        f"--port={port}",
-    ]
-    sys.argv += [f"--allow-websocket-origin={host}:{port}" for host in ("127.0.0.1", "localhost")]
-    sys.argv += ["--show"] if show else []
+    sys.argv = ["panel", "serve", str(Path(__file__).resolve().parents[1]), *arguments]
     panel()

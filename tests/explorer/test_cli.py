@@ -2,6 +2,7 @@
 
 import io
 import os
+import socket
 import subprocess
 import sys
 from pathlib import Path
@@ -24,7 +25,7 @@ def folder(tmp_path, monkeypatch):
 def served(monkeypatch):
     calls = []
     monkeypatch.setenv("PATHWISE_OPEN", "left over")
-    monkeypatch.setattr(serve, "_serve", lambda port, show: calls.append((port, show)))
+    monkeypatch.setattr(serve, "_serve", lambda _options, arguments: calls.append(arguments))
     return calls
 
 
@@ -40,13 +41,38 @@ def served(monkeypatch):
 )
 def test_serving_is_the_default(served, line, port, show, opened):
     assert cli.main(line.split()) == 0
-    assert served == [(port, show)]
+    (arguments,) = served
+    assert {"--address=127.0.0.1", f"--port={port}", "--num-procs=1"} <= set(arguments)
+    assert ("--show" in arguments) == show
     assert os.environ.get("PATHWISE_OPEN") == (str(Path.cwd() / "in.csv") if opened else None)
+
+
+def test_a_class_reaches_the_server_by_the_names_given(served, capsys):
+    origins = "--allow-origin Lab --allow-origin 192.0.2.7:81 --allow-origin https://stats.example.edu/"
+    assert cli.main(f"--address 0.0.0.0 --processes 3 {origins} in.csv".split()) == 0
+    (arguments,) = served
+    allowed = [word.partition("=")[2] for word in arguments if "origin" in word]
+    assert allowed == ["localhost:5006", "127.0.0.1:5006", "lab:5006", "192.0.2.7:81", "stats.example.edu:80"]
+    assert {"--address=0.0.0.0", "--num-procs=3"} <= set(arguments)
+    assert "--show" not in arguments
+    assert "no login" in (said := capsys.readouterr().err) and "will see in.csv" in said
+
+
+def test_a_port_in_use_is_named(capsys):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        port = taken.getsockname()[1]
+        assert cli.main(["--port", str(port)]) == 2
+    assert f"cannot listen on 127.0.0.1:{port}: Address already in use" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize(
     ("line", "cause"),
     [
+        ("--address 0.0.0.0", "needs --allow-origin"),
+        ("--address lab", "IPv4"),
+        ("--allow-origin lab/explorer", "HOST:PORT"),
+        ("--allow-origin lab:99999", "1 to 65535"),
+        ("--processes 0", "at least 1"),
         ("gone.csv", "cannot read gone.csv"),
         ("serve -", "pipe"),
         ("--port 0", "1 to 65535"),
