@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import panel as pn
-from bokeh.models import Plot
+from panel.io.resources import LOCAL_DIST
 
 from explorer.live import url
 from explorer.live.exchange import Exporter, page_for
@@ -15,6 +15,7 @@ from explorer.live.state import State
 from explorer.pages.menu import DEFAULT_PAGE, PAGES
 from explorer.pages.view import View
 from explorer.plots import theme
+from explorer.plots.scripts import script
 from explorer.widgets.file_port import Ferry, FilePort
 from explorer.widgets.layout import grid
 from explorer.widgets.masthead import Masthead
@@ -114,18 +115,11 @@ class Explorer:
 
         view.show(follow, *state.url_fields, *state.view_fields, "destination")
         view.show(lambda: self._draw_progress(state.progress), "progress")
-        view.show(lambda: self._list_downloads(view), *state.exports_depend_on)
+        view.show(lambda: self._port.param.update(exports=list(state.exports())), *state.exports_depend_on)
 
     def _draw_progress(self, progress: tuple[str, float | None] | None) -> None:
         label, share = progress or ("", None)
         self._progress.param.update(label=label, share=share)
-
-    def _list_downloads(self, view: View) -> None:
-        panes: Any = view.panel.select(pn.pane.Bokeh)
-        models = (pane.object for pane in panes)
-        names = [model.name for model in models if isinstance(model, Plot)]
-        figures = [[name, name.removesuffix("-plot")] for name in names]
-        self._port.param.update(exports=list(view.state.exports()), figures=figures)
 
     def _export(self, label: str) -> None:
         if self.view is not None and (export := self.view.state.exports().get(label)):
@@ -148,11 +142,14 @@ class Explorer:
 
 def serve_visitor() -> None:
     """Fill the current session's document."""
-    document = pn.state.curdoc
+    document: Any = pn.state.curdoc
+    # Panel sets this as it writes the page. Without it, a process that gets only the socket links to a CDN.
+    document.template_variables["dist_url"] = LOCAL_DIST
     arguments = pn.state.session_args.items()
     fields = {name: values[-1].decode(errors="replace") for name, values in arguments}
     explorer = Explorer(fields)
     explorer.panel.servable(title="Pathwise", location=False)
+    document.js_on_event("connection_lost", script("widgets/dropped.js"))
 
     async def arrive() -> None:
         explorer.loop.attach(document)

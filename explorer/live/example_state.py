@@ -73,8 +73,8 @@ class ExampleState(State):
 
     @property
     def cache(self) -> Cache:
-        """Where the scene and its fits are kept."""
-        return self._private if self.uploaded else SHARED
+        """Where the scene and its fits are kept. What a visitor has uploaded or typed is not shared."""
+        return self._private if self.uploaded or "values" in self.current.knobs else SHARED
 
     @property
     def ready(self) -> bool:
@@ -158,7 +158,7 @@ class ExampleState(State):
     def _reload(self, *events: param.parameterized.Event) -> None:
         example = self.current
         knobs = {name: getattr(self, name) for name in example.knobs}
-        upload = self.upload if self.uploaded else None
+        upload, cache = self.upload if self.uploaded else None, self.cache
         key = upload.key if upload else (type(self).__name__, self.example, *knobs.values())
         if not self._started or key == self._scene_key:
             return
@@ -169,11 +169,9 @@ class ExampleState(State):
         self.param.update(scene=None, summary=None, failure="", zoom=zoom, **self.forget())
 
         def scene() -> Any:
-            return (
-                upload.scene
-                if upload
-                else SHARED.fetch(key, lambda: self.build_scene(key, example.make(**knobs)))
-            )
+            if upload:
+                return upload.scene
+            return cache.fetch(key, lambda: self.build_scene(key, example.make(**knobs)))
 
         self._loading.submit(lambda ticket: ticket.publish(scene=scene()))
 

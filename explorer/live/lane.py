@@ -113,6 +113,8 @@ class Lane:
                     job(ticket)
             except Cancelled:
                 pass
+            except MemoryError:
+                ticket.publish(failure="there is not enough memory")
             except Exception as error:
                 if not isinstance(error, ValueError):
                     _log.exception("A background job failed")

@@ -16,7 +16,7 @@ class PacedSource:
 
     def __init__(self, name: str, plot: figure, empty: dict[str, Any]) -> None:
         self.source = ColumnDataSource(empty, name=name)
-        self._receipt = ColumnDataSource()
+        self._receipt = ColumnDataSource(name=f"{name}-receipt")
         self._waiting: dict[str, Any] | None = None
         self._in_flight = False
         confirm = script("plots/pacing.js", receipt=self._receipt)

@@ -24,10 +24,10 @@ def control(view: View, name: str, choices: Mapping[str, Any] | None = None, of:
     """A menu, tick box or number box for the parameter `name`. `choices` maps a menu's labels to values."""
     state = view.state if of is None else of
     parameter = state.param[name]
+    if isinstance(parameter, param.Boolean):
+        return _tick_box(view, state, name)
     if isinstance(parameter, param.Selector):
         made = widget(pn.widgets.Select, parameter.label, options=dict(choices or parameter.get_range()))
-    elif isinstance(parameter, param.Boolean):
-        made = widget(pn.widgets.Checkbox, parameter.label)
     elif isinstance(parameter, param.String):
         made = widget(pn.widgets.TextInput, parameter.label)
     elif isinstance(parameter, param.Integer):
@@ -50,6 +50,15 @@ def control(view: View, name: str, choices: Mapping[str, Any] | None = None, of:
 
     view.show(draw, name, of=state)
     made.param.watch(changed, "value")
+    return made
+
+
+def _tick_box(view: View, state: Any, name: str) -> Any:
+    """A group of one, because a lone `Checkbox` does not tie its label to its box."""
+    label = state.param[name].label
+    made = widget(pn.widgets.CheckBoxGroup, label, options=[label], css_classes=[f"{name}-control"])
+    view.show(lambda: made.param.update(value=[label] * getattr(state, name)), name, of=state)
+    made.param.watch(lambda event: setattr(state, name, bool(event.new)), "value")
     return made
 
 

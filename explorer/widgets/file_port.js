@@ -1,4 +1,4 @@
-import {element, follow} from "./dom.js"
+import {element} from "./dom.js"
 
 // Files travel in pieces, each sent once the last has been taken, so no message nears the socket's limit.
 const PIECE = 3 * 2 ** 20
@@ -16,10 +16,8 @@ function save(blob, download) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000)
 }
 
-async function saveFigure(name) {
-  const view = [...Bokeh.index.all_views()].find((view) => view.model.name === name && view.el?.isConnected)
-  save(await view.export("png", true).to_blob(), `${name}.png`)
-}
+const figures = () => [...Bokeh.index.all_views()]
+  .filter((view) => view.model.name?.endsWith("-plot") && view.el?.offsetWidth > 0)
 
 export function render({model, el}) {
   let sending = null, serial = 0, pieces = []
@@ -49,14 +47,16 @@ export function render({model, el}) {
     else model.send_msg({pull: message.next})
   })
 
-  follow(model, ["exports", "figures"], () => {
-    const item = (text, action) => element("button", {onclick() { menu.hidePopover(); action() }}, text)
-    menu.replaceChildren(
-      ...model.exports.map((text) => item(text, () => model.send_msg({export: text}))),
-      ...model.figures.map(([name, text]) => item(`Figure: ${text} (PNG)`, () => saveFigure(name))),
-    )
-    download.disabled = menu.children.length === 0
-  })
+  const item = (text, action) => element("button", {onclick() { menu.hidePopover(); action() }}, text)
+  const list = () => menu.replaceChildren(
+    ...model.exports.map((text) => item(text, () => model.send_msg({export: text}))),
+    ...figures().map((view) => item(
+      `Figure: ${view.model.name.replace(/-plot$/, "")} (PNG)`,
+      async () => save(await view.export("png", true).to_blob(), `${view.model.name}.png`),
+    )),
+  )
+  menu.addEventListener("beforetoggle", list)
+  model.on("exports", list)
 
   const carriesFiles = (event) => event.dataTransfer.types.includes("Files")
   document.addEventListener("dragover", (event) => {

@@ -18,7 +18,6 @@ class FilePort(JSComponent):
     """The buttons that open and download. The whole window takes a dropped file, or pasted cells."""
 
     exports = param.List([], doc="The labels of what can be downloaded.")
-    figures = param.List([], doc="The name and title of each figure that the browser can save.")
 
     _esm = module("widgets/file_port.js")
     _stylesheets = [stylesheet("widgets/file_port.css")]  # noqa: RUF012

@@ -1,6 +1,7 @@
 """``python -m tests.benchmarks [suite ...]``: print Markdown tables of speed relative to peers.
 
-A suite is a module of this package whose ``run()`` yields `harness.Row`s.
+A suite is a module of this package whose ``run()`` yields `harness.Row`s, or whose ``report()`` prints
+tables of its own.
 """
 
 import argparse
@@ -8,7 +9,7 @@ import importlib
 
 from tests.benchmarks.harness import print_table
 
-SUITES = ("chain", "grid", "graph", "cycle", "regression", "choosing")
+SUITES = ("chain", "grid", "graph", "cycle", "regression", "choosing", "browser", "classroom")
 
 
 def main():
@@ -23,7 +24,10 @@ def main():
             suite = importlib.import_module(f"tests.benchmarks.{name}")
         except ModuleNotFoundError as error:
             parser.error(f"{error}. The peers install with: pip install -e '.[bench]'")
-        print_table(name, suite.run())
+        if hasattr(suite, "report"):
+            suite.report()
+        else:
+            print_table(name, suite.run())
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import psutil
 from playwright.sync_api import expect, sync_playwright
 
 from explorer.widgets.readouts import number
@@ -51,7 +52,9 @@ def serve(command=None, cwd=ROOT, env=None):
                 time.sleep(0.05)
             yield server
         finally:
-            process.kill()
+            children = psutil.Process(process.pid).children() if process.poll() is None else []
+            for each in process, *children:
+                each.kill()
             process.wait()
 
 

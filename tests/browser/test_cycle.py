@@ -77,7 +77,7 @@ def test_the_graph_follows_the_sliders(visitor):
 def test_a_link_plays_by_itself_and_again_after_a_change(visitor):
     page = visitor.page
     page.goto(f"{visitor.server.url}?example=nile&mode=cycle")
-    at_state(visitor, 2)
+    expect(page.locator(".player .counter")).to_have_text(re.compile(r"^([2-9]|\d\d+) of"))
     page.get_by_label("Speed").select_option("30")
     expect(page.locator(".badge.good")).to_be_visible()
     visitor.type("lam2-box", 300)

@@ -22,7 +22,7 @@ def uploaded(visitor, path):
 
 
 def table(content):
-    return pd.read_csv(io.BytesIO(content), float_precision="round_trip")
+    return pd.read_csv(io.BytesIO(content))
 
 
 def steps(size=120):

@@ -148,7 +148,7 @@ def test_menus_change_the_data_and_the_region(visitor):
     visitor.page.wait_for_url("**zoom=**")
     assert visitor.ranges("fit-plot")[:2] == pytest.approx(coriell("Coriell.05296").chain_spans[9])
     visitor.choose("example", "Plateaus (Figure 5)")
-    visitor.page.get_by_text("Seed, size and noise").click()
+    visitor.page.get_by_text("Example settings").click()
     visitor.type("size-control", 200)
     visitor.wait("fit-points", "m.data.x.length === 200")
     assert_draws_the_fit(visitor.settled(), plateaus(0, 200, 0.6))

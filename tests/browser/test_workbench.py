@@ -50,7 +50,7 @@ def test_the_automatic_choice_moves_the_slider_and_its_plots_are_clickable(visit
     visitor.wait("lam2", f"m.value === {surface.lam2}")
     expect(page.locator(".error-plot")).to_be_visible()
     visitor.frames(10)
-    page.mouse.click(*visitor.at("criterion-plot", surface.lam2s[2], surface.lam1s[-2]))
+    page.mouse.click(*visitor.at("surface-plot", surface.lam2s[2], surface.lam1s[-2]))
     visitor.wait("lam1", f"m.value === {surface.lam1s[-2]}")
 
 

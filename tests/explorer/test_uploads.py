@@ -134,3 +134,12 @@ def test_an_images_readouts_hold_at_any_lam1():
     assert (summary.objective, summary.s1, summary.s2) == pytest.approx((fit.objective, fit.s1, fit.s2))
     assert fit.gap <= summary.gap * (1 + 1e-6) + 1e-15 <= 1e-6
     assert 0 < summary.ssim < 1
+
+
+def test_typed_values_are_not_shared():
+    shared, state = set(SHARED.keys()), SignalState(Loop())
+    state.read_url({"example": "typed", "values": "3,1,4,1,5", "lam1": "0", "lam2": "0"})
+    state.start()
+    assert state.loop.settle(120)
+    assert state.summary.groups == 5
+    assert set(SHARED.keys()) == shared

@@ -15,7 +15,7 @@ from explorer.widgets import layout
 def surfaces(state: Any, title: str) -> Any:
     """The criterion, and beside it the true error where that is known. Dark is low."""
     choice = state.choice
-    shown = {"criterion": (f"{title}: ★", choice.scores), "error": ("True error", choice.errors)}
+    shown = {"surface": (f"{title}: ★", choice.scores), "error": ("True error", choice.errors)}
     return layout.row(*(_surface(state, name, *pair) for name, pair in shown.items() if pair[1] is not None))
 
 

@@ -1,0 +1,33 @@
+// Runs before a page's own code. A time ends after the frame in which the fit's plot was painted.
+const models = () => window.Bokeh?.documents[0]?.roots().flatMap((root) => [...root.references()]) ?? []
+const named = (name) => models().find((model) => model.name === name)
+const afterFrame = () => new Promise((resolve) => {
+  const {port1, port2} = new MessageChannel()
+  port1.onmessage = () => resolve(performance.now())
+  port2.postMessage(null)
+})
+const fired = (signal) => new Promise((resolve) => {
+  const slot = () => { queueMicrotask(() => signal.disconnect(slot)); resolve() }
+  signal.connect(slot)
+})
+
+// From moving a slider to `position` until `source` has new data and that is on the screen.
+window.timeMove = async (slider, source, position) => {
+  const handle = models().find((model) => model.css_classes?.includes(`${slider}-slider`))
+  const view = Bokeh.index.get_one(named("fit-plot")), changed = fired(named(source).properties.data.change)
+  const began = performance.now()
+  handle.value = position
+  await changed
+  await fired(view.repainted)
+  return await afterFrame() - began
+}
+
+// From the request until everything is painted, with data in `source` if the page has one of that name.
+window.opened = new Promise((resolve) => {
+  const look = () => {
+    const painted = window.Bokeh?.documents[0]?.is_idle && named("fit-trace")?.get_length() !== 0
+    if (painted) afterFrame().then(resolve)
+    else requestAnimationFrame(look)
+  }
+  look()
+})
