@@ -44,7 +44,11 @@ def fusion_times(chain: Chain, signs: Ints) -> Floats:
         before, count = count, _sweep(groups, count, times)
         if (before - count) * _SWEEP_YIELD < before:
             break
-    _fuse_in_order(groups, count, times)
+    # Built here, since NumPy's constructors are slow to compile. A fusion takes one entry from the heap and
+    # adds at most two.
+    links = np.arange(-1, count + 1), np.arange(1, count + 3)
+    heap = np.empty(2 * count), np.empty(2 * count, np.intp)
+    _fuse_in_order(groups, count, times, links, heap, np.full(count + 1, np.inf))
     if chain.weight_unit != 1:
         times *= chain.weight_unit
     return times[:-1]
@@ -140,14 +144,21 @@ def _sweep(groups: _Groups, count: int, times: Floats) -> int:
 
 
 @kernel
-def _fuse_in_order(groups: _Groups, count: int, times: Floats) -> None:
-    """Fuse all remaining edges, earliest first. A merged group lives in the row of its right part."""
+def _fuse_in_order(
+    groups: _Groups,
+    count: int,
+    times: Floats,
+    links: tuple[Ints, Ints],
+    heap: tuple[Floats, Ints],
+    due: Floats,
+) -> None:
+    """Fuse all remaining edges, earliest first. A merged group lives in the row of its right part.
+
+    `links` are each row's neighbours. An entry of `heap` is stale once `due` differs from it.
+    """
     anchor, excess, mass, birth, sign, edge = groups
-    previous, following = np.arange(-1, count + 1), np.arange(1, count + 3)
-    # An entry is stale once `due` differs from it. A fusion takes one entry and adds at most two.
-    due = np.full(count + 1, np.inf)
-    keys, rows, size = np.empty(2 * count), np.empty(2 * count, np.intp), 0
-    a, last = 1, count
+    (previous, following), (keys, rows) = links, heap
+    size, a, last = 0, 1, count
     while True:
         while a <= last:
             b = following[a]

@@ -6,11 +6,17 @@ import numpy as np
 
 from solvers.arrays import Floats, Ints
 from solvers.chain.problem import Chain
-from solvers.chain.segment import ROUNDING, fill, settle, totals, weight
+from solvers.chain.segment import ROUNDING, fill, settle, weight
+from solvers.chain.short_groups import ONE, read_short_groups
 from solvers.jit import kernel
 
 # From this many points, a second thread saves more than it costs to start.
 TWO_THREADS_FROM = 300_000
+
+BLOCK = 512
+
+# With this many of a block's edges fused, its groups are long enough to be read one by one.
+_MOSTLY_FUSED = BLOCK * 7 // 8
 
 
 def read_off(chain: Chain, times: Floats, signs: Ints, lam2: float) -> Floats:
@@ -21,7 +27,8 @@ def read_off(chain: Chain, times: Floats, signs: Ints, lam2: float) -> Floats:
     levels = np.empty(size)
 
     def read(start: int, stop: int, previous: float) -> None:
-        _read(chain.values, chain.weights, times, signs, lam2, pull, start, stop, previous, levels)
+        scratch = np.empty((2, BLOCK), np.uintp)
+        _read(chain.values, chain.weights, times, signs, lam2, pull, start, stop, previous, levels, *scratch)
 
     seam = size
     if size >= TWO_THREADS_FROM:
@@ -54,22 +61,39 @@ def _read(
     stop: int,
     level: float,
     levels: Floats,
+    fused: Ints,
+    heads: Ints,
 ) -> None:
     """Fill the whole groups in ``levels[start:stop]``, which follow one at `level`.
 
-    `time` is λ2 in the units of `times`, and `lam2` the same in those of `weights`.
+    `time` is λ2 in the units of `times`, and `lam2` the same in those of `weights`. The last two arguments
+    are scratch space for `read_short_groups`.
     """
-    entry = float(signs[start - 1])  # the first point wraps round to the appended 0
-    for i in range(start, stop):
-        here = np.uintp(i)
-        if i < stop - 1 and times[here] <= time:
-            continue
-        leave = float(signs[here])
-        pull = lam2 * (leave - entry)
-        if i == start:  # a lone point, as nearly all are on smooth data, needs no loops
-            levels[here] = level = settle(values[here], pull / weight(weights, i), level, entry, lam2)
-        else:
-            excess, mass = totals(values, weights, start, i + 1)
-            level = settle(values[np.uintp(start)], (excess + pull) / mass, level, entry, lam2)
-            fill(levels, start, i + 1, level)
-        start, entry = i + 1, leave
+    while start < stop:
+        end = min(start + BLOCK, stop)
+        if start > 0 and end < stop:
+            n_fused = 0
+            for k in range(end - start):
+                n_fused += times[np.uintp(start + k)] <= time
+            if n_fused < _MOSTLY_FUSED:
+                while times[end - 1] <= time:
+                    end, n_fused = end - 1, n_fused - 1
+                apart = read_short_groups(
+                    values, weights, times, signs, time, lam2, start, end, n_fused, levels, fused, heads
+                )
+                entry = float(signs[start - 1])
+                if apart and (entry * (levels[start] - level) > ROUNDING * lam2 or entry == 0):
+                    start, level = end, levels[end - 1]
+                    continue
+        entry = float(signs[start - 1])  # the first point wraps round to the appended 0
+        while start < end:
+            i = np.uintp(start)
+            anchor, excess, mass = values[i], 0.0, weight(weights, i)
+            while i < np.uintp(stop - 1) and times[i] <= time:
+                i += ONE
+                excess += weight(weights, i) * (values[i] - anchor)
+                mass += weight(weights, i)
+            leave, following = float(signs[i]), int(np.intp(i)) + 1
+            level = settle(anchor, (excess + lam2 * (leave - entry)) / mass, level, entry, lam2)
+            fill(levels, start, following, level)
+            start, entry = following, leave

@@ -17,7 +17,7 @@ ROUNDING = 1e-12
 
 
 @kernel
-def weight(weights: Floats | None, i: int) -> float:
+def weight(weights: Floats | None, i: int | np.uintp) -> float:
     """The weight of point `i`. Unit weights compile to a constant."""
     if weights is None:
         return 1.0

@@ -11,6 +11,7 @@ KINDS = {
     "ramp": lambda rng, n: np.linspace(0, rng.normal(), n),
     "sine": lambda rng, n: np.sin(np.linspace(0, rng.uniform(3, 30), n)),
     "rounded sine": lambda rng, n: np.round(40 * np.sin(np.linspace(0, 9, n))),
+    "noisy ramp": lambda rng, n: np.linspace(0, rng.normal(0, 30), n) + rng.normal(size=n),
     "smooth, then noisy": lambda rng, n: np.linspace(0, 5, n) + (np.arange(n) > n / 2) * rng.normal(size=n),
 }
 

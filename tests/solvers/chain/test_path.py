@@ -6,6 +6,7 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 from solvers import fused_lasso, fusion_path
+from solvers.chain.read_off import BLOCK
 from tests.solvers.chain.signals import KINDS, is_optimal, problem
 
 NAN, INF = np.nan, np.inf
@@ -77,6 +78,28 @@ def test_two_threads_read_the_same_fit_as_one(kind, monkeypatch):
         with monkeypatch.context() as patch:
             patch.setattr("solvers.chain.read_off.TWO_THREADS_FROM", 1)
             assert_array_equal([path.at(0, lam2).beta for lam2 in penalties], alone)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_fit_of_many_blocks(kind, monkeypatch):
+    # The second thread's blocks start elsewhere, so a group is read now in a block and now on its own.
+    for seed in range(8):
+        y, options = problem(kind, seed, 7 * BLOCK + seed)
+        path = fusion_path(y, **options)
+        times = np.quantile(path.events.lam2, [0, 0.02, 0.3, 0.7, 0.87, 0.99], method="lower")
+        for lam2 in np.r_[times, np.nextafter(times, 0), 1e-7]:
+            beta = path.at(0, lam2).beta
+            assert is_optimal(beta, y, lam2, **options), (seed, lam2)
+            with monkeypatch.context() as patch:
+                patch.setattr("solvers.chain.read_off.TWO_THREADS_FROM", 1)
+                assert_array_equal(path.at(0, lam2).beta, beta)
+
+
+def test_groups_that_have_all_but_met_count_as_one():
+    y, _ = problem("counts", 0, 4 * BLOCK)
+    path = fusion_path(y)
+    for lam2 in (0.25, 0.5, 1):
+        assert path.at(0, np.nextafter(lam2, 0)).n_groups == path.at(0, lam2).n_groups
 
 
 def test_what_a_path_shows():
