@@ -34,7 +34,11 @@ def fusion_path(
     y = checks.real_array("y", y)
     if y.ndim != 1:
         raise ValueError(f"y must have 1 axis for a fusion path, not {y.ndim}")
-    chain = Chain.checked(y, weights, breaks)
+    return chain_path(Chain.checked(y, weights, breaks))
+
+
+def chain_path(chain: Chain) -> "FusionPath":
+    """The path of a signal that has been checked."""
     signs = np.zeros(chain.values.size, np.int8)
     left, right = chain.values[:-1], chain.values[1:]
     np.subtract(right > left, right < left, out=signs[:-1], dtype=np.int8)

@@ -1,34 +1,23 @@
 """The safe way along a chain: the taut string, in linear time on any data.
 
-The running sum of w·β is the shortest path through a tube of radius λ2 around the running sum of w·y.
-From the path's last known corner, two hulls are kept: the *ceiling*, convex, which is the shortest way to the
-top of the tube at the newest point, and the *floor*, concave, to its bottom. Where they cross, the first
-piece of one is final. A point enters each hull once and leaves it once.
+The running sum of w·β is the shortest path through a tube of radius λ2 around the running sum of w·y. Say its
+last known corner is on the tube's ceiling. From there, the *hull* is the shortest way to the ceiling at the
+newest point, and the *floor* is the least slope that clears the tube's bottom so far.
+
+If the bottom rises above the hull's first piece, that piece is final. If the ceiling drops below the floor,
+the string *turns*: its next corner is on the bottom, so the tube is mirrored and the hull is built again from
+there. The corner after that lies beyond all the points read so far, so none enters a hull more than twice.
 """
 
 import numpy as np
 
 from solvers.arrays import Floats
+from solvers.chain.screen import screen
 from solvers.chain.segment import fill, settle, totals, weight
 from solvers.jit import kernel
 
-# The columns of a hull: a piece's height and width in the running sums, and the index after its last point.
+# The columns of the hull: a piece's height and width in the running sums, and the index after its last point.
 RISE, RUN, STOP = range(3)
-
-
-@kernel(inline="always")
-def _extend(hull: Floats, head: int, tail: int, rise: float, run: float, stop: int, bend: float) -> int:
-    """Append a piece to ``hull[head:tail]``, pooling those that bend the wrong way. Returns the new tail."""
-    while tail > head:
-        top = np.uintp(tail - 1)
-        if bend * (rise * hull[top, RUN] - hull[top, RISE] * run) > 0:
-            break
-        rise += hull[top, RISE]
-        run += hull[top, RUN]
-        tail -= 1
-    top = np.uintp(tail)
-    hull[top, RISE], hull[top, RUN], hull[top, STOP] = rise, run, stop
-    return tail + 1
 
 
 @kernel
@@ -59,53 +48,71 @@ def taut_string(
     values: Floats, weights: Floats | None, lam2: float, start: int, stop: int, entry: float, levels: Floats
 ) -> None:
     """Fit ``values[start:stop]``, the rest of a chain that is entered by a jump of sign `entry`."""
-    ceiling, floor = np.empty((stop - start, 3)), np.empty((stop - start, 3))
-    ceiling_head = ceiling_tail = floor_head = floor_tail = 0
+    hull = np.empty((stop - start, 3))
+    head = tail = 0
+    side = entry if entry != 0 else 1.0  # -1 while the tube is mirrored
     centre = values[start]
     level = levels[start - 1] if entry != 0 else 0.0
-    up, down = lam2 * (1.0 - entry), lam2 * (-1.0 - entry)
-    i = explored = start
+    lift = lam2 * (1.0 - abs(entry))  # from the last corner up to the ceiling
+    height = width = 0.0  # of the whole hull
+    floor, floor_stop = -np.inf, start
+    fused = np.zeros(stop - start, np.int8)
+    i = frontier = explored = screened = origin = start
     while i < stop:
-        if i == stop - 1:  # the tube closes
-            up, down = up - lam2, down + lam2
         run = weight(weights, i)
         rise = run * (values[np.uintp(i)] - centre)
-        ceiling_tail = _extend(ceiling, ceiling_head, ceiling_tail, rise + up, run, i + 1, 1.0)
-        floor_tail = _extend(floor, floor_head, floor_tail, rise + down, run, i + 1, -1.0)
-        up = down = 0.0
+        if weights is None:
+            if i >= screened:
+                screened = screen(values, lam2, origin, i, stop, fused)
+            # The string cannot bend at a fused edge, so the hull need not hear of it.
+            while fused[np.uintp(i - origin)]:
+                i += 1
+                rise, run = rise + (values[np.uintp(i)] - centre), run + 1
+        rise = side * rise + lift
+        lift, depth = 0.0, 2 * lam2
         i += 1
-        while True:
-            above, below = np.uintp(ceiling_head), np.uintp(floor_head)
-            crossed = ceiling[above, RISE] * floor[below, RUN] < floor[below, RISE] * ceiling[above, RUN]
-            ceiling_stop, floor_stop = int(ceiling[above, STOP]), int(floor[below, STOP])
-            if not crossed or ceiling_stop == floor_stop:
+        if i == stop:  # the tube closes
+            rise, depth = rise - lam2, 0.0
+        height, width = height + rise, width + run
+        while tail > head:  # pool the pieces that bend the wrong way
+            top = np.uintp(tail - 1)
+            if rise * hull[top, RUN] > hull[top, RISE] * run:
                 break
-            # The shorter first piece is final, and the longer one now starts where that ends.
-            if ceiling_stop < floor_stop:
-                end, leave = ceiling_stop, 1.0
-                floor[below, RISE] -= ceiling[above, RISE]
-                floor[below, RUN] -= ceiling[above, RUN]
-                ceiling_head += 1
+            rise, run, tail = rise + hull[top, RISE], run + hull[top, RUN], tail - 1
+        top = np.uintp(tail)
+        hull[top, RISE], hull[top, RUN], hull[top, STOP] = rise, run, i
+        tail += 1
+        if i < frontier:  # read before the last turn, so nothing becomes final here
+            continue
+        while True:
+            first = np.uintp(head)
+            turns = height < floor * width and floor_stop > start
+            if turns:
+                end, side = floor_stop, -side
+            elif (height - depth) * hull[first, RUN] > hull[first, RISE] * width and tail - head > 1:
+                end = int(hull[first, STOP])
+                height, width, head = height - hull[first, RISE], width - hull[first, RUN], head + 1
             else:
-                end, leave = floor_stop, -1.0
-                ceiling[above, RISE] -= floor[below, RISE]
-                ceiling[above, RUN] -= floor[below, RUN]
-                floor_head += 1
-            # The hulls decide where a segment ends. Its value is summed afresh, free of their rounding.
+                slope = (height - depth) / width
+                floor_stop = i if slope >= floor else floor_stop
+                floor = max(floor, slope)
+                break
+            # The hull decides where a segment ends. Its value is summed afresh, free of the hull's rounding.
             excess, mass = totals(values, weights, start, end)
-            shift = (excess + lam2 * (leave - entry)) / mass
+            shift = (excess + lam2 * (side - entry)) / mass
             level = settle(values[np.uintp(start)], shift, level, entry, lam2)
             fill(levels, start, end, level)
-            start, entry = end, leave
+            start, entry, floor = end, side, -np.inf
             if shift == 0 and start >= explored:
                 resume, explored = _coast(values, weights, lam2, start, stop, entry, level)
                 if resume > i:
                     for j in range(start, resume):
                         levels[np.uintp(j)] = values[np.uintp(j)]
-                    level = centre = values[resume - 1]
-                    up, down = lam2 * (1.0 - entry), lam2 * (-1.0 - entry)
-                    ceiling_head = ceiling_tail = floor_head = floor_tail = 0
-                    i = start = resume
-                    break
+                    start, level = resume, values[resume - 1]
+            if turns or start > i:
+                frontier, i, centre = i, start, values[start]
+                head = tail = 0
+                height = width = 0.0
+                break
     excess, mass = totals(values, weights, start, stop)
     fill(levels, start, stop, settle(values[start], (excess - lam2 * entry) / mass, level, entry, lam2))

@@ -25,8 +25,9 @@ def cases():
     rng = np.random.default_rng(0)
     x = np.linspace(0, 1, N)
     steps = np.repeat(rng.normal(0, 2, N // 1000), 1000) + rng.normal(size=N)
-    yield "noisy steps", steps, (0.1, 1, 10, 100), False
+    yield "noisy steps", steps, (0.1, 0.3, 1, 10, 100), False
     yield "noisy ramp", 100 * x + rng.normal(size=N), (10, 1000), False
+    yield "random walk", rng.normal(size=N).cumsum(), (1, 10_000), False
     yield "ramp", x, (0.01, 100), True
     yield "sine", np.sin(20 * x), (1,), True
 
