@@ -13,7 +13,8 @@ from solvers.jit import kernel
 # From this many points, a second thread saves more than it costs to start.
 TWO_THREADS_FROM = 300_000
 
-BLOCK = 512
+# Small enough that the processor fetches the next block while it works on this one.
+BLOCK = 128
 
 # With this many of a block's edges fused, its groups are long enough to be read one by one.
 _MOSTLY_FUSED = BLOCK * 7 // 8
@@ -32,7 +33,8 @@ def read_off(chain: Chain, times: Floats, signs: Ints, lam2: float) -> Floats:
 
     seam = size
     if size >= TWO_THREADS_FROM:
-        unfused = times[size // 2 : 3 * size // 4] > lam2
+        # If no group ends near the middle, they are long, and two threads would only wait for memory.
+        unfused = times[size // 2 : size // 2 + BLOCK] > lam2
         if unfused.any():
             seam = size // 2 + int(unfused.argmax()) + 1
     if seam == size:
