@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import panel as pn
+from bokeh.settings import settings
 from panel.io.resources import LOCAL_DIST
 
 from explorer.live import url
@@ -143,6 +144,8 @@ class Explorer:
 def serve_visitor() -> None:
     """Fill the current session's document."""
     document: Any = pn.state.curdoc
+    pn.extension()  # Naming none keeps the scripts of Panel's extensions out of the page.
+    settings.perform_document_validation = False  # It takes an eighth of the time to build a page.
     # Panel sets this as it writes the page. Without it, a process that gets only the socket links to a CDN.
     document.template_variables["dist_url"] = LOCAL_DIST
     arguments = pn.state.session_args.items()

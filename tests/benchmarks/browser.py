@@ -33,7 +33,7 @@ def bare_tab(browser, server, address):
 def median_moves(ours, bare, slider, source):
     """The two pages take turns. Each position is new, so no fit comes from the cache."""
     rng, times = np.random.default_rng(0), {ours: [], bare: []}
-    start = ours.page.evaluate(f"models().find((m) => m.css_classes?.includes('{slider}-slider')).value")
+    start = ours.page.evaluate("(name) => sliderOf(name).value", slider)
     start = max(start - MOVES * STEP // 2, 2) + 1
     for position in range(start, start + MOVES * STEP, STEP):
         for visitor, taken in times.items():

@@ -11,9 +11,11 @@ const fired = (signal) => new Promise((resolve) => {
   signal.connect(slot)
 })
 
+window.sliderOf = (name) => models().find((model) => model.css_classes?.includes(`${name}-slider`))
+
 // From moving a slider to `position` until `source` has new data and that is on the screen.
 window.timeMove = async (slider, source, position) => {
-  const handle = models().find((model) => model.css_classes?.includes(`${slider}-slider`))
+  const handle = sliderOf(slider)
   const view = Bokeh.index.get_one(named("fit-plot")), changed = fired(named(source).properties.data.change)
   const began = performance.now()
   handle.value = position

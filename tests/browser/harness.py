@@ -105,8 +105,10 @@ class Visitor:
         return self
 
     def frames(self, count=3):
+        """Also outwaits the pictures that follow a frame behind the fit (plots/later.js)."""
         for _ in range(count):
             self.page.evaluate("new Promise(requestAnimationFrame)")
+        self.page.evaluate("new Promise((resolve) => setTimeout(resolve, 30))")
 
     def model(self, name, expression="m"):
         """Evaluates `expression` on the Bokeh model `m` of that name."""

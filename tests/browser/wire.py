@@ -45,6 +45,7 @@ class WireVisitor:
             request_timeout=PATIENCE,
         )
         self._socket = await websocket_connect(socket, subprotocols=["bokeh", token], max_message_size=2**28)
+        self._socket.protocol.set_nodelay(True)  # as browsers do
         await self._receive()
         self._send("PULL-DOC-REQ", {})
         self._listening = asyncio.create_task(self._listen())

@@ -103,6 +103,25 @@ def test_an_image_ends_on_the_last_of_many_requests_for_the_latest_data():
     assert state.summary.objective == pytest.approx(exact.objective, rel=1e-6)
 
 
+def test_a_move_between_cached_fits_is_previewed_from_them():
+    state = opened("image", "example=blocks&size=64&lam1=0")
+    assert state.loop.settle(300)
+    low, high = sorted(state.points)[5:7]
+    frames = []
+    state.param.watch(lambda event: frames.append(event.new.columns), "shown")
+    state.lam2 = 0.6 * low + 0.4 * high
+    assert state.loop.settle(300)
+    below, exact, above = (
+        solvers.fused_lasso(state.scene.picture.y, 0, lam2).beta for lam2 in (low, state.lam2, high)
+    )
+    first, last = frames[0], frames[-1]
+    assert (first["preview"], last["preview"], first["lam2"]) == ([True], [False], [state.lam2])
+    np.testing.assert_allclose(first["image"][0], 0.6 * below + 0.4 * above, atol=5e-3)
+    np.testing.assert_allclose(last["image"][0], exact, atol=5e-3)
+    errors = [np.linalg.norm(guess - exact) for guess in (first["image"][0], below, above)]
+    assert errors[0] < min(errors[1:]) / 2
+
+
 def test_leaving_a_page_ends_its_work():
     explorer = Explorer({"page": "image", "seed": "91"})
     left = explorer.view.state

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from explorer.pages.image.between import Between
 from explorer.pages.image.result import Result
 from explorer.pages.image.scene import ImageScene
 from explorer.pages.image.solve import Request, Solve, solve_until
@@ -41,6 +42,15 @@ def sample(scene: ImageScene, solve: Solve, window: Window, layer: int, refit: b
     images = _fitted(solve.request.data(scene), solve, refit)
     cut = {name: _cut(scene, planes, window, layer) for name, planes in images.items()}
     return _stamped(window.columns(**cut), solve.request, solve.preview)
+
+
+def blend(scene: ImageScene, between: Between, window: Window, layer: int) -> Pixels:
+    below, above = (
+        _cut(scene, (fit.beta for fit in solve.fits), window, layer)
+        for solve in (between.below, between.above)
+    )
+    image = [low + between.share * (high - low) for low, high in zip(below, above, strict=True)]
+    return _stamped(window.columns(image=image), between.request, preview=True)
 
 
 def glimpses(

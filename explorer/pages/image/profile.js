@@ -1,7 +1,8 @@
+import {afterPaint} from "../../plots/later.js"
 import {channelMean, sameFrame} from "../../plots/pixels.js"
 
 // Shows one row of the input, the truth and the fit. The row is the pointer's, or else stays as it was.
-export default ({seen, fit, profile, guides, label}, event) => {
+function drawRow({seen, fit, profile, guides, label}, event) {
   if (!sameFrame(seen.data, fit.data)) return
   const {x: [left], y: [top], dh: [height], image: [beta]} = fit.data
   const [rows, columns] = beta.shape, stride = height / rows
@@ -19,3 +20,7 @@ export default ({seen, fit, profile, guides, label}, event) => {
   for (const guide of guides) guide.location = row + stride / 2
   label.text = `row ${row}${seen.data.image.length > 1 ? ", mean of the channels" : ""}`
 }
+
+export default (models, event) => event.event_name === "mousemove"
+  ? drawRow(models, event)
+  : afterPaint(models.profile, () => drawRow(models, event))

@@ -10,6 +10,7 @@ from explorer.pages.image.scene import ImageScene
 from explorer.pages.image.solve import PathPoint, Request, Solve, path_point, solve_heavy, solve_light
 
 PREVIEW_SECONDS = 0.015
+DRAG_SECONDS = 0.08  # A slider that rests for less than this is still being dragged.
 _UPDATE_SECONDS = 0.4
 _SWEEP_POINTS = 12
 _IDLE_SECONDS = 0.4
@@ -24,15 +25,20 @@ class Settler:
         self._found: dict[Request, PathPoint] = {}
         self._unfinished: Solve | None = None
 
-    def settle(self, ticket: Ticket, request: Request) -> None:
+    def settle(self, ticket: Ticket, request: Request, shown: bool) -> None:
+        """`shown` says that the page has a preview already."""
         heavy = request.heavy(self._scene)
-        solve = self._whole(ticket, request) if heavy else self._progressively(ticket, request)
+        if shown:
+            ticket.rest(DRAG_SECONDS)
+            if ticket.superseded:
+                return
+        solve = self._whole(ticket, request) if heavy else self._progressively(ticket, request, shown)
         if solve is not None and not solve.preview:
             self._record(ticket, request, path_point(self._scene, self._cache, solve))
             if not heavy and request.lam2 == request.lam3:
                 self._sweep(ticket, request)
 
-    def _progressively(self, ticket: Ticket, request: Request) -> Solve:
+    def _progressively(self, ticket: Ticket, request: Request, shown: bool) -> Solve:
         """Publish a preview at once, better ones as they come, and then the certified fit."""
         scene, cache = self._scene, self._cache
 
@@ -43,7 +49,11 @@ class Settler:
         earlier = (
             self._unfinished if self._unfinished and self._unfinished.request.layer == request.layer else None
         )
-        solve = solve_light(scene, cache, request, lambda seconds: seconds > PREVIEW_SECONDS, earlier)
+
+        def first(seconds: float) -> bool:
+            return (ticket.superseded or seconds > _UPDATE_SECONDS) if shown else seconds > PREVIEW_SECONDS
+
+        solve = solve_light(scene, cache, request, first, earlier)
         ticket.publish(solve=solve, failure="")
         while solve.preview and not ticket.superseded:
             solve = solve_light(scene, cache, request, enough, solve)

@@ -135,11 +135,14 @@ def path_point(scene: ImageScene, cache: Cache, solve: Solve) -> PathPoint:
     return cache.fetch((scene.key, "point", solve.request), measure)
 
 
-def _nearest(scene: ImageScene, cache: Cache, request: Request) -> Solve | None:
+def cached_requests(scene: ImageScene, cache: Cache, layer: int | None) -> list[Request]:
     keys = cache.keys()
-    others = [
-        key for key in keys if key[:2] == (scene.key, "fit") and key[2].layer == request.layer and key[2].lam2
-    ]
+    return [key[2] for key in keys if key[:2] == (scene.key, "fit") and key[2].layer == layer]
+
+
+def _nearest(scene: ImageScene, cache: Cache, request: Request) -> Solve | None:
+    others = [other for other in cached_requests(scene, cache, request.layer) if other.lam2]
     if not others or request.lam2 == 0:
         return None
-    return cache.get(min(others, key=lambda key: abs(math.log(key[2].lam2) - math.log(request.lam2))))
+    nearest = min(others, key=lambda other: abs(math.log(other.lam2) - math.log(request.lam2)))
+    return cache.get((scene.key, "fit", nearest))

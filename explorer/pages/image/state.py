@@ -18,11 +18,12 @@ from explorer.live.state import Export
 from explorer.pages.choosing.state import CHOOSING_FIELDS, ChoosingState
 from explorer.pages.cycle.frames import Subject
 from explorer.pages.cycle.state import CYCLE_FIELDS
+from explorer.pages.image.between import Between
 from explorer.pages.image.exports import image_exports
-from explorer.pages.image.frames import backdrop, glimpses, sample
+from explorer.pages.image.frames import backdrop, blend, glimpses, sample
 from explorer.pages.image.result import finish
 from explorer.pages.image.scene import ImageScene
-from explorer.pages.image.settling import Settler
+from explorer.pages.image.settling import DRAG_SECONDS, Settler
 from explorer.pages.image.solve import Request
 from explorer.pages.image.subject import image_subject
 from explorer.pages.image.window import WHOLE_SIDE, Window
@@ -192,14 +193,18 @@ class ImageState(ChoosingState):
         if not self.fitting:
             return
         request = self.request
+        self._frame()
         if request != self._asked:
             self._asked = request
             self.note("cancelled")
             if self.choice is not None and self.lam2 != self.choice.lam2:
                 self.note("choice")
             self._settler = self._settler or Settler(self.scene, self.cache)
-            self._solving.submit(partial(self._settler.settle, request=request))
-        self._frame()
+            self._solving.submit(partial(self._settler.settle, request=request, shown=bool(self._between())))
+
+    def _between(self) -> Between | None:
+        """Cached fits that can stand in for the one asked for. Refitted values do not lie between theirs."""
+        return None if self.refit or self._solved() else Between.find(self.scene, self.cache, self.request)
 
     def _frame(self, *_: Any) -> None:
         """Cut what the screen shows out of the solve, or solve just that much while the rest waits."""
@@ -207,8 +212,8 @@ class ImageState(ChoosingState):
             return
         scene, solve, request, layer, pinned = self.scene, self.solve, self.request, self.slice, self.pinned
         window, refit = Window.onto(scene.shape, self.zoom), self.refit
-        glimpse = request.heavy(scene) and not self._solved()
-        wanted = (window, layer, pinned, refit, request if glimpse else solve)
+        glimpse, between = request.heavy(scene) and not self._solved(), self._between()
+        wanted = (window, layer, pinned, refit, request if glimpse or between else solve)
         if wanted == self._framed:
             return
         self._framed, behind = wanted, self.backdrop
@@ -216,7 +221,9 @@ class ImageState(ChoosingState):
         def job(ticket: Ticket) -> None:
             if behind is None or behind.key != (window, layer, pinned):
                 ticket.publish(backdrop=backdrop(scene, window, layer, pinned))
-            if glimpse:
+            if between:
+                ticket.publish(shown=blend(scene, between, window, layer))
+            elif glimpse:
                 for shown in glimpses(scene, request, window, layer, refit, ticket.stop):
                     ticket.publish(shown=shown)
             elif solve is not None:
@@ -229,9 +236,11 @@ class ImageState(ChoosingState):
             return
         scene, solve, lam1, refit = self.scene, self.solve, self.lam1, self.refit
 
+        dragged = solve.preview or (self.result is not None and self.result.solve is solve)
+
         def job(ticket: Ticket) -> None:
-            if solve.preview:  # During a drag the processor is better spent on the next picture.
-                ticket.rest(0.15)
+            if dragged:  # The processor is better spent on the next picture.
+                ticket.rest(DRAG_SECONDS)
             if not ticket.superseded:
                 result = finish(scene, solve, lam1, refit)
                 ticket.publish(result=result, summary=result.summary)

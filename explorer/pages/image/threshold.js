@@ -1,4 +1,5 @@
 import {softThreshold} from "../../plots/formulas.js"
+import {afterPaint} from "../../plots/later.js"
 import {BLANK, imageLike, sameFrame, show} from "../../plots/pixels.js"
 
 // The server sends the fit at λ1 = 0, a row for each channel; this applies λ1 and takes the residual.
@@ -13,14 +14,16 @@ export default ({solved, seen, fit, colour, levels, residual, lam1}) => {
     return beta
   })
   show(planes, solved.data, fit, colour, levels)
-  if (!sameFrame(solved.data, seen.data)) {
-    residual.data = BLANK
-    return
-  }
-  const left = imageLike(bases[0]), share = 1 / planes.length
+  afterPaint(residual, () => {
+    residual.data = sameFrame(fit.data, seen.data) ? {...fit.data, image: [leftOver(seen.data.image, planes)]} : BLANK
+  })
+}
+
+function leftOver(data, planes) {
+  const left = imageLike(planes[0]), share = 1 / planes.length
   planes.forEach((beta, channel) => {
-    const y = seen.data.image[channel]
+    const y = data[channel]
     for (let i = 0; i < y.length; i++) left[i] += share * (y[i] - beta[i])
   })
-  residual.data = {...fit.data, image: [left]}
+  return left
 }
