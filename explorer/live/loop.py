@@ -8,6 +8,8 @@ from typing import Any
 
 from bokeh.document import Document
 
+from explorer.live import turnstile
+
 
 class Loop:
     """Runs callbacks on the event loop, under the document's lock, each at most once a turn.
@@ -36,6 +38,13 @@ class Loop:
             self._waiting[callback] = None
             self._wake()
             self._changed.notify_all()
+
+    def call_later(self, seconds: float, callback: Callable[[], Any]) -> None:
+        """`call`, after a wait. Call it on the event loop; without one there is no wait."""
+        if self._event_loop is None:
+            self.call(callback)
+        else:
+            self._event_loop.call_later(seconds, self.call, callback)
 
     def spawn(self, work: Callable[[], None]) -> None:
         """Run `work` on a thread of its own, which `settle` waits for."""
@@ -70,7 +79,7 @@ class Loop:
         if self._event_loop is not None and self._waiting and not self._woken:
             self._woken = True
             # A callback that another thread adds while the document is on hold can get lost.
-            self._event_loop.call_soon_threadsafe(self._ask_for_lock)
+            self._event_loop.call_soon_threadsafe(turnstile.join, self._ask_for_lock)
 
     def _ask_for_lock(self) -> None:
         if self._document is not None:

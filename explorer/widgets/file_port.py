@@ -5,16 +5,16 @@ from collections.abc import Callable
 from typing import Any
 
 import param
-from panel.custom import JSComponent
 
 from explorer.files.limits import MOST_BYTES
 from explorer.plots.scripts import module, stylesheet
+from explorer.widgets.component import Component
 
 _PIECE = 3 * 2**20
 _LONGEST_NAME = 120
 
 
-class FilePort(JSComponent):
+class FilePort(Component):
     """The buttons that open and download. The whole window takes a dropped file, or pasted cells."""
 
     exports = param.List([], doc="The labels of what can be downloaded.")

@@ -6,6 +6,7 @@ import panel as pn
 from bokeh.models import LayoutDOM
 
 from explorer.plots.scripts import stylesheet
+from explorer.widgets.component import Markup
 
 
 def grid(template: str, gap: Any = "8px 14px", **cells: Any) -> pn.Column:
@@ -51,7 +52,7 @@ def markup(css_class: str, **options: Any) -> pn.pane.HTML:
     """A pane for HTML that the explorer writes. Escape whatever comes from a visitor."""
     options = {"margin": 0, "sizing_mode": "stretch_width", **options}
     look = [stylesheet("widgets/markup.css")]
-    return pn.pane.HTML("", css_classes=[css_class], stylesheets=look, disable_math=True, **options)
+    return Markup("", css_classes=[css_class], stylesheets=look, disable_math=True, **options)
 
 
 def row(*cells: Any) -> pn.Column:

@@ -1,12 +1,12 @@
 """The bar across the top: the pages' tabs, and the keeper of the address bar."""
 
 import param
-from panel.custom import JSComponent
 
 from explorer.plots.scripts import module, stylesheet
+from explorer.widgets.component import Component
 
 
-class Masthead(JSComponent):
+class Masthead(Component):
     """Sends ``{"page": id}`` for a clicked tab, and ``{"query": text}`` when the browser goes back."""
 
     pages = param.Dict({}, doc="Titles by page id.")

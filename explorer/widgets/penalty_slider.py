@@ -3,6 +3,7 @@
 import panel as pn
 from bokeh.models import CustomJS, NumericInput, PrintfTickFormatter, Row, Slider
 
+from explorer.live.crowd import Throttle
 from explorer.live.scale import STEPS, Scale
 from explorer.pages.view import View
 from explorer.plots import theme
@@ -18,6 +19,8 @@ class PenaltySlider:
 
     def __init__(self, view: View, name: str, title: str, colour: str) -> None:
         self._state, self._name = view.state, name
+        self._throttle = Throttle(view.state.loop, self._enter)
+        view.on_close(self._throttle.cancel)
         look = [stylesheet("widgets/penalty_slider.css")]
         self.box = NumericInput(
             value=getattr(view.state, name),
@@ -66,11 +69,15 @@ class PenaltySlider:
 
     def _typed(self, _attribute: str, _old: float | None, new: float | None) -> None:
         if new != getattr(self._state, self._name):
-            self._state.enter(self._name, "" if new is None else str(new))
-            self._state.loop.call(self._draw)  # puts back the last good value after a bad one
+            self._throttle.poke()
+
+    def _enter(self) -> None:
+        self._state.enter(self._name, "" if self.box.value is None else str(self.box.value))
+        self._state.loop.call(self._draw)  # puts back the last good value after a bad one
 
     def _draw(self) -> None:
-        self.box.value = getattr(self._state, self._name)
+        if not self._throttle.pending:  # or the handle would jump back under the hand
+            self.box.value = getattr(self._state, self._name)
 
 
 def penalty_sliders(view: View, second: str = "λ₂ fusion") -> tuple[PenaltySlider, PenaltySlider]:

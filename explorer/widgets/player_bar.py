@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from typing import Any
 
 import param
-from panel.custom import JSComponent
 
 from explorer.live.player import Player
 from explorer.pages.view import View
 from explorer.plots.scripts import module, stylesheet
+from explorer.widgets.component import Component
 from explorer.widgets.table import Table
 
 
-class PlayerBar(JSComponent):
+class PlayerBar(Component):
     """Sends ``{"action": name, "amount": number}``, and is the player's clock."""
 
     position = param.Integer(0)
@@ -25,6 +25,7 @@ class PlayerBar(JSComponent):
     phase = param.String("")
     arrows = param.Boolean(True, doc="Whether the arrow keys step, as the comma and the full stop do.")
 
+    from_browser = ("speed",)
     _esm = module("widgets/player_bar.js")
     _stylesheets = [stylesheet("widgets/player_bar.css")]  # noqa: RUF012
 

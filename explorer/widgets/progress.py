@@ -1,12 +1,12 @@
 """How far long work has come, with a button that cancels it."""
 
 import param
-from panel.custom import JSComponent
 
 from explorer.plots.scripts import module, stylesheet
+from explorer.widgets.component import Component
 
 
-class Progress(JSComponent):
+class Progress(Component):
     """Hidden while `label` is empty. It sends a message when Cancel is clicked."""
 
     label = param.String("")

@@ -3,14 +3,14 @@
 from typing import Any
 
 import param
-from panel.custom import JSComponent
 
 from explorer.pages.view import View
 from explorer.plots import theme
 from explorer.plots.scripts import module, stylesheet
+from explorer.widgets.component import Component
 
 
-class RangeInput(JSComponent):
+class RangeInput(Component):
     """Sends each value that the visitor chooses."""
 
     label = param.String("")

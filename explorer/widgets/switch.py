@@ -5,13 +5,13 @@ from functools import partial
 from typing import Any
 
 import param
-from panel.custom import JSComponent
 
 from explorer.pages.view import View
 from explorer.plots.scripts import module, stylesheet
+from explorer.widgets.component import Component
 
 
-class Buttons(JSComponent):
+class Buttons(Component):
     """Sends the index of a clicked button."""
 
     label = param.String("")

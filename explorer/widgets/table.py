@@ -4,12 +4,12 @@ from collections.abc import Callable
 from typing import Any
 
 import param
-from panel.custom import JSComponent
 
 from explorer.plots.scripts import module, stylesheet
+from explorer.widgets.component import Component
 
 
-class Table(JSComponent):
+class Table(Component):
     """Shows `rows` with row `current` marked and in view. Rows after it are dimmed."""
 
     caption = param.String("")

@@ -5,11 +5,11 @@ from typing import Any
 
 import panel as pn
 import param
-from panel.custom import JSComponent
 
 from explorer.live.intake import Intake, Reading
 from explorer.pages.view import View
 from explorer.plots.scripts import module, stylesheet
+from explorer.widgets.component import Component
 from explorer.widgets.switch import buttons
 
 _FIRST_COLUMNS, _LAST_COLUMNS = 30, 10
@@ -24,7 +24,7 @@ _SETTINGS = {
 }
 
 
-class TablePreview(JSComponent):
+class TablePreview(Component):
     """Everything in `content` is shown as text."""
 
     content = param.Dict({})

@@ -1,5 +1,6 @@
 """The built wheel, served by its own command from another folder."""
 
+import os
 import subprocess
 import sys
 
@@ -8,13 +9,18 @@ from playwright.sync_api import expect
 from tests.browser.harness import ROOT, Visitor, serve
 
 
-def test_the_wheel_serves_from_anywhere_and_compiles_only_once(browser, tmp_path):
+def test_the_wheel_serves_from_a_read_only_install_and_compiles_only_once(browser, tmp_path):
     site, cache = tmp_path / "site", tmp_path / "cache"
     install = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-build-isolation"]
     subprocess.run([*install, f"--target={site}", ROOT], check=True)
     assert not (site / "assets").exists()
-    command = [sys.executable, site / "bin" / "pathwise", "--no-browser"]
-    env = {"PYTHONPATH": str(site), "NUMBA_CACHE_DIR": str(cache)}
+    installed = set(site.rglob("*"))
+    for path in site, *installed:
+        path.chmod(path.stat().st_mode & ~0o222)
+    # Without its capabilities, root is held to a file's permissions like anyone else.
+    humble = ["setpriv", "--bounding-set=-all", "--inh-caps=-all"] if os.geteuid() == 0 else []
+    command = [*humble, sys.executable, site / "bin" / "pathwise", "--no-browser"]
+    env = {"PYTHONPATH": str(site), "NUMBA_CACHE_DIR": "", "HOME": str(cache), "XDG_CACHE_HOME": str(cache)}
 
     with serve(command, cwd=tmp_path, env=env) as server:
         visitor = Visitor(browser, server)
@@ -33,3 +39,4 @@ def test_the_wheel_serves_from_anywhere_and_compiles_only_once(browser, tmp_path
         assert "Compiling" not in server.log()
         visitor.context.close()
     assert {path: path.stat().st_mtime_ns for path in cache.rglob("*.nbc")} == compiled
+    assert set(site.rglob("*")) == installed

@@ -6,7 +6,6 @@ from typing import Any
 
 import panel as pn
 import param
-from panel.custom import JSComponent
 
 from explorer.live import url
 from explorer.live.compiling import MESSAGE
@@ -16,12 +15,13 @@ from explorer.pages.view import View
 from explorer.plots import theme
 from explorer.plots.scripts import module, stylesheet
 from explorer.widgets import layout
+from explorer.widgets.component import Component
 from explorer.widgets.readouts import notes
 
 _TYPE_PX, _PRESENTED_TYPE_PX = 16, 21
 
 
-class LessonNav(JSComponent):
+class LessonNav(Component):
     """Sends ``{"open": id}`` or ``{"present": flag}``."""
 
     titles = param.Dict({})

@@ -1,0 +1,56 @@
+"""Thins out the moves of a slider when many visitors are dragging at once."""
+
+import time
+from collections import deque
+from collections.abc import Callable
+
+from explorer.live.loop import Loop
+
+_RECENT_SECONDS = 0.5
+_SECONDS_A_RIVAL = 0.1
+_REST_SECONDS = 0.09
+
+_moves: deque[tuple[float, int]] = deque()
+"""When a slider last moved, and on which `Loop`. Only the event loop touches it."""
+
+
+def _rivals(loop: Loop, now: float) -> int:
+    _moves.append((now, id(loop)))
+    while _moves[0][0] < now - _RECENT_SECONDS:
+        _moves.popleft()
+    return len({mover for _, mover in _moves}) - 1
+
+
+class Throttle:
+    """Calls `act` for every `poke` of a lone visitor.
+
+    In a crowd it waits until the hand rests, or for a time that grows with the crowd. So the server's
+    work stays bounded, and goes to the values on which people stop.
+    """
+
+    def __init__(self, loop: Loop, act: Callable[[], None]) -> None:
+        self._loop, self._act = loop, act
+        self._due = self._latest = 0.0
+        self.pending = False
+
+    def poke(self) -> None:
+        now = time.monotonic()
+        patience = _rivals(self._loop, now) * _SECONDS_A_RIVAL
+        if not self.pending:
+            self._latest = now + patience
+        self._due = min(now + _REST_SECONDS, self._latest)
+        if not self.pending:
+            self.pending = True
+            self._check()
+
+    def cancel(self) -> None:
+        self.pending = False
+
+    def _check(self) -> None:
+        if not self.pending:
+            return
+        if (wait := self._due - time.monotonic()) > 0:
+            self._loop.call_later(wait, self._check)
+        else:
+            self.pending = False
+            self._act()

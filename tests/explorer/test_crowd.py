@@ -1,0 +1,62 @@
+"""Sharing one event loop among many visitors."""
+
+import asyncio
+from types import SimpleNamespace
+
+import pytest
+
+from explorer.live import crowd, turnstile
+from explorer.live.loop import Loop
+from tests.browser.wire import run
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    clock = SimpleNamespace(now=0.0, monotonic=lambda: clock.now)
+    monkeypatch.setattr(crowd, "time", clock)
+    monkeypatch.setattr(crowd, "_moves", crowd.deque())
+    return clock
+
+
+def drag(clock, visitors, moves):
+    """Every visitor moves 50 times a second, and then rests. For each, the moves that were acted on."""
+    loops, acted, move = [Loop() for _ in range(visitors)], [[] for _ in range(visitors)], 0
+    throttles = [
+        crowd.Throttle(loop, lambda own=own: own.append(move)) for loop, own in zip(loops, acted, strict=True)
+    ]
+    for tick in range(moves + 5):
+        move = min(tick, moves - 1)
+        for loop, throttle in zip(loops, throttles, strict=True):
+            if tick < moves:
+                throttle.poke()
+            loop.settle(0)
+        clock.now += 0.02
+    return acted
+
+
+def test_a_lone_visitor_is_followed_move_by_move(clock):
+    assert drag(clock, 1, 50) == [list(range(50))]
+
+
+@pytest.mark.parametrize("visitors", [2, 5, 30])
+def test_a_crowd_costs_no_more_as_it_grows_and_everyone_ends_on_their_last_move(clock, visitors):
+    acted = drag(clock, visitors, 200)
+    assert [own[-1] for own in acted] == [199] * visitors
+    assert 20 <= sum(len(own) - 1 for own in acted) <= 80  # of up to 6,000 moves in four seconds
+
+
+def test_turns_come_in_order_with_the_event_loop_free_between_them():
+    async def queue_up():
+        order, done = [], asyncio.Event()
+
+        def turn(name):
+            order.append(name)
+            asyncio.get_running_loop().call_soon(order.append, "free")
+
+        for name in "abc":
+            turnstile.join(lambda name=name: turn(name))
+        turnstile.join(done.set)
+        await done.wait()
+        return order
+
+    assert run(queue_up()) == ["a", "free", "b", "free", "c", "free"]
