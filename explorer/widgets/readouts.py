@@ -128,14 +128,13 @@ def definitions(readouts: list[Readout], stale: bool = False) -> str:
 
 
 def readout_table(view: View, rows: Callable[..., list[Readout]] = fused_readouts) -> pn.pane.HTML:
-    """``rows(summary)`` as a table. It keeps the last numbers, dimmed, while there are no certified ones."""
+    """``rows(summary)`` as a table. A preview's numbers are dimmed, and those of other data are not kept."""
     pane = markup("readouts")
     shown: list[Readout] = []
 
     def draw() -> None:
         summary = view.state.summary
-        if summary is not None:
-            shown[:] = rows(summary)
+        shown[:] = [(label, "…", hint) for label, _, hint in shown] if summary is None else rows(summary)
         pane.object = definitions(shown, stale=summary is None or summary.preview)
 
     view.show(draw, "summary")

@@ -68,7 +68,7 @@ class SignalState(ChoosingState):
         super().__init__(loop)
         self._fitting, self._surveying = self.lane(), self.lane()
         self.param.watch(self._refit, ["lam1", "lam2", "refit"])
-        self.param.watch(self._remark_on_choice, ["lam2", "choice"])
+        self.param.watch(self._remark_on_choice, ["lam2", "choice", "refit"])
         self.intake = Intake(self, SignalReader())
         self.param.watch(self._zoomed, "zoom")
 
@@ -115,11 +115,15 @@ class SignalState(ChoosingState):
             self.note("segments")
 
     def _remark_on_choice(self, *_: Any) -> None:
-        chosen = self.choice is not None and self.scene is not None and self.lam2 == self.choice.lam2
-        flat = chosen and self.lam2 >= self.scene.path.lam2_max
-        self.note(
-            "choice", "No change found: the automatic choice is one segment throughout." if flat else ""
-        )
+        remark = ""
+        if self.choice is not None and self.scene is not None and self.lam2 == self.choice.lam2:
+            if self.lam2 >= self.scene.path.lam2_max:
+                remark = "No change found: the automatic choice is one segment throughout."
+            elif self.choice.method == "bic" and not self.refit:
+                remark = (
+                    "BIC chose where the segments break. Tick Refit to undo the shrinking of their levels."
+                )
+        self.note("choice", remark)
 
     def forget(self) -> dict[str, Any]:
         return {**super().forget(), "region": None, "trace": None}
