@@ -4,14 +4,14 @@ Averaging blocks that are two pixels wide along k axes multiplies each pixel's w
 edge's by 2ᵏ⁻¹, so the coarse problem is the same problem at λ2 / 2.
 """
 
+import math
+
 import numpy as np
 
 from solvers.grid.iteration import Point
-from solvers.grid.problem import Problem, Reals, aligned_zeros, pose
+from solvers.grid.problem import Problem, Reals, aligned_empty, pose
 
 _FEWEST_PIXELS = 2**12
-_SAMPLE = 2**12
-_TAU = 0.08  # enough damping for the pixel-sized detail that the coarse solution lacks
 
 
 def is_worthwhile(problem: Problem) -> bool:
@@ -21,12 +21,7 @@ def is_worthwhile(problem: Problem) -> bool:
     """
     if problem.weights is not None or problem.y.size < _FEWEST_PIXELS:
         return False
-    skip = problem.y.size // _SAMPLE | 1
-    for axis in problem.axes:
-        stride = int(problem.strides[axis])
-        if problem.lam[axis] < 2 * np.abs(problem.y[stride::skip] - problem.y[:-stride:skip]).mean():
-            return False
-    return bool(problem.axes)
+    return bool(problem.axes) and problem.strength >= 1.4
 
 
 def coarsen(problem: Problem) -> Problem:
@@ -49,11 +44,19 @@ def coarsen(problem: Problem) -> Problem:
 
 def refine(problem: Problem, coarse: Problem, point: Point) -> Point:
     """A start for `problem` from a `point` of its coarsened form."""
-    level, flow = aligned_zeros(problem.y.shape, np.float32), problem.zero_flow(np.float32)
+    level = aligned_empty(problem.y.shape, np.float32)
     means = (point.level + coarse.centre) / coarse.unit
     level.reshape(problem.shape)[:] = _stretch(means.reshape(coarse.shape), problem, problem.axes)
+    # Enough damping for the pixel-sized detail that the coarse solution lacks.
+    tau = max(0.08, 0.27 / math.sqrt(problem.strength))
+    return Point(level, refine_flow(problem, coarse, point.flow), tau)
+
+
+def refine_flow(problem: Problem, coarse: Problem, coarse_flow: Reals) -> Reals:
+    """The flow on `problem` that carries between blocks what `coarse_flow` does."""
+    flow = problem.zero_flow(np.float32)
     for axis in coarse.axes:
-        between = point.flow[axis, coarse.pad :].reshape(coarse.shape)
+        between = coarse_flow[axis, coarse.pad :].reshape(coarse.shape)
         between = np.moveaxis(_stretch(between, problem, [a for a in problem.axes if a != axis]), axis, 0)
         fine = np.moveaxis(flow[axis, problem.pad :].reshape(problem.shape), axis, 0)
         # The edge inside a block takes the mean of those on either side, so both pixels gain alike.
@@ -61,7 +64,7 @@ def refine(problem: Problem, coarse: Problem, point: Point) -> Point:
         fine[::2] = between / 2
         fine[2::2] += between[:-1] / 2
         flow[axis, problem.pad :] *= problem.links >> axis & 1
-    return Point(level, flow, _TAU)
+    return flow
 
 
 def _stretch(values: Reals, problem: Problem, axes: list[int]) -> Reals:

@@ -1,17 +1,24 @@
 """Problems that need no iteration: a negligible λ2, total fusion, and grids that are only chains."""
 
+import math
+
 import numpy as np
 
 from solvers.arrays import Floats
 from solvers.chain import Chain, solve_chain
 from solvers.grid.evidence import GridEvidence
 from solvers.grid.iteration import Point
-from solvers.grid.problem import Problem, Reals, ends
-from solvers.grid.total_fusion import component_means, levelling_flow, may_be_level
+from solvers.grid.problem import Problem, Reals, aligned_zeros, ends
+from solvers.grid.total_fusion import component_means, least_flow, levelling_flow, may_be_level
+
+_SCATTERED = 0.002  # the share of overloaded edges that steps can relieve locally
 
 
-def solve_directly(problem: Problem, y: Floats) -> GridEvidence | None:
-    """The solution, if `problem` is one of these. `y` is the caller's data."""
+def solve_directly(problem: Problem, y: Floats, tol: float) -> GridEvidence | Point | None:
+    """The solution, if `problem` is one of these, or a start if it narrowly misses total fusion.
+
+    `y` is the caller's data.
+    """
     lightest = 1.0 if problem.weights is None else float(problem.weights.min())
     if all(problem.lam[axis] <= 2.0**-56 * problem.spread * lightest for axis in problem.axes):
         return _unmoved(problem, y)
@@ -19,7 +26,14 @@ def solve_directly(problem: Problem, y: Floats) -> GridEvidence | None:
         return _unmoved(problem, y)
     if len(problem.axes) == 1:
         return _chains(problem)
-    return _level(problem) if may_be_level(problem) else None
+    if not may_be_level(problem):
+        return None
+    flow = _least_flow_if_promising(problem)
+    if flow is not None and (evidence := _at_mean(problem, flow, tol)):
+        return evidence
+    if evidence := _level(problem):
+        return evidence
+    return None if flow is None else _start_at_mean(problem, flow)
 
 
 def _is_flat(problem: Problem) -> bool:
@@ -37,7 +51,35 @@ def _unmoved(problem: Problem, y: Floats) -> GridEvidence:
     return _evidence(problem, flow, y.flatten())
 
 
+def _least_flow_if_promising(problem: Problem) -> Reals | None:
+    """The least flow, clipped, unless it overloads more than a scattering of edges."""
+    # Past this strength noise does not defeat the cumulative sums, and anything else is too wide for float32.
+    if problem.is_divided or problem.strength > 3 * math.sqrt(max(problem.shape)):
+        return None
+    flow = least_flow(problem)
+    if max(flow.max(), -flow.min()) <= 1:
+        return flow
+    if np.count_nonzero(np.abs(flow) > 1) > _SCATTERED * flow.size:
+        return None
+    return np.clip(flow, -1, 1, out=flow)
+
+
+def _start_at_mean(problem: Problem, flow: Reals) -> Point:
+    return Point(aligned_zeros(problem.y.shape, np.float32), flow, 0.5)
+
+
+def _at_mean(problem: Problem, flow: Reals, tol: float) -> GridEvidence | None:
+    mean = np.full(problem.y.size, problem.centre / problem.unit)
+    evidence = GridEvidence.of(problem, _start_at_mean(problem, flow), mean)
+    return evidence if evidence.meets(tol) else None
+
+
 def _level(problem: Problem) -> GridEvidence | None:
+    if problem.weights is None and not problem.is_divided:
+        lines = problem.y.reshape(-1, problem.shape[-1])[::16] - problem.centre
+        carried = np.cumsum(lines - lines.mean(axis=1, keepdims=True), axis=1)[:, :-1]
+        if np.abs(carried).max(initial=0) > problem.lam[-1] * (1 + 1e-9):
+            return None  # a sample of the flow below is too large already
     level = component_means(problem)
     flow = levelling_flow(problem, level)
     for axis in problem.axes:
@@ -76,5 +118,7 @@ def _saturate_jumps(problem: Problem, level: Floats, flow: Reals) -> None:
 
 
 def _evidence(problem: Problem, flow: Reals, beta: Floats) -> GridEvidence:
-    level = np.nan_to_num(beta * problem.unit - problem.centre).astype(np.float32)
-    return GridEvidence.of(problem, Point(level, flow, 1.0), beta)
+    level = np.subtract(
+        beta * problem.unit, problem.centre, out=np.empty(beta.size, np.float32), casting="same_kind"
+    )
+    return GridEvidence.of(problem, Point(np.nan_to_num(level, copy=False), flow, 1.0), beta)

@@ -7,6 +7,7 @@ import numpy as np
 from solvers import checks
 from solvers.arrays import Floats, Ints
 from solvers.fit import Fit
+from solvers.grid.bands import Bands
 from solvers.grid.gap import Terms, measure
 from solvers.grid.groups import components
 from solvers.grid.iteration import Point
@@ -23,12 +24,12 @@ class GridEvidence:
     terms: Terms
 
     @classmethod
-    def of(cls, problem: Problem, point: Point, base: Floats) -> "GridEvidence":
+    def of(cls, problem: Problem, point: Point, base: Floats, bands: Bands | None = None) -> "GridEvidence":
         """Measure `base` against the flow of `point`. It takes over `base`."""
         if problem.missing is not None:
             base[problem.missing] = np.nan
         base.flags.writeable = False
-        return cls(problem, point, base, measure(problem, point.flow, base, base))
+        return cls(problem, point, base, measure(problem, point.flow, base, base, bands))
 
     @property
     def nbytes(self) -> int:

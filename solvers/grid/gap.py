@@ -11,11 +11,12 @@ loses nothing to cancellation:
     gap = ½ Σ w(b − y − inflow/w)² + Σ λ2(|Dβ| − flow·Dβ)
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from solvers.arrays import Floats
+from solvers.grid.bands import Bands
 from solvers.grid.problem import Links, Problem, Reals, Strides, inflow
 from solvers.jit import kernel
 
@@ -34,18 +35,37 @@ class Terms(NamedTuple):
         return self.imbalance + self.slack
 
 
-def measure(problem: Problem, flow: Reals, base: Floats, beta: Floats) -> Terms:
+def measure(problem: Problem, flow: Reals, base: Floats, beta: Floats, bands: Bands | None = None) -> Terms:
     """The terms of `beta`, the soft-threshold of `base`. Both are flat and in the caller's units."""
-    return measure_against(problem.y, problem.unit, problem, flow, base, beta)
+    return measure_against(problem.y, problem.unit, problem, flow, base, beta, bands)
 
 
-def measure_against(y: Reals, unit: float, problem: Problem, flow: Reals, base: Reals, beta: Reals) -> Terms:
-    """The same against another copy of the data, `y`, whose units are `unit` times those of `beta`."""
-    sums = np.zeros((3, _LANES))
+def measure_against(
+    y: Reals,
+    unit: float,
+    problem: Problem,
+    flow: Reals,
+    base: Reals,
+    beta: Reals,
+    bands: Bands | None,
+    skip: int = 1,
+) -> Terms:
+    """The same against another copy of the data, `y`, whose units are `unit` times those of `beta`.
+
+    Only one stretch of pixels in every `skip` is counted.
+    """
+    p = problem
     base, beta = base.view(), beta.view()
     base.flags.writeable = beta.flags.writeable = False  # numba would compile each kind separately
-    _add_terms(y, problem.weights, problem.links, problem.strides, problem.lam, unit, flow, base, beta, *sums)
-    return Terms(*sums.sum(axis=1).tolist())
+
+    def band_sums(start: int, stop: int) -> Floats:
+        sums = np.zeros((3, _LANES))
+        _add_terms(
+            y, p.weights, p.links, p.strides, p.lam, unit, flow, base, beta, (start, stop, skip), *sums
+        )
+        return sums.sum(axis=1)
+
+    return Terms(*np.sum((bands or Bands(y.size)).map(band_sums), axis=0).tolist())
 
 
 @kernel
@@ -59,13 +79,17 @@ def _add_terms(
     flow: Reals,
     base: Reals,
     beta: Reals,
+    part: tuple[int, int, int],
     primal: Floats,
     imbalance: Floats,
     slack: Floats,
 ) -> None:
-    for start in range(0, y.size, _LANES):
+    low, high, skip = part
+    for block in range(low, high, skip * _LANES):
+        # An irregular choice, so that the sample is not one strip of an image of an unlucky width.
+        start = min(block + (block * 40503 >> 17) % skip * _LANES, high)
         first = np.uint64(start)
-        for lane in range(np.uint64(min(_LANES, y.size - start))):
+        for lane in range(np.uint64(min(_LANES, high - start))):
             i = first + lane
             w = 1.0 if weights is None else weights[i]
             residual = beta[i] * unit - y[i]
@@ -75,10 +99,10 @@ def _add_terms(
             imbalance[lane] += 0.5 * w * excess * excess if present else 0.0
         for axis in range(len(strides)):
             stride, penalty, bit = strides[axis], lam[axis], np.uint8(1 << axis)
-            tails: Any = y.size - start - np.int64(stride)
+            tails = min(high, y.size - int(np.int64(stride))) - start
             for lane in range(np.uint64(max(0, min(_LANES, tails)))):
                 i = first + lane
                 jump = beta[i + stride] * unit - beta[i] * unit
-                jump = jump if links[i] & bit else 0.0
+                jump = jump if np.uint8(links[i] & bit) else 0.0
                 primal[lane] += penalty * abs(jump)
                 slack[lane] += penalty * (abs(jump) - flow[axis, i + strides[0]] * jump)

@@ -7,8 +7,10 @@ The edge carries lam[a]·flow[a, pad + i] into pixel i, with flow in [−1, 1] a
 The pad = strides[0] leading zeros let every pixel read the edges behind it.
 """
 
+import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -21,6 +23,10 @@ Reals = NDArray[np.floating]
 Links = NDArray[np.uint8]
 # Unsigned, like the kernels' indices: numba's test for a negative index would stop loops vectorising.
 Strides = tuple[Any, ...]
+
+_SAMPLE = 2**12
+_PAGE = 4096
+_STAGGER = itertools.cycle(range(0, 5 * 832, 832))
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +59,16 @@ class Problem:
     def is_divided(self) -> bool:
         """Whether the grid may fall into unlinked pieces."""
         return self.missing is not None or len(self.axes) < sum(length > 1 for length in self.shape)
+
+    @cached_property
+    def strength(self) -> float:
+        """λ2 over a typical step in the data, on the axis where that is least. Groups widen with it."""
+        skip, least = self.y.size // _SAMPLE | 1, math.inf
+        for axis in self.axes:
+            stride = int(self.strides[axis])
+            step = float(np.abs(self.y[stride::skip] - self.y[:-stride:skip]).mean())
+            least = min(least, self.lam[axis] / step if step else math.inf)
+        return least
 
     @property
     def nbytes(self) -> int:
@@ -87,25 +103,41 @@ def pose(y: Floats, lam2: tuple[float, ...], weights: Floats | None) -> Problem:
     if missing is not None:
         values[missing] = centre
     spread = max(high * unit - centre, centre - low * unit)
-    # No edge needs to carry more than all the data, so a larger penalty has the same solution.
-    ceiling = 4 * values.size * spread
-    lam = tuple(min(penalty * unit * weight_unit, ceiling) for penalty in lam2)
+    lam, capped = _penalties(lam2, unit, weight_unit, values.size, spread)
     strides = tuple(np.uint64(math.prod(shape[axis + 1 :])) for axis in range(len(shape)))
     links = link(shape, missing, [penalty > 0 for penalty in lam])
     return Problem(
-        shape,
-        strides,
-        values,
-        weights,
-        missing,
-        links,
-        lam,
-        unit,
-        weight_unit,
-        centre,
-        spread,
-        ceiling in lam,
+        shape, strides, values, weights, missing, links, lam, unit, weight_unit, centre, spread, capped
     )
+
+
+def repose(old: Problem, y: Floats, lam2: tuple[float, ...], weights: Floats | None) -> Problem:
+    """The same as `pose`, but sharing the arrays of `old` if only the size of λ2 has changed."""
+    if weights is None and old.weights is None and old.missing is None and y.shape == old.shape:
+        lam, capped = _penalties(lam2, old.unit, old.weight_unit, y.size, old.spread)
+        values = y.ravel()
+        values.flags.writeable = False  # numba would compile each kind separately
+        if [p > 0 for p in lam] == [p > 0 for p in old.lam] and not _count_changes(values, old.unit, old.y):
+            return replace(old, lam=lam, capped=capped)
+    return pose(y, lam2, weights)
+
+
+def _penalties(
+    lam2: tuple[float, ...], unit: float, weight_unit: float, size: int, spread: float
+) -> tuple[tuple[float, ...], bool]:
+    """λ2 in the problem's units, and whether it was capped."""
+    # No edge needs to carry more than all the data, so a larger penalty has the same solution.
+    ceiling = 4 * size * spread
+    lam = tuple(min(penalty * unit * weight_unit, ceiling) for penalty in lam2)
+    return lam, ceiling in lam
+
+
+@kernel
+def _count_changes(y: Floats, unit: float, scaled: Floats) -> int:
+    changes = 0
+    for i in range(np.uint64(y.size)):
+        changes += y[i] * unit != scaled[i]
+    return changes
 
 
 def link(shape: tuple[int, ...], missing: Bools | None, linked_axes: list[bool]) -> Links:
@@ -128,12 +160,21 @@ def ends(axis: int) -> tuple[tuple[slice, ...], tuple[slice, ...]]:
     return (*before, slice(None, -1)), (*before, slice(1, None))
 
 
-def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> Reals:
-    """Zeros that start on a cache line, so that a vector load does not straddle two."""
+def aligned_empty(shape: tuple[int, ...], dtype: DTypeLike) -> Reals:
+    """An array that starts on a cache line, so that a vector load does not straddle two.
+
+    Successive arrays start at different places in a page, or their pixels would compete for a cache set.
+    """
     size = math.prod(shape) * np.dtype(dtype).itemsize
-    memory = np.zeros(size + 64, np.uint8)
-    start = -memory.ctypes.data % 64
+    memory = np.empty(size + _PAGE, np.uint8)
+    start = (next(_STAGGER) - memory.ctypes.data) % _PAGE
     return memory[start : start + size].view(dtype).reshape(shape)
+
+
+def aligned_zeros(shape: tuple[int, ...], dtype: DTypeLike) -> Reals:
+    array = aligned_empty(shape, dtype)
+    array.view(np.uint8).fill(0)
+    return array
 
 
 @kernel(inline="always")

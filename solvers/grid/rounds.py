@@ -1,5 +1,6 @@
 """The course of a solve: iterate in rounds, and read off the groups when they are likely to certify."""
 
+import itertools
 import math
 from collections.abc import Callable
 from concurrent.futures import Executor
@@ -8,12 +9,13 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from solvers.grid import coarse
+from solvers.grid.bands import Bands
 from solvers.grid.cuts import Cuts
 from solvers.grid.evidence import GridEvidence
 from solvers.grid.gap import Terms
 from solvers.grid.groups import read_off
-from solvers.grid.iteration import GAMMA, Iteration, Point
-from solvers.grid.problem import Problem
+from solvers.grid.iteration import Iteration, Point
+from solvers.grid.problem import Problem, Reals
 from solvers.grid.start import cold_start, resume
 
 Monitor = Callable[[float], bool]
@@ -24,6 +26,9 @@ _READ_OFF_COST = 48  # in steps
 _PATIENCE = 3000  # steps that cost about as much as the minimum cuts would, on 512 × 512
 _FLOAT32_GAP = 3e-8  # a tighter gap is left to the minimum cuts
 _COARSE_TOL = 2e-5
+_REDIRECT_HALVINGS = 3
+_REDIRECT_TAU = 0.2
+_REDIRECT_STEPS = 250  # before the move, and again after it
 
 
 @dataclass
@@ -51,45 +56,76 @@ class Rounds:
         if smaller.axes and not self.over:
             iteration = Iteration(smaller, point, self.pool)
             while True:
-                # Coarse steps are cheap, and are not counted. Their gap says nothing of the real one.
-                iteration.advance(self._round(smaller, max(16, iteration.age // 4)))
-                self._report(1.0)
-                terms = iteration.terms()
+                self._advance_coarse(iteration, self._round(smaller, max(16, iteration.age // 4)))
+                terms = iteration.terms(sampled=True)
                 if self.stopped or iteration.age > _PATIENCE or terms.imbalance <= _COARSE_TOL * terms.primal:
                     break
             point = iteration.point
         return replace(coarse.refine(problem, smaller, point), coarse=point if self.stopped else None)
 
-    def solve(self, problem: Problem, start: Point, tol: float) -> GridEvidence:
+    def redirect(self, problem: Problem, point: Point, old_lam: tuple[float, ...]) -> Point:
+        """`point` with the change in flow that a coarse problem sees as λ2 moves from `old_lam`.
+
+        Within wide groups that change is long-ranged, and steps would make it more slowly than a cold start.
+        """
+        ladder = [problem]
+        while len(ladder) <= _REDIRECT_HALVINGS and coarse.is_worthwhile(ladder[-1]):
+            ladder.append(coarse.coarsen(ladder[-1]))
+        new = ladder[-1]
+        if len(ladder) <= 2 or not new.axes:
+            return point
+        lam = [
+            c * (was / now if now else 1) for c, was, now in zip(new.lam, old_lam, problem.lam, strict=True)
+        ]
+        old = replace(new, lam=tuple(lam))
+        before = Iteration(old, self.start(old, None, 0.0), self.pool)
+        self._advance_coarse(before, _REDIRECT_STEPS)
+        after = Iteration(new, resume(new, before.point, math.inf), self.pool)
+        self._advance_coarse(after, _REDIRECT_STEPS)
+        if self.stopped:
+            return point
+        change: Reals = after.flow - before.flow
+        for finer, coarser in reversed(list(itertools.pairwise(ladder))):
+            change = coarse.refine_flow(finer, coarser, change)
+        change += point.flow
+        np.clip(change, -1, 1, out=point.flow)
+        return replace(point, tau=min(point.tau, _REDIRECT_TAU))
+
+    def solve(self, problem: Problem, start: Point, tol: float, *, warm: bool) -> GridEvidence:
         """Go on from `start` until the gap is at most `tol` or the allowance is over."""
         iteration = Iteration(problem, start, self.pool)
-        done, count, trigger, last_read = 0, 12, max(tol, _FLOAT32_GAP), 0
+        done, count, last_read = 0, 6, 0
+        least, last_gain = math.inf, 0
+        trigger = max(tol / _warm_caution(problem) if warm else tol, _FLOAT32_GAP)
         while True:
             if not self.over:
                 count = min(self._round(problem, count), self.steps_left)
                 iteration.advance(count)
                 done += count
                 self.steps_left -= count
-            terms = iteration.terms()
-            imbalance, estimate = _estimates(terms)
+            # A sample can miss where the gap is, so it is trusted only until a read-off fails.
+            imbalance, estimate = _estimates(problem, iteration.terms(sampled=not last_read))
             self._report(estimate)
             if self.over:
-                return _best_so_far(iteration, terms, tol)
-            # Rounding in the levels can inflate the estimate, so a small imbalance also earns a try.
-            overdue = imbalance <= tol / 3 and done - last_read >= max(_READ_OFF_COST, done // 4)
+                return _best_so_far(iteration, tol)
+            if estimate < least:
+                least, last_gain = estimate, done
+            # Rounding in the levels can hold the estimate up, so a small imbalance or a stall earns a try.
+            wait = max(_READ_OFF_COST, done // 4)
+            overdue = done - last_read >= wait and (imbalance <= tol / 3 or done - last_gain >= wait)
             exhausted = done >= _patience(problem) or (tol < _FLOAT32_GAP and estimate < _FLOAT32_GAP)
             if estimate <= trigger or overdue or exhausted:
-                evidence = _read(problem, iteration.point)
+                evidence = _read(iteration)
                 if evidence.meets(tol):
                     return evidence
                 shortfall = tol * evidence.terms.primal / evidence.terms.gap
-                trigger, last_read = estimate * min(0.6, max(0.3, shortfall)), done
+                if not last_read:
+                    estimate = _estimates(problem, iteration.terms())[1]
+                trigger, last_read = estimate * min(0.6, max(0.15, shortfall)), done
                 del evidence
             if exhausted:
-                return self._cut(problem, iteration.point) or _best_so_far(iteration, terms, tol)
-            # The gap falls about as the power −1/γ of the age.
-            growth = (estimate / max(trigger, 1e-300)) ** GAMMA - 0.99
-            count = max(6, math.ceil(iteration.age * min(0.25 if imbalance < 10 * trigger else 1.0, growth)))
+                return self._cut(problem, iteration.point) or _best_so_far(iteration, tol)
+            count = _steps_to_shrink(iteration, estimate / max(trigger, 1e-300), imbalance < 10 * trigger)
 
     def _cut(self, problem: Problem, point: Point) -> GridEvidence | None:
         """The exact solution, unless the allowance ends first."""
@@ -99,8 +135,16 @@ class Rounds:
             self._report(self.latest)
         if not cuts.finished:
             return None
-        beta = read_off(problem, cuts.flow)
+        beta = read_off(problem, cuts.flow, Bands(problem.y.size), np.empty(problem.y.size, np.float32))
         return GridEvidence.of(problem, Point(point.level, cuts.flow, point.tau), beta)
+
+    def _advance_coarse(self, iteration: Iteration, count: int) -> None:
+        """Coarse steps are cheap, and are not counted. Their gap says nothing of the real one."""
+        while count and not self.stopped:
+            steps = self._round(iteration.problem, count)
+            iteration.advance(steps)
+            count -= steps
+            self._report(1.0)
 
     def _round(self, problem: Problem, wanted: int) -> int:
         work = _ROUND_WORK if self.monitor else 16 * _ROUND_WORK
@@ -118,23 +162,40 @@ def _patience(problem: Problem) -> int:
     return round(_PATIENCE * max(1.0, problem.y.size / 2**18) ** 0.25 / (4 if uneven else 1))
 
 
-def _estimates(terms: Terms) -> tuple[float, float]:
+def _steps_to_shrink(iteration: Iteration, factor: float, is_close: bool) -> int:
+    """The length of the next round. A step takes off at most about τ / (1 + τ) of the gap."""
+    needed = 1.1 * math.log(max(factor, 1.0)) * (1 + 1 / iteration.tau)
+    longest = iteration.age // 4 if is_close else iteration.age
+    return max(2, iteration.age // 24, math.ceil(min(needed, max(8, longest))))
+
+
+def _estimates(problem: Problem, terms: Terms) -> tuple[float, float]:
     """The relative imbalance, and the gap to expect of a read-off, which removes most of the slack."""
     if terms.primal == 0:
         return 0.0, 0.0
-    imbalance = terms.imbalance / terms.primal
-    return imbalance, min(1.0, imbalance + 0.15 * min(1.0, terms.slack / terms.primal) ** 1.3)
+    imbalance, slack = terms.imbalance / terms.primal, min(1.0, terms.slack / terms.primal)
+    # Fitted to a range of pictures. Groups of middling width are the likeliest to be read off too soon.
+    caution = float(np.interp(problem.strength, (0.1, 0.7, 3, 12), (0.6, 2.2, 2.2, 0.7)))
+    return imbalance, min(1.0, caution * imbalance + 0.1 * slack**1.3)
 
 
-def _read(problem: Problem, point: Point) -> GridEvidence:
-    return GridEvidence.of(problem, point, read_off(problem, point.flow))
+def _warm_caution(problem: Problem) -> float:
+    """How far the estimate falls short after a move of λ2: it cannot see groups that have yet to split."""
+    return float(np.interp(problem.strength, (0.4, 0.7, 6, 15), (1, 3, 3, 1)))
 
 
-def _best_so_far(iteration: Iteration, terms: Terms, tol: float) -> GridEvidence:
+def _read(iteration: Iteration) -> GridEvidence:
+    problem, bands = iteration.problem, iteration.bands
+    return GridEvidence.of(
+        problem, iteration.point, read_off(problem, iteration.flow, bands, iteration.scratch), bands
+    )
+
+
+def _best_so_far(iteration: Iteration, tol: float) -> GridEvidence:
     """The read-off, or the levels themselves while the flow still joins what should be apart."""
     problem = iteration.problem
-    evidence = _read(problem, iteration.point)
-    if evidence.meets(tol) or evidence.terms.primal <= terms.primal or problem.capped:
+    evidence = _read(iteration)
+    if evidence.meets(tol) or problem.capped or evidence.terms.primal <= iteration.terms().primal:
         return evidence
     del evidence
     levels = (iteration.level + np.float64(problem.centre)) / problem.unit

@@ -5,14 +5,16 @@ import sys
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 
+import numpy as np
+
 from solvers.arrays import Floats
 from solvers.fit import Fit
 from solvers.grid.direct import solve_directly
 from solvers.grid.evidence import GridEvidence
-from solvers.grid.iteration import band_count
-from solvers.grid.problem import Problem, pose
+from solvers.grid.iteration import Point, band_count
+from solvers.grid.problem import Problem, pose, repose
 from solvers.grid.rounds import Monitor, Rounds
-from solvers.grid.start import distance, helps
+from solvers.grid.start import distance, helps, needs_redirecting
 
 
 def solve_grid(
@@ -36,14 +38,14 @@ def solve_grid(
     >>> solve_grid(np.array([[200.0, 10.0], [200.0, 10.0]]), 0.0, (5.0, 5.0)).beta.tolist()
     [[195.0, 15.0], [195.0, 15.0]]
     """
-    problem = pose(y, lam2, weights)
-    evidence, stopped = solve_directly(problem, y), False
-    if evidence is None:
-        earlier = None if warm_start is None else warm_start._evidence
+    _keep_heap(y.size)
+    kept = None if warm_start is None else warm_start._evidence
+    earlier = kept if isinstance(kept, GridEvidence) else None
+    problem = pose(y, lam2, weights) if earlier is None else repose(earlier.problem, y, lam2, weights)
+    evidence, stopped = solve_directly(problem, y, tol), False
+    if isinstance(evidence, Point) or evidence is None:
         budget = sys.maxsize if max_iter is None else max_iter
-        evidence, stopped = _iterate(
-            problem, earlier if isinstance(earlier, GridEvidence) else None, tol, budget, monitor
-        )
+        evidence, stopped = _iterate(problem, earlier, evidence, tol, budget, monitor)
     fit = evidence.fit(lam1, float(lam2[0]) if len(set(lam2)) == 1 else lam2, tol)
     if not (stopped or evidence.meets(tol) or fit.converged):
         message = f"Not converged: the relative gap is {fit.gap:.3g} and tol is {tol:.3g}"
@@ -51,15 +53,37 @@ def solve_grid(
     return fit
 
 
+def _keep_heap(pixels: int) -> None:
+    """Spare a small solve the page faults that would take a third of its time.
+
+    glibc hands freed memory back to the system once there is twice as much as the largest block that it
+    has seen freed, up to 32 MiB. This block is never touched, so it costs nothing.
+    """
+    np.empty(min(40 * pixels, 31 << 20), np.uint8)
+
+
 def _iterate(
-    problem: Problem, earlier: GridEvidence | None, tol: float, budget: int, monitor: Monitor | None
+    problem: Problem,
+    earlier: GridEvidence | None,
+    near_miss: Point | None,
+    tol: float,
+    budget: int,
+    monitor: Monitor | None,
 ) -> tuple[GridEvidence, bool]:
     """The solution reached, and whether `monitor` stopped it."""
     moved = math.inf if earlier is None else distance(problem, earlier)
     if earlier is not None and moved == 0 and earlier.meets(tol):
         return earlier, False
-    point = earlier.point if earlier is not None and helps(problem, earlier, moved) else None
+    warm = earlier is not None and helps(problem, earlier, moved)
     with ThreadPoolExecutor(max(1, band_count(problem) - 1), "pathwise-grid") as pool:
         rounds = Rounds(pool, monitor, budget)
-        evidence = rounds.solve(problem, rounds.start(problem, point, moved), tol)
+        if near_miss is not None and moved > 0:
+            start = near_miss
+        elif earlier is not None and warm:
+            start = rounds.start(problem, earlier.point, moved)
+            if needs_redirecting(problem, earlier, moved):
+                start = rounds.redirect(problem, start, earlier.problem.lam)
+        else:
+            start = rounds.start(problem, None, moved)
+        evidence = rounds.solve(problem, start, tol, warm=warm and moved > 0)
     return evidence, rounds.stopped

@@ -7,27 +7,38 @@ import numpy as np
 from solvers.grid import coarse
 from solvers.grid.evidence import GridEvidence
 from solvers.grid.iteration import Point, centred
-from solvers.grid.problem import Problem, aligned_zeros
+from solvers.grid.problem import Problem, aligned_empty
 
-_COLD_TAU = 1.0
 _LEAST_TAU = 1e-3  # a long chain of warm starts must not run out of damping
+_FAR_REACHING = 0.12  # a move of λ2, in typical steps of the data
 
 
 def cold_start(problem: Problem) -> Point:
     """The data itself, and no flow."""
-    return Point(centred(problem), problem.zero_flow(np.float32), _COLD_TAU)
+    return Point(centred(problem), problem.zero_flow(np.float32), _cold_tau(problem))
+
+
+def _cold_tau(problem: Problem) -> float:
+    """The best first τ falls as groups widen."""
+    if problem.weights is not None:
+        return 1.0
+    return 0.5 / math.sqrt(min(max(problem.strength, 0.12), 1.5))
 
 
 def distance(problem: Problem, earlier: GridEvidence) -> float:
     """How far λ2 has moved since `earlier`, as a log ratio; infinite if anything else has changed."""
     old = earlier.problem
-    same = (
-        (old.shape, old.unit, old.weight_unit) == (problem.shape, problem.unit, problem.weight_unit)
-        and np.array_equal(old.links, problem.links)
-        and np.array_equal(old.y, problem.y)
-        and all(
-            a is b if a is None or b is None else np.array_equal(a, b)
-            for a, b in ((old.weights, problem.weights), (old.missing, problem.missing))
+    same = (old.shape, old.unit, old.weight_unit) == (
+        problem.shape,
+        problem.unit,
+        problem.weight_unit,
+    ) and all(
+        a is b or (a is not None and b is not None and np.array_equal(a, b))
+        for a, b in (
+            (old.links, problem.links),
+            (old.y, problem.y),
+            (old.weights, problem.weights),
+            (old.missing, problem.missing),
         )
     )
     if not same:
@@ -39,10 +50,21 @@ def helps(problem: Problem, earlier: GridEvidence, moved: float) -> bool:
     """Whether `earlier` is a better start than a fresh one."""
     if moved == 0:
         return True
-    if moved > math.log(1.5 if coarse.is_worthwhile(problem) else 4):
+    if moved > math.log(1.3 if coarse.is_worthwhile(problem) else 4):
         return False
     # The flow of a level fit owes nothing to λ2, and would be wrong to scale with it.
-    return bool(np.fmin.reduce(earlier.base) < np.fmax.reduce(earlier.base))
+    return not _is_level(earlier)
+
+
+def needs_redirecting(problem: Problem, earlier: GridEvidence, moved: float) -> bool:
+    """Whether groups are so wide that a warm start should take its change in flow from a coarse grid."""
+    return moved > 0 and moved * problem.strength >= _FAR_REACHING and earlier.point.coarse is None
+
+
+def _is_level(evidence: GridEvidence) -> bool:
+    """Whether the fit has one value throughout. A sample usually shows that it has not."""
+    base = evidence.base
+    return not any(np.fmin.reduce(part) < np.fmax.reduce(part) for part in (base[::1021], base))
 
 
 def resume(problem: Problem, point: Point, moved: float) -> Point:
@@ -50,6 +72,7 @@ def resume(problem: Problem, point: Point, moved: float) -> Point:
 
     Flows are fractions of λ2, so saturated edges stay saturated.
     """
-    level, flow = aligned_zeros(problem.y.shape, np.float32), problem.zero_flow(np.float32)
+    level, flow = aligned_empty(point.level.shape, np.float32), aligned_empty(point.flow.shape, np.float32)
     level[:], flow[:] = point.level, point.flow
-    return Point(level, flow, min(_COLD_TAU, max(point.tau, _LEAST_TAU) * (1 + 100 * moved)))
+    tau = max(point.tau, _LEAST_TAU) * (1 + 1000 * moved)
+    return Point(level, flow, min(_cold_tau(problem), tau))

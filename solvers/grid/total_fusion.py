@@ -1,6 +1,9 @@
-"""Flows that level the whole grid, in O(n). The largest of them bounds the λ2 of total fusion."""
+"""Flows that level the whole grid, without iterating. The largest of them bounds the λ2 of total fusion."""
+
+import functools
 
 import numpy as np
+from scipy import fft
 
 from solvers.arrays import Floats, Ints
 from solvers.grid.groups import components
@@ -23,6 +26,8 @@ def may_be_level(problem: Problem) -> bool:
     """A quick test of whether to try total fusion: can every straight cut carry what must cross it?"""
     if len(problem.axes) < sum(length > 1 for length in problem.shape):
         return True  # independent slices, each with a mean of its own
+    if problem.weights is None and problem.missing is None and problem.spread > 2.001 * sum(problem.lam):
+        return False  # not even the edges round the farthest pixel can
     surplus = problem.y - problem.centre
     if problem.weights is not None:
         surplus *= problem.weights
@@ -34,10 +39,36 @@ def may_be_level(problem: Problem) -> bool:
     return True
 
 
+def least_flow(problem: Problem) -> Reals:
+    """The flow of least norm that levels an undivided grid, in float32. It may exceed 1.
+
+    It is the gradient of a potential, whose Laplacian a cosine transform inverts. Its largest value is near
+    4σ on pure noise, where that of `levelling_flow` grows with the square root of the width.
+    """
+    p = problem
+    surplus = np.subtract(p.y, p.centre, out=np.empty(p.y.size, np.float32), casting="same_kind")
+    if p.weights is not None:
+        surplus *= p.weights
+    waves = [(2 * np.sin(np.pi / 2 * np.arange(n, dtype=np.float32) / n)) ** 2 for n in p.shape]
+    eigenvalues = functools.reduce(np.add.outer, waves)
+    eigenvalues.flat[0] = np.inf
+    spectrum = fft.dctn(surplus.reshape(p.shape), overwrite_x=True)
+    spectrum /= eigenvalues
+    potential = fft.idctn(spectrum, overwrite_x=True)
+    flow = p.zero_flow(np.float32)
+    for axis in p.axes:
+        tail, head = ends(axis)
+        np.subtract(potential[head], potential[tail], out=flow[axis, p.pad :].reshape(p.shape)[tail])
+        flow[axis] *= min(1 / p.lam[axis], 1e30)
+    return flow
+
+
 def component_means(problem: Problem) -> Floats:
     """For each pixel, the weighted mean of all that it is connected to, relative to the centre."""
-    labels, _ = components(problem.links, problem.strides)
     deviation = problem.y - problem.centre
+    if not problem.is_divided:
+        return np.broadcast_to(np.average(deviation, weights=problem.weights), deviation.shape)
+    labels, _ = components(problem.links, problem.strides)
     if problem.weights is not None:
         deviation *= problem.weights
     return (np.bincount(labels, deviation) / np.bincount(labels, problem.weights))[labels]
@@ -59,7 +90,8 @@ def levelling_flow(problem: Problem, level: Floats) -> Reals:
     for axis in reversed(p.axes):
         mean = rest.mean(axis=axis, keepdims=True)
         tail, _ = ends(axis)
-        flow[axis, p.pad :].reshape(p.shape)[tail] = np.cumsum(rest - mean, axis=axis)[tail]
+        carried = rest - mean
+        flow[axis, p.pad :].reshape(p.shape)[tail] = np.cumsum(carried, axis=axis, out=carried)[tail]
         rest = mean
     if p.missing is not None:
         for axis in p.axes:

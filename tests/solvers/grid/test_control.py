@@ -10,8 +10,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from solvers.grid import iteration, solve_grid
+from solvers.grid.rounds import Rounds
 from tests.solvers.grid.support import assert_certified, assert_honest, blocks, solve
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
@@ -166,3 +168,69 @@ for shape in [*images, (1, 1, 1), (1, 1, 6), (2, 1, 3), (2, 2, 2)]:
 """
     env = os.environ | {"NUMBA_BOUNDSCHECK": "1", "NUMBA_CACHE_DIR": str(tmp_path), "NUMBA_OPT": "0"}
     subprocess.run([sys.executable, "-c", script], env=env, cwd=Path(__file__).parents[3], check=True)
+
+
+@pytest.mark.parametrize("shape", [(128, 150), (20, 21, 22)])
+def test_noise_is_levelled_without_steps(shape, work):
+    y = np.random.default_rng(0).normal(5, 1, shape)
+    fit = solve(y, 4.5)
+    assert_certified(fit, y)
+    assert fit.n_groups == 1
+    assert not work
+    assert_certified(solve(y, 4.5, tol=1e-14), y)
+
+
+def test_a_narrow_miss_of_the_least_flow_takes_few_steps(work):
+    y = np.random.default_rng(0).normal(5, 1, (128, 150))
+    assert_certified(solve(y, 2.7), y)
+    assert 0 < sum(work) < 60 * y.size
+
+
+def test_a_warm_start_on_wide_groups_takes_its_change_from_a_coarse_grid(work, monkeypatch):
+    noise, cases, costs = np.random.default_rng(0).normal(0, 0.1, (300, 300)), [], []
+    for name in ("camera", "cell"):
+        with Image.open(Path(__file__).parents[3] / "assets" / "images" / f"{name}.png") as picture:
+            y = np.asarray(picture.convert("L").resize(noise.shape)) / 255 + noise
+        cases += [(y, solve(y, lam2)) for lam2 in (2, 3)]
+    for _ in range(2):
+        work.clear()
+        for y, earlier in cases:
+            assert_certified(solve(y, 1.05 * earlier.lam2, warm_start=earlier), y)
+        costs.append(sum(work))
+        monkeypatch.setattr(Rounds, "redirect", lambda self, problem, point, old_lam: point)
+    assert costs[0] < 0.7 * costs[1]
+
+
+@pytest.mark.parametrize("calls", [1, 3, 4])
+def test_such_a_warm_start_can_be_stopped_and_resumed(calls):
+    y = blocks((150, 160))
+    y[40:50, 70:75] = np.nan
+    stopped = solve(y, (2.2, 3), warm_start=solve(y, (2, 3.1)), monitor=stop_after(calls))
+    assert not stopped.converged
+    assert_honest(stopped, y)
+    assert_certified(solve(y, (2.2, 3), warm_start=stopped), y)
+
+
+@pytest.mark.parametrize("row", range(200, 208))
+def test_detail_that_a_sample_misses_does_not_prolong_the_solve(row, work, monkeypatch):
+    y = np.zeros((512, 512))
+    y[row, 100:140] = 1
+    assert_certified(solve(y, 0.02), y)
+    sampled = sum(work)
+    work.clear()
+    monkeypatch.setattr(iteration, "_SPARSEST_SAMPLE", 1)
+    solve(y, 0.02)
+    assert sampled <= 1.5 * sum(work)
+
+
+def test_data_changed_in_place_is_not_mistaken_for_the_warm_starts():
+    y = blocks((30, 40))
+    earlier = solve(y, 0.1)
+    y[17, 23] += 1e-3
+    assert_certified(solve(y, 0.1, warm_start=earlier), y)
+
+
+def test_an_estimate_that_rounding_holds_up_does_not_prolong_the_solve(work):
+    y = blocks((288, 302), seed=215, noise=0)
+    assert_certified(solve(y, 0.0059), y)
+    assert sum(work) < 1000 * y.size
