@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from solvers import fused_lasso, fusion_path
-from solvers.chain import Chain
+from solvers.chain import Chain, direct
 from solvers.chain.scan import READS_PER_POINT, scan
 from solvers.chain.screen import screen
 from solvers.chain.taut_string import taut_string
@@ -94,3 +94,20 @@ def test_light_points_among_very_heavy_ones(spread):
             level = (total[-1] + Fraction(lam2) * (signs[b] - signs[a])) / mass[-1]
             assert beta[a] == pytest.approx(float(level), abs=1e-12)
             assert np.abs(signs[a] + (level * mass - total) / Fraction(lam2)).max() <= 1 + 1e-9
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_two_threads_give_the_fit_of_one(seed, monkeypatch):
+    rng = np.random.default_rng(seed)
+    y = rng.integers(-4, 5, 120) if seed % 2 else rng.normal(0, 2, 120)
+    lam2 = rng.choice([0.01, 0.25, 0.5])
+    weights = rng.uniform(0.5, 2, y.size) if seed % 3 else None
+    breaks = rng.integers(58, 68, seed % 4)
+    chain = Chain.checked(np.asarray(y, float), weights, breaks)
+    assert direct._certain_jumps(chain, chain.kernel_lam2(lam2)).size >= 3
+    alone = fused_lasso(y, 0, lam2, weights=weights, breaks=breaks)
+    monkeypatch.setattr(direct, "TWO_THREADS_FROM", 0)
+    halved = fused_lasso(y, 0, lam2, weights=weights, breaks=breaks)
+    np.testing.assert_allclose(halved.beta, alone.beta, rtol=0, atol=1e-13)
+    np.testing.assert_array_equal(halved.groups, alone.groups)
+    assert halved.gap < 1e-12
