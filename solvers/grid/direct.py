@@ -9,12 +9,15 @@ from solvers.chain import Chain, solve_chain
 from solvers.grid.evidence import GridEvidence
 from solvers.grid.iteration import Point
 from solvers.grid.problem import Problem, Reals, aligned_zeros, ends
+from solvers.grid.start import inherited_levelling
 from solvers.grid.total_fusion import component_means, least_flow, levelling_flow, may_be_level
 
 _SCATTERED = 0.002  # the share of overloaded edges that steps can relieve locally
 
 
-def solve_directly(problem: Problem, y: Floats, tol: float) -> GridEvidence | Point | None:
+def solve_directly(
+    problem: Problem, y: Floats, tol: float, earlier: GridEvidence | None
+) -> GridEvidence | Point | None:
     """The solution, if `problem` is one of these, or a start if it narrowly misses total fusion.
 
     `y` is the caller's data.
@@ -26,6 +29,9 @@ def solve_directly(problem: Problem, y: Floats, tol: float) -> GridEvidence | Po
         return _unmoved(problem, y)
     if len(problem.axes) == 1:
         return _chains(problem)
+    flow = inherited_levelling(problem, earlier)
+    if flow is not None and (evidence := _at_mean(problem, flow, tol)):
+        return evidence
     if not may_be_level(problem):
         return None
     flow = _least_flow_if_promising(problem)

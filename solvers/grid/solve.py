@@ -42,7 +42,7 @@ def solve_grid(
     kept = None if warm_start is None else warm_start._evidence
     earlier = kept if isinstance(kept, GridEvidence) else None
     problem = pose(y, lam2, weights) if earlier is None else repose(earlier.problem, y, lam2, weights)
-    evidence, stopped = solve_directly(problem, y, tol), False
+    evidence, stopped = solve_directly(problem, y, tol, earlier), False
     if isinstance(evidence, Point) or evidence is None:
         budget = sys.maxsize if max_iter is None else max_iter
         evidence, stopped = _iterate(problem, earlier, evidence, tol, budget, monitor)

@@ -7,7 +7,7 @@ import numpy as np
 from solvers.grid import coarse
 from solvers.grid.evidence import GridEvidence
 from solvers.grid.iteration import Point, centred
-from solvers.grid.problem import Problem, aligned_empty
+from solvers.grid.problem import Problem, Reals, aligned_empty
 
 _LEAST_TAU = 1e-3  # a long chain of warm starts must not run out of damping
 _FAR_REACHING = 0.12  # a move of λ2, in typical steps of the data
@@ -59,6 +59,17 @@ def helps(problem: Problem, earlier: GridEvidence, moved: float) -> bool:
 def needs_redirecting(problem: Problem, earlier: GridEvidence, moved: float) -> bool:
     """Whether groups are so wide that a warm start should take its change in flow from a coarse grid."""
     return moved > 0 and moved * problem.strength >= _FAR_REACHING and earlier.point.coarse is None
+
+
+def inherited_levelling(problem: Problem, earlier: GridEvidence | None) -> Reals | None:
+    """The flow that levelled `earlier`, as a fraction of the new λ2, if it did and λ2 has not fallen."""
+    if earlier is None or problem.is_divided or not _is_level(earlier):
+        return None
+    old = earlier.problem
+    if math.isinf(distance(problem, earlier)) or any(problem.lam[a] < old.lam[a] for a in problem.axes):
+        return None
+    shares = [was / now if now else 0.0 for was, now in zip(old.lam, problem.lam, strict=True)]
+    return earlier.point.flow * np.array(shares, earlier.point.flow.dtype)[:, None]
 
 
 def _is_level(evidence: GridEvidence) -> bool:

@@ -234,3 +234,15 @@ def test_an_estimate_that_rounding_holds_up_does_not_prolong_the_solve(work):
     y = blocks((288, 302), seed=215, noise=0)
     assert_certified(solve(y, 0.0059), y)
     assert sum(work) < 1000 * y.size
+
+
+@pytest.mark.parametrize("lam2", [4.5, 1e3])
+def test_a_level_fit_lends_its_flow_to_a_larger_penalty(lam2, monkeypatch):
+    y = np.random.default_rng(0).normal(5, 1, (60, 70))
+    earlier = solve(y, lam2)
+    assert_certified(solve(y, 0.5, warm_start=earlier), y)
+    monkeypatch.delattr("solvers.grid.direct.may_be_level")
+    for larger in (lam2, (lam2, 2 * lam2), 1e300):
+        fit = solve(y, larger, warm_start=earlier)
+        assert_certified(fit, y)
+        assert fit.n_groups == 1
