@@ -39,8 +39,7 @@ def _levels(chain: Chain, lam2: float) -> Floats:
         bounds = frozen(np.unique(chain.bounds.clip(start, stop)))
         _fit_chains(chain.values, chain.weights, bounds, lam2, levels)
 
-    jumps = _certain_jumps(chain, lam2) if size >= TWO_THREADS_FROM else []
-    if len(jumps) < 3:
+    if size < TWO_THREADS_FROM or (jumps := _certain_jumps(chain, lam2)).size < 3:
         _fit_chains(chain.values, chain.weights, chain.bounds, lam2, levels)
         return levels
     first, second = jumps[0], jumps[2]  # at least two points apart, so that each half holds one whole

@@ -33,7 +33,8 @@ def test_camera_previews_during_a_drag_and_settles_to_the_certified_fit(visitor)
     )
     visitor.drag("lam2", 0.62, steps=40)
     exact = assert_draws_the_fit(settled(visitor), picture)
-    assert visitor.page.evaluate("marked && frames_seen.some(Boolean)")
+    assert visitor.page.evaluate("marked")
+    assert True in visitor.page.evaluate("frames_seen")
     assert not visitor.model("preview-mark", "m.visible")
     assert float(visitor.readout("PSNR").removesuffix(" dB")) == pytest.approx(
         picture.psnr(exact.beta), abs=0.02
