@@ -25,6 +25,7 @@ def test_camera_previews_during_a_drag_and_settles_to_the_certified_fit(visitor)
     picture = photograph("camera", 0, 0.1)
     settled(visitor.open("page=image"))
     assert_draws_the_fit(visitor, picture)
+    visitor.wait("path-points", "m.data.x.length > 12")  # From here on, a preview waits for no solve.
     visitor.model(
         "solved", "{ window.frames_seen = []; m.change.connect(() => frames_seen.push(m.data.preview[0])) }"
     )
