@@ -131,7 +131,9 @@ class Iteration:
         if not self.bands.cuts:
             self._sweep(steps, (0, size, 0, 0))
             return
-        for block in np.array_split(steps, math.ceil(count / self._depth)):
+        length = math.ceil(count / math.ceil(count / self._depth))
+        for first in range(0, count, length):
+            block = steps[first : first + length]
             self.bands.map(partial(self._sweep_band, block))
             for cut in self.bands.cuts:
                 self._sweep(block, (cut, cut, -1, 1))
@@ -141,14 +143,15 @@ class Iteration:
         return measure_against(self._y, 1.0, self.problem, self.flow, self.level, self.level, bands, skip)
 
     def _steps(self, count: int) -> Reals:
-        inverse, width = [1 / self.tau], max(self.problem.shape)
+        """The rows that `sweep` takes for the next `count` steps."""
+        width, product = max(self.problem.shape), _STEP_PRODUCT / (4 * len(self.problem.axes))
+        inverse, rows = 1 / self.tau, []
         for _ in range(count):
-            inverse.append(inverse[-1] + _gain(inverse[-1], width))
-        tau = 1 / np.array(inverse)
-        self.tau = float(tau[-1])
-        sigma = _STEP_PRODUCT * (1 + tau[1:] / 2) / (4 * len(self.problem.axes) * tau[1:])
-        rate = tau[:-1] / (1 + tau[:-1])
-        return np.column_stack([rate, rate * (1 + _THETA * tau[1:] / tau[:-1]), sigma])
+            rate, later = 1 / (1 + inverse), inverse + _gain(inverse, width)
+            rows.append((rate, rate * (1 + _THETA * inverse / later), product * (later + 0.5)))
+            inverse = later
+        self.tau = 1 / inverse
+        return np.array(rows)
 
     def _sweep_band(self, steps: Reals, start: int, stop: int) -> None:
         self._sweep(steps, (start, stop, int(start > 0), -int(stop < self.problem.y.size)))

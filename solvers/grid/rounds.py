@@ -96,7 +96,9 @@ class Rounds:
         iteration = Iteration(problem, start, self.pool)
         done, count, last_read = 0, 6, 0
         least, last_gain = math.inf, 0
-        trigger = max(tol / _warm_caution(problem) if warm else tol, _FLOAT32_GAP)
+        caution, patience = _caution(problem), _patience(problem)
+        aim = tol / _warm_caution(problem) if warm else tol
+        trigger = max(aim, _FLOAT32_GAP)
         while True:
             if not self.over:
                 count = min(self._round(problem, count), self.steps_left)
@@ -104,7 +106,7 @@ class Rounds:
                 done += count
                 self.steps_left -= count
             # A sample can miss where the gap is, so it is trusted only until a read-off fails.
-            imbalance, estimate = _estimates(problem, iteration.terms(sampled=not last_read))
+            imbalance, estimate = _estimates(caution, iteration.terms(sampled=not last_read))
             self._report(estimate)
             if self.over:
                 return _best_so_far(iteration, tol)
@@ -112,15 +114,15 @@ class Rounds:
                 least, last_gain = estimate, done
             # Rounding in the levels can hold the estimate up, so a small imbalance or a stall earns a try.
             wait = max(_READ_OFF_COST, done // 4)
-            overdue = done - last_read >= wait and (imbalance <= tol / 3 or done - last_gain >= wait)
-            exhausted = done >= _patience(problem) or (tol < _FLOAT32_GAP and estimate < _FLOAT32_GAP)
+            overdue = done - last_read >= wait and (imbalance <= aim / 3 or done - last_gain >= wait)
+            exhausted = done >= patience or (tol < _FLOAT32_GAP and estimate < _FLOAT32_GAP)
             if estimate <= trigger or overdue or exhausted:
                 evidence = _read(iteration)
                 if evidence.meets(tol):
                     return evidence
                 shortfall = tol * evidence.terms.primal / evidence.terms.gap
                 if not last_read:
-                    estimate = _estimates(problem, iteration.terms())[1]
+                    estimate = _estimates(caution, iteration.terms())[1]
                 trigger, last_read = estimate * min(0.6, max(0.15, shortfall)), done
                 del evidence
             if exhausted:
@@ -169,14 +171,17 @@ def _steps_to_shrink(iteration: Iteration, factor: float, is_close: bool) -> int
     return max(2, iteration.age // 24, math.ceil(min(needed, max(8, longest))))
 
 
-def _estimates(problem: Problem, terms: Terms) -> tuple[float, float]:
+def _estimates(caution: float, terms: Terms) -> tuple[float, float]:
     """The relative imbalance, and the gap to expect of a read-off, which removes most of the slack."""
     if terms.primal == 0:
         return 0.0, 0.0
     imbalance, slack = terms.imbalance / terms.primal, min(1.0, terms.slack / terms.primal)
-    # Fitted to a range of pictures. Groups of middling width are the likeliest to be read off too soon.
-    caution = float(np.interp(problem.strength, (0.1, 0.7, 3, 12), (0.6, 2.2, 2.2, 0.7)))
     return imbalance, min(1.0, caution * imbalance + 0.1 * slack**1.3)
+
+
+def _caution(problem: Problem) -> float:
+    """A read-off's gap over the imbalance, fitted to a range of pictures. Middling groups are worst."""
+    return float(np.interp(problem.strength, (0.1, 0.7, 3, 12), (0.6, 2.2, 2.2, 0.7)))
 
 
 def _warm_caution(problem: Problem) -> float:
