@@ -1,5 +1,7 @@
 """A penalty's slider with its typed box."""
 
+from typing import Any
+
 import panel as pn
 from bokeh.models import CustomJS, NumericInput, PrintfTickFormatter, Row, Slider
 
@@ -55,6 +57,9 @@ class PenaltySlider:
         self.slider.js_on_change("tags", follow)
         self.box.js_on_change("value", follow)
         self.box.on_change("value", self._typed)
+        self._sent = 0
+        self.box.js_on_change("tags", script("widgets/confirm.js", box=self.box))
+        self.box.on_change("tags", self._confirmed)
         view.show(self._draw, name)
         self.panel = pn.pane.Bokeh(Row(self.slider, self.box, sizing_mode="stretch_width", margin=(5, 0)))
 
@@ -76,8 +81,20 @@ class PenaltySlider:
         self._state.loop.call(self._draw)  # puts back the last good value after a bad one
 
     def _draw(self) -> None:
-        if not self._throttle.pending:  # or the handle would jump back under the hand
-            self.box.value = getattr(self._state, self._name)
+        value = getattr(self._state, self._name)
+        if value != self.box.value and not self._throttle.pending:  # A held handle must not jump back.
+            self.box.value = value
+            self._ask_what_shows()
+
+    def _ask_what_shows(self) -> None:
+        self._sent += 1
+        self.box.tags = [self._sent]
+
+    def _confirmed(self, _attribute: str, _old: list[Any], answer: list[Any]) -> None:
+        """Values that cross on the wire leave each side with the other's. The visitor's is sent back."""
+        if len(answer) == 2 and answer[0] == self._sent and answer[1] != self.box.value:
+            self.box.trigger("value", answer[1], self.box.value)
+            self._ask_what_shows()
 
 
 def penalty_sliders(view: View, second: str = "λ₂ fusion") -> tuple[PenaltySlider, PenaltySlider]:

@@ -26,6 +26,7 @@ def test_camera_previews_during_a_drag_and_settles_to_the_certified_fit(visitor)
     settled(visitor.open("page=image"))
     assert_draws_the_fit(visitor, picture)
     visitor.wait("path-points", "m.data.x.length > 12")  # From here on, a preview waits for no solve.
+    visitor.wait("preview-mark", "!m.visible")
     visitor.model(
         "solved", "{ window.frames_seen = []; m.change.connect(() => frames_seen.push(m.data.preview[0])) }"
     )
@@ -42,6 +43,13 @@ def test_camera_previews_during_a_drag_and_settles_to_the_certified_fit(visitor)
     )
     assert 0 <= float(visitor.readout("Duality gap").replace("−", "-")) <= 1e-6
     assert visitor.page.evaluate("document.documentElement.scrollHeight <= innerHeight")
+
+
+def test_the_preview_mark_goes_even_if_the_pixels_stay(visitor):
+    settled(visitor.open("page=image&example=plus"))
+    for preview in "true", "false":
+        visitor.model("solved", f"m.setv({{data: {{...m.data, preview: [{preview}]}}}}, {{sync: false}})")
+        visitor.wait("preview-mark", f"m.visible === {preview}")
 
 
 def test_lam1_needs_no_server(visitor):

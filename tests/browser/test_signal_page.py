@@ -110,6 +110,29 @@ def test_clicking_the_path_or_an_event_moves_lam2(visitor):
     assert_draws_the_fit(visitor, nile())
 
 
+def test_a_typed_value_that_crosses_one_from_the_server_wins(visitor):
+    page = visitor.open("example=nile").page
+    page.evaluate(
+        """() => {
+            const send = WebSocket.prototype.send, held = []
+            WebSocket.prototype.send = function (message) { held.push(() => send.call(this, message)) }
+            window.resume = () => { WebSocket.prototype.send = send; held.forEach((go) => go()) }
+            window.held = held
+        }"""
+    )
+    page.locator(".event-table tbody tr").nth(96).click()
+    page.wait_for_function("held.length > 0")
+    visitor.frames()
+    page.evaluate("window.click = held.splice(0)")
+    visitor.type("lam2-box", 77)
+    page.wait_for_function("held.length > 0")
+    page.evaluate("click.forEach((go) => go())")
+    visitor.wait("lam2", "m.value !== 77")
+    page.evaluate("resume()")
+    visitor.wait("lam2", "m.value === 77")
+    assert_draws_the_fit(visitor.settled(), nile())
+
+
 def test_zoom_survives_the_sliders_and_the_url_restores_everything(visitor):
     visitor.open("example=figure5&seed=3")
     whole = visitor.ranges("fit-plot")

@@ -80,7 +80,8 @@ class Pictures:
         )
         for slider in {lam2, lam3}:
             slider.on_move(check)
-        self.fit.source.js_on_change("data", check)
+        for source in self.fit.source, self._solved.source:  # A fit may have the very pixels of its preview.
+            source.js_on_change("data", check)
 
     def _describe(self, pointer: Any) -> None:
         probe = self._state.probe(pointer.x, pointer.y) if self._state.scene else None
