@@ -17,6 +17,7 @@ from explorer.pages.menu import DEFAULT_PAGE, PAGES
 from explorer.pages.view import View
 from explorer.plots import theme
 from explorer.plots.scripts import script
+from explorer.widgets.arrival import Arrival
 from explorer.widgets.file_port import Ferry, FilePort
 from explorer.widgets.layout import grid
 from explorer.widgets.masthead import Masthead
@@ -24,6 +25,7 @@ from explorer.widgets.progress import Progress
 
 # A cached example is ready well within this, so its page arrives already fitted.
 _OPENING_WAIT_SECONDS = 0.1
+_ARRIVAL_SECONDS = 5.0  # A browser that has not drawn a view by then gets its changes anyway.
 
 
 class Explorer:
@@ -102,7 +104,7 @@ class Explorer:
         state = self.states[page]
         built = [getattr(state, name) for name in state.view_fields]
         self.view = view = PAGES[page].view(state)
-        self._stage[:] = [view.panel]
+        self._stage[:] = [view.panel, *self._await_arrival()]
         self.masthead.visible = self._port.visible = not view.bare
 
         def follow() -> None:
@@ -117,6 +119,15 @@ class Explorer:
         view.show(follow, *state.url_fields, *state.view_fields, "destination")
         view.show(lambda: self._draw_progress(state.progress), "progress")
         view.show(lambda: self._port.param.update(exports=list(state.exports())), *state.exports_depend_on)
+
+    def _await_arrival(self) -> list[Arrival]:
+        """Bokeh's widgets throw if they are changed between being built and drawn, so changes wait."""
+        if not self.loop.attached:
+            return []
+        resume = self.loop.pause(_ARRIVAL_SECONDS)
+        arrival = Arrival(width=0, height=0, margin=0)
+        arrival.on_msg(lambda _event: resume())
+        return [arrival]
 
     def _draw_progress(self, progress: tuple[str, float | None] | None) -> None:
         label, share = progress or ("", None)

@@ -24,6 +24,11 @@ class Loop:
         self._document: Document | None = None
         self._event_loop: asyncio.AbstractEventLoop | None = None
         self._woken = False
+        self._pause: object | None = None
+
+    @property
+    def attached(self) -> bool:
+        return self._document is not None
 
     def attach(self, document: Document | None) -> None:
         """Run callbacks on `document`'s event loop from now on; None lets go of it. Call it on that loop."""
@@ -45,6 +50,19 @@ class Loop:
             self.call(callback)
         else:
             self._event_loop.call_later(seconds, self.call, callback)
+
+    def pause(self, seconds: float) -> Callable[[], None]:
+        """Run no callback for `seconds`, or until the result is called. Call both on the event loop."""
+        self._pause = pause = object()
+
+        def resume() -> None:
+            with self._changed:
+                if self._pause is pause:
+                    self._pause = None
+                    self._wake()
+
+        asyncio.get_running_loop().call_later(seconds, resume)
+        return resume
 
     def spawn(self, work: Callable[[], None]) -> None:
         """Run `work` on a thread of its own, which `settle` waits for."""
@@ -76,7 +94,7 @@ class Loop:
                     self._changed.wait(remaining)
 
     def _wake(self) -> None:
-        if self._event_loop is not None and self._waiting and not self._woken:
+        if self._event_loop is not None and self._waiting and not (self._woken or self._pause):
             self._woken = True
             # A callback that another thread adds while the document is on hold can get lost.
             self._event_loop.call_soon_threadsafe(turnstile.join, self._ask_for_lock)
@@ -103,7 +121,7 @@ class Loop:
         for _ in range(2):
             for _ in range(len(self._waiting)):
                 with self._changed:
-                    if not self._waiting:
+                    if self._pause or not self._waiting:
                         return
                     callback = next(iter(self._waiting))
                     del self._waiting[callback]

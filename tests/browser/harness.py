@@ -85,7 +85,7 @@ class Visitor:
         self.page = page = self.context.new_page()
         page.set_default_timeout(PATIENCE_MS)
         self.errors, self.requests = [], []
-        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.on("pageerror", lambda error: self.errors.append(error.stack or str(error)))
         page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
         page.on("request", lambda request: self.requests.append(request.url))
 

@@ -178,6 +178,8 @@ def test_menus_change_the_data_and_the_region(visitor):
 
 
 def test_tabs_and_the_back_button_keep_each_page_as_it_was(visitor):
+    sent = []
+    visitor.page.on("websocket", lambda socket: socket.on("framesent", lambda frame: sent.append(frame)))
     visitor.open("example=nile&lam2=321")
     visitor.page.get_by_role("link", name="Image").click()
     visitor.page.wait_for_url("**page=image**")
@@ -185,4 +187,5 @@ def test_tabs_and_the_back_button_keep_each_page_as_it_was(visitor):
     visitor.page.go_back()
     visitor.wait("fit-trace", "m.data.x.length")
     assert visitor.settled().value("lam2") == 321
+    assert any('"arrived"' in frame for frame in sent)
     assert_draws_the_fit(visitor, nile())

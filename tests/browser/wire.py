@@ -150,6 +150,10 @@ class WireVisitor:
         model = self.models[event["model"]["id"]]
         attribute = event["attr"]
         model[attribute] = event.get("new", event.get("data"))
+        if attribute == "children":
+            for key in [key for key, new in self.models.items() if new.get("class_name") == "Arrival"]:
+                del self.models[key]["class_name"]
+                self._event("data_event", model={"id": key}, data="arrived")
         if attribute == "text" and "heading" in model.get("css_classes", ()):
             self.headings.append(model["text"])
         if attribute == "data" and model.get("name") in ("seen", "solved", "served-trace"):

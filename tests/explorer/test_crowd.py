@@ -60,3 +60,22 @@ def test_turns_come_in_order_with_the_event_loop_free_between_them():
         return order
 
     assert run(queue_up()) == ["a", "free", "b", "free", "c", "free"]
+
+
+def test_a_pause_holds_callbacks_until_its_own_resume_or_its_time():
+    async def pause_twice():
+        loop, calls = Loop(), []
+        stale, resume = loop.pause(60), loop.pause(60)
+        loop.call(lambda: calls.append("first"))
+        stale()
+        assert not loop.settle(0)
+        resume()
+        assert loop.settle(0)
+        loop.pause(0)
+        loop.call(lambda: calls.append("second"))
+        assert not loop.settle(0)
+        await asyncio.sleep(0.01)
+        assert loop.settle(0)
+        return calls
+
+    assert run(pause_twice()) == ["first", "second"]

@@ -15,7 +15,8 @@ export default ({solved, seen, fit, colour, levels, residual, lam1}) => {
   })
   show(planes, solved.data, fit, colour, levels)
   afterPaint(residual, () => {
-    residual.data = sameFrame(fit.data, seen.data) ? {...fit.data, image: [leftOver(seen.data.image, planes)]} : BLANK
+    const matched = planes.length > 0 && sameFrame(fit.data, seen.data)
+    residual.data = matched ? {...fit.data, image: [leftOver(seen.data.image, planes)]} : BLANK
   })
 }
 
