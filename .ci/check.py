@@ -8,10 +8,12 @@ import shutil
 import subprocess
 import sys
 import venv
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 PYTHON = ROOT / ".venv" / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+CHROMIUMS = ("chromium-headless-shell", "chromium", "chromium-browser")
 
 
 def run(*command: str | Path) -> None:
@@ -20,26 +22,35 @@ def run(*command: str | Path) -> None:
         sys.exit(status)
 
 
-def obtain_chromium() -> None:
-    if os.environ.get("PATHWISE_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser"):
+def obtain_chromium(packages: Future[None]) -> None:
+    """`packages` is the installation of the Python packages, which goes on meanwhile."""
+    if os.environ.get("PATHWISE_CHROMIUM") or any(map(shutil.which, CHROMIUMS)):
         return
     # Debian's package brings its libraries with it. Elsewhere (Ubuntu's is a snap) Playwright has a build.
     root = hasattr(os, "geteuid") and os.geteuid() == 0
     release = Path("/etc/os-release")
     if root and release.exists() and "ID=debian" in release.read_text().splitlines():
         run("apt-get", "update", "-qq")
-        run("env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "install", "-y", "-qq", "chromium")
+        install = ["apt-get", "install", "-y", "-qq", "--no-install-recommends"]
+        run("env", "DEBIAN_FRONTEND=noninteractive", *install, CHROMIUMS[0], "fonts-liberation")
     else:
+        packages.result()
         run(PYTHON, "-m", "playwright", "install", *["--with-deps"] * root, "chromium")
+
+
+def install_packages() -> None:
+    if not PYTHON.exists():
+        venv.create(ROOT / ".venv", with_pip=True)
+    run(PYTHON, "-m", "pip", "install", "--quiet", "--no-compile", "--editable", ".[test]")
 
 
 def main() -> None:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("Pathwise needs Python 3.11 or later.")
-    if not PYTHON.exists():
-        venv.create(ROOT / ".venv", with_pip=True)
-    run(PYTHON, "-m", "pip", "install", "--quiet", "--editable", ".[test]")
-    obtain_chromium()
+    with ThreadPoolExecutor(1) as pool:
+        packages = pool.submit(install_packages)
+        obtain_chromium(packages)
+        packages.result()
     run(PYTHON, "-m", "ruff", "check", ".")
     run(PYTHON, "-m", "ruff", "format", "--check", ".")
     run(PYTHON, "-m", "mypy")

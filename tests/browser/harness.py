@@ -61,9 +61,8 @@ def serve(command=None, cwd=ROOT, env=None):
 @contextlib.contextmanager
 def chromium():
     """The Chromium named by PATHWISE_CHROMIUM, or on PATH, or Playwright's own. Without one it fails."""
-    found = (
-        os.environ.get("PATHWISE_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
-    )
+    names = "chromium-headless-shell", "chromium", "chromium-browser"  # The first opens tabs fastest.
+    found = os.environ.get("PATHWISE_CHROMIUM") or next(filter(None, map(shutil.which, names)), None)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=found, args=["--disable-quic", "--disable-gpu"])
         yield browser
