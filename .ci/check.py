@@ -47,6 +47,8 @@ def install_packages() -> None:
 def main() -> None:
     if sys.version_info < (3, 11):  # noqa: UP036
         sys.exit("Pathwise needs Python 3.11 or later.")
+    # pip compiles nothing, so the modules that are used must be cached as they are imported.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     with ThreadPoolExecutor(1) as pool:
         packages = pool.submit(install_packages)
         obtain_chromium(packages)
