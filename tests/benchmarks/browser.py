@@ -53,14 +53,14 @@ def static_tab(browser, server, html):
 
 def signals(browser, server):
     for name, query in ("genome", "example=coriell"), ("100,000 points", "example=figure5&size=100000"):
-        ours = tab(browser, server).open(query)
-        glyphs = ([ours.column(source, axis) for axis in "xy"] for source in ("fit-points", "fit-trace"))
-        bare = static_tab(browser, server, static.signal(*glyphs))
         for slider, symbol in ("lam1", "λ1"), ("lam2", "λ2"):
+            ours = tab(browser, server).open(query)  # afresh: with both penalties large, the fit stays 0
+            glyphs = ([ours.column(source, axis) for axis in "xy"] for source in ("fit-points", "fit-trace"))
+            bare = static_tab(browser, server, static.signal(*glyphs))
             mine, theirs = median_moves(ours, bare, slider, "fit-trace")
             yield Row(f"{symbol}, {name}", mine, "bare Bokeh", theirs, 1 / 1.5)
-        ours.context.close()
-        bare.context.close()
+            ours.context.close()
+            bare.context.close()
 
 
 def images(browser, server, peers):

@@ -6,7 +6,8 @@ const afterFrame = () => new Promise((resolve) => {
   port1.onmessage = () => resolve(performance.now())
   port2.postMessage(null)
 })
-const fired = (signal) => new Promise((resolve) => {
+const fired = (signal) => new Promise((resolve, reject) => {
+  setTimeout(() => reject(new Error("The move changed nothing within 20 s.")), 20000)
   const slot = () => { queueMicrotask(() => signal.disconnect(slot)); resolve() }
   signal.connect(slot)
 })
