@@ -10,6 +10,7 @@ from solvers.regression.shrinkage import Shape, conjugate, update, update_block,
 from solvers.regression.vectors import add, dot, inner, inner_kernel, outer_kernel
 
 _SWEEPS_PER_CHECK = 4
+_CROWDED = 2  # blocks in the working set for each row
 
 
 class Blocks(NamedTuple):
@@ -142,6 +143,7 @@ def descend(
     beta, residual, pulls, work, count = iterate
     # Rounding must not let the twin of an active column in.
     margin = 1e-11 if tol > 1e-9 else 1e-14
+    heed = 1.0
     for point in range(first, last):
         lam = lams[point]
         ridge = shape.fixed_ridge + lam * shape.ridge_per_lam
@@ -149,6 +151,10 @@ def descend(
         threshold = 2 * lams[point + 1] - lam if point + 1 < len(lams) else 0.9 * lam
         if threshold < 0.8 * lam or threshold > lam:
             threshold = 0.8 * lam
+        if factored:  # Highly correlated columns all pull alike, and the rule would keep thousands.
+            crowd = count[0] / (_CROWDED * len(y))
+            heed = max(heed / 2, 0.01) if crowd > 1 else min(heed * 1.5, 1.0) if crowd < 0.5 else heed
+            threshold = lam - heed * (lam - threshold)
         objective = gap = math.inf
         for turn in range(1, sweeps + 1):
             exact = factored and finish(columns, squares, work, count[0], beta, residual, lam, ridge, factor)
