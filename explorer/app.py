@@ -1,5 +1,7 @@
 """One visitor's explorer: the tabs, the open page, the URL, and the way in and out for files."""
 
+import functools
+import gc
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -25,13 +27,16 @@ from explorer.widgets.progress import Progress
 
 # A cached example is ready well within this, so its page arrives already fitted.
 _OPENING_WAIT_SECONDS = 0.1
+# Time to send the HTML and Bokeh's scripts, so that the page is built while the browser reads them.
+_HEAD_START_MS = 100
 _ARRIVAL_SECONDS = 5.0  # A browser that has not drawn a view by then gets its changes anyway.
 
 
 class Explorer:
     """Keeps the state of each page that has been visited, and the view of the one that is open."""
 
-    def __init__(self, fields: Mapping[str, str]) -> None:
+    def __init__(self, fields: Mapping[str, str] | None = None) -> None:
+        """Without `fields`, no page is open yet."""
         self.loop = Loop()
         self.states: dict[str, State] = {}
         self.view: View | None = None
@@ -55,7 +60,8 @@ class Explorer:
         )
         look = {"font-family": theme.FONT, "min-width": "1000px", "min-height": "620px"}
         self.panel.styles = {**self.panel.styles, **theme.CSS_VARIABLES, **look}
-        self.open(fields)
+        if fields is not None:
+            self.open(fields)
 
     def open(self, fields: Mapping[str, str]) -> None:
         """Show what a URL's `fields` describe."""
@@ -122,7 +128,7 @@ class Explorer:
 
     def _await_arrival(self) -> list[Arrival]:
         """Bokeh's widgets throw if they are changed between being built and drawn, so changes wait."""
-        if not self.loop.attached:
+        if pn.state.curdoc is None or pn.state.curdoc.session_context is None:
             return []
         resume = self.loop.pause(_ARRIVAL_SECONDS)
         arrival = Arrival(width=0, height=0, margin=0)
@@ -152,8 +158,16 @@ class Explorer:
         self.loop.call(lambda: self.open(fields))
 
 
+@functools.cache
+def _freeze_imports() -> None:
+    """Spare the garbage collector the libraries' objects. Walking them holds up every visitor for 0.2 s."""
+    gc.collect()
+    gc.freeze()
+
+
 def serve_visitor() -> None:
     """Fill the current session's document."""
+    _freeze_imports()
     document: Any = pn.state.curdoc
     pn.extension()  # Naming none keeps the scripts of Panel's extensions out of the page.
     settings.perform_document_validation = False  # It takes an eighth of the time to build a page.
@@ -161,15 +175,23 @@ def serve_visitor() -> None:
     document.template_variables["dist_url"] = LOCAL_DIST
     arguments = pn.state.session_args.items()
     fields = {name: values[-1].decode(errors="replace") for name, values in arguments}
-    explorer = Explorer(fields)
+    explorer = Explorer()
+    begin = functools.cache(lambda: explorer.open(fields))
     explorer.panel.servable(title="Pathwise", location=False)
     document.js_on_event("connection_lost", script("widgets/dropped.js"))
 
+    def begin_unless_connected() -> None:
+        # Panel can lose changes made between a browser's connecting and its arriving.
+        if document.session_context.session.connection_count == 0:
+            begin()
+
     async def arrive() -> None:
         explorer.loop.attach(document)
+        begin()
         # `pathwise FILE` names a file to open. An address that names an example shows that instead.
         if (given := os.environ.get("PATHWISE_OPEN")) and fields.get("example", "upload") == "upload":
             explorer.take(Path(given).name, Path(given).read_bytes())
 
+    document.add_timeout_callback(begin_unless_connected, _HEAD_START_MS)
     pn.state.onload(arrive)
     pn.state.on_session_destroyed(lambda _context: explorer.leave())

@@ -26,10 +26,6 @@ class Loop:
         self._woken = False
         self._pause: object | None = None
 
-    @property
-    def attached(self) -> bool:
-        return self._document is not None
-
     def attach(self, document: Document | None) -> None:
         """Run callbacks on `document`'s event loop from now on; None lets go of it. Call it on that loop."""
         with self._changed:

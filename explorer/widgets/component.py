@@ -17,6 +17,10 @@ class Component(JSComponent):
     def _linked_properties(self) -> tuple[str, ...]:
         return self.from_browser
 
+    def _get_properties(self, doc: Any) -> dict[str, Any]:
+        """Plain JavaScript needs no transpiling in the browser, which naming a bundle turns off."""
+        return {**super()._get_properties(doc), "bundle": type(self).__name__}
+
 
 class Markup(pn.pane.HTML):
     """HTML that is replaced often. A new `object` changes the text and nothing else."""

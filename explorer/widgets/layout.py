@@ -36,9 +36,8 @@ def page(controls: list[Any], heading: Any, body: Any) -> pn.Column:
 
 
 def fold(title: str, *contents: Any) -> pn.Card:
-    """Rare controls, folded away."""
-    return pn.Card(
-        *contents,
+    """Rare controls, folded away. They are sent when it is first opened, so that the page opens sooner."""
+    card = pn.Card(
         title=title,
         collapsed=True,
         sizing_mode="stretch_width",
@@ -46,6 +45,8 @@ def fold(title: str, *contents: Any) -> pn.Card:
         header_background="transparent",
         stylesheets=[stylesheet("widgets/fold.css")],
     )
+    card.param.watch(lambda _: card.param.update(objects=card.objects or list(contents)), "collapsed")
+    return card
 
 
 def markup(css_class: str, **options: Any) -> pn.pane.HTML:

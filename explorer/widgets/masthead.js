@@ -19,13 +19,15 @@ export function render({model, el}) {
   )
   follow(model, ["page"], () => {
     Object.keys(model.pages).forEach((page, i) => { tabs[i].ariaCurrent = page === model.page ? "page" : null })
-    document.title = `${model.pages[model.page]} · Pathwise`
+    document.title = `${model.pages[model.page] ?? "Opening"} · Pathwise`
   })
 
   // A new page is a step in the browser's history; a new setting is not.
   const pageOf = (query) => new URLSearchParams(query).get("page")
-  let addressed = model.page, timer = null
+  let addressed = null, timer = null
   follow(model, ["query"], () => {
+    if (!model.query) return
+    addressed ??= pageOf(model.query)
     timer ??= setTimeout(() => {
       timer = null
       const page = pageOf(model.query)

@@ -11,8 +11,10 @@ from tests.browser.wire import WireVisitor, run
 
 FAULTY = """
 import solvers
+from explorer import app
 from explorer.cli import main
 
+app._HEAD_START_MS = 600_000  # as if the browser were so quick that it connected before the page was built
 sound = solvers.fused_lasso
 
 def faulty(y, lam1, lam2, **options):

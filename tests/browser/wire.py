@@ -51,6 +51,7 @@ class WireVisitor:
         self._listening = asyncio.create_task(self._listen())
         await self.until(lambda: self.models)
         self._event("document_ready")
+        await self.until(lambda: any("heading" in one.get("css_classes", ()) for one in self.models.values()))
         return self
 
     async def close(self):
@@ -135,7 +136,9 @@ class WireVisitor:
     def _learn(self, part):
         if isinstance(part, dict):
             if part.get("type") == "object" and "id" in part:
-                self.models[part["id"]] = part.get("attributes", {})
+                self.models[part["id"]] = attributes = part.get("attributes", {})
+                if attributes.get("class_name") == "Arrival":
+                    self._event("data_event", model={"id": part["id"]}, data="arrived")
             part = list(part.values())
         if isinstance(part, list):
             for member in part:
@@ -150,10 +153,6 @@ class WireVisitor:
         model = self.models[event["model"]["id"]]
         attribute = event["attr"]
         model[attribute] = event.get("new", event.get("data"))
-        if attribute == "children":
-            for key in [key for key, new in self.models.items() if new.get("class_name") == "Arrival"]:
-                del self.models[key]["class_name"]
-                self._event("data_event", model={"id": key}, data="arrived")
         if attribute == "text" and "heading" in model.get("css_classes", ()):
             self.headings.append(model["text"])
         if attribute == "data" and model.get("name") in ("seen", "solved", "served-trace"):
