@@ -143,7 +143,7 @@ def descend(
     beta, residual, pulls, work, count = iterate
     # Rounding must not let the twin of an active column in.
     margin = 1e-11 if tol > 1e-9 else 1e-14
-    heed = 1.0
+    heed = 0.05  # how much of the strong rule's margin is used, where the finish is exact
     for point in range(first, last):
         lam = lams[point]
         ridge = shape.fixed_ridge + lam * shape.ridge_per_lam
