@@ -39,7 +39,10 @@ class Iterate(NamedTuple):
 
 
 class Record(NamedTuple):
-    """The answers at each λ. Column j's coefficients are in row `rows[j]`, given out when it first enters."""
+    """The answers at each λ. Column j's coefficients are in row `rows[j]`, given out when it first enters.
+
+    The other rows are never written, so a wide table costs only what its entrants need.
+    """
 
     coefficients: Floats
     rows: Ints
@@ -176,6 +179,8 @@ def descend(
                     if record.rows[j] < 0:
                         record.rows[j] = record.used[0]
                         record.used[0] += 1
+                        for earlier in range(point):
+                            record.coefficients[record.rows[j], earlier] = 0.0
                     record.coefficients[record.rows[j], point] = beta[j]
         if not gap <= tol:
             return point

@@ -108,10 +108,12 @@ def select(
     distances[now] = math.inf
 
     found = 0
-    for j in range(len(beta)):
-        bound = abs(ratios[slots[j]] * remembered[j] + level * along[j]) + across[j] * distances[slots[j]]
-        suspects[np.uint64(found)] = j
-        found += (bound > threshold) | (beta[j] != 0)
+    for k in range(np.uint64(len(beta))):
+        age = np.uint64(slots[k])
+        bound = abs(ratios[age] * remembered[k] + level * along[k]) + across[k] * distances[age]
+        if (bound > threshold) | (beta[k] != 0):
+            suspects[np.uint64(found)] = k
+            found += 1
 
     count, previous = 0, -1
     for s in range(found):

@@ -88,7 +88,7 @@ class _Walk:
         self.screen = Screen.start(problem.survey, problem.blocks.y)
         self.factor = Factor.empty(min(p, 2 * n + 32) if self.factored else 0, p)
         rows, used = np.full(p, -1, np.intp), np.zeros(1, np.intp)
-        self.record = Record(np.zeros((p, len(lams))), rows, used, np.empty(len(lams)), np.empty(len(lams)))
+        self.record = Record(np.empty((p, len(lams))), rows, used, np.empty(len(lams)), np.empty(len(lams)))
         self.penalised = len(lams) - int(lams[-1] == 0 and not problem.shape.fixed_ridge)
 
     def advance(self, first: int, last: int) -> int:
@@ -146,4 +146,6 @@ class _Walk:
         new = support[record.rows[support] < 0]
         record.rows[new] = record.used[0] + np.arange(len(new))
         record.used[0] += len(new)
+        record.coefficients[record.rows[new]] = 0.0
+        record.coefficients[: record.used[0], point] = 0.0
         record.coefficients[record.rows[support], point] = beta[support]
