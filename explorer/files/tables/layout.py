@@ -93,7 +93,10 @@ def find_delimiter(lines: list[str], options: ReadOptions) -> str:
         return "," if padding else splits[0]
     named = split(above[-1], splits[0]) if (above := _lines_above(lines)) else []
     if share(ONE_COLUMN) > 0.75 and splits[0] == ",":
-        return _one_column_or_two(rows[","], named, options)
+        # "Price, EUR" may be one name, if the rows put no space after their commas.
+        prose = len(named) == 2 and above[-1].count(", ") == 1 and '"' not in above[-1]
+        doubtful = prose and not any(", " in line for line in body)
+        return _one_column_or_two(rows[","], named, doubtful, options)
     if splits[0] == ",":
         return " " if " " in splits and share(" ") > share(",") and len(named) < 2 else ","
     if share(ONE_COLUMN) > 0.75:
@@ -117,21 +120,24 @@ def _lines_above(lines: list[str]) -> list[str]:
     return lines[:1]
 
 
-def _one_column_or_two(rows: list[list[str]], named: list[str], options: ReadOptions) -> str:
-    """Every line, such as "1,5", is one number and also two."""
+def _one_column_or_two(rows: list[list[str]], named: list[str], doubtful: bool, options: ReadOptions) -> str:
+    """Every line, such as "1,5", is one number and also two. `doubtful` names may be one name or two."""
     if any(not cell[-1:].isdigit() and is_date(",".join(row)) for row in rows for cell in row[:1]):
         return ONE_COLUMN
-    if len(named) > 1:
+    if len(named) > 1 and not doubtful:
         return ","
-    if named or options.decimal == "comma":
+    if len(named) == 1 or options.decimal == "comma":
         return ONE_COLUMN
     numeric = [row for row in rows if "v" in shape(row)]
-    if len({len(row) for row in numeric}) > 1 or any(re.match(r"0\d", row[-1]) for row in numeric):
+    ragged = len({len(row) for row in numeric}) > 1
+    whole = all(len(row) == 1 or (len(row) == 2 and row[1].isdigit()) for row in numeric)
+    if (ragged or any(re.match(r"0\d", row[-1]) for row in numeric)) and not (doubtful and whole):
         return ONE_COLUMN
-    if options.decimal == "point" or any(len(row) != 2 or not row[1].isdigit() for row in numeric):
+    if options.decimal == "point" or not whole:
         return ","
+    line = ",".join(max(rows, key=len))
     raise Ambiguous(
-        f"A line such as {quote(','.join(rows[0]))} can be one number with a decimal comma, or two columns.",
+        f"A line such as {quote(line)} can be one number with a decimal comma, or two columns.",
         "decimal",
         {"One number with a decimal comma": "comma", "Two columns": "point"},
     )

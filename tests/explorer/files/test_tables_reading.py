@@ -124,6 +124,8 @@ def test_coded_stages_are_text():
         ("v\n987\n1.234\n", "decimal", {"point": "v/987/1.234", "comma": "v/987/1234"}),
         ("a;v\n1;1.5\n2;2,5\n", "decimal", {"point": "a|v/1|1.5/2|", "comma": "a|v/1|/2|2.5"}),
         ("1,5\n2,7\n", "decimal", {"point": "column 1|column 2/1|5/2|7", "comma": "value/1.5/2.7"}),
+        ("Cost, EUR\n1,5\n2,7\n", "decimal", {"point": "Cost|EUR/1|5/2|7", "comma": "Cost, EUR/1.5/2.7"}),
+        ("a, b\n1,05\n2\n3,5\n", "decimal", {"point": "a|b/1|5/2|/3|5", "comma": "a, b/1.05/2/3.5"}),
     ],
 )
 def test_the_user_settles_what_the_file_cannot(text, option, readings):
