@@ -135,7 +135,8 @@ def _one_column_or_two(rows: list[list[str]], named: list[str], doubtful: bool, 
         return ONE_COLUMN
     if options.decimal == "point" or not whole:
         return ","
-    line = ",".join(max(rows, key=len))
+    longest = max(rows, key=len)
+    line = ",".join(longest)
     raise Ambiguous(
         f"A line such as {quote(line)} can be one number with a decimal comma, or two columns.",
         "decimal",

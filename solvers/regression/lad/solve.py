@@ -121,7 +121,8 @@ class LADSolver:
             products = np.abs(self._columns @ dual)
         broken = products > costs + slack
         shrink = (costs[broken] / products[broken]).min(initial=1 / max(1.0, np.abs(dual).max()))
-        return float(max(primal - max(shrink * (self._y @ dual), 0) - rounding, 0) / primal)
+        bound = max(float(shrink * (self._y @ dual)), 0.0)
+        return float(max(primal - bound - rounding, 0.0) / primal)
 
     @cached_property
     def _threshold(self) -> tuple[float, Floats]:
