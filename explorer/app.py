@@ -13,7 +13,7 @@ from panel.io.resources import LOCAL_DIST
 
 from explorer.live import url
 from explorer.live.exchange import Exporter, page_for
-from explorer.live.loop import Loop
+from explorer.live.loop import Loop, on_event_loop
 from explorer.live.state import State
 from explorer.pages.menu import DEFAULT_PAGE, PAGES
 from explorer.pages.view import View
@@ -192,6 +192,6 @@ def serve_visitor() -> None:
         if (given := os.environ.get("PATHWISE_OPEN")) and fields.get("example", "upload") == "upload":
             explorer.take(Path(given).name, Path(given).read_bytes())
 
-    document.add_timeout_callback(begin_unless_connected, _HEAD_START_MS)
+    document.add_timeout_callback(on_event_loop(document, begin_unless_connected), _HEAD_START_MS)
     pn.state.onload(arrive)
     pn.state.on_session_destroyed(lambda _context: explorer.leave())

@@ -1,5 +1,6 @@
 """Thins out the moves of a slider when many visitors are dragging at once."""
 
+import threading
 import time
 from collections import deque
 from collections.abc import Callable
@@ -11,14 +12,16 @@ _SECONDS_A_RIVAL = 0.1
 _REST_SECONDS = 0.09
 
 _moves: deque[tuple[float, int]] = deque()
-"""When a slider last moved, and on which `Loop`. Only the event loop touches it."""
+"""When a slider last moved, and on which `Loop`."""
+_moves_lock = threading.Lock()
 
 
 def _rivals(loop: Loop, now: float) -> int:
-    _moves.append((now, id(loop)))
-    while _moves[0][0] < now - _RECENT_SECONDS:
-        _moves.popleft()
-    return len({mover for _, mover in _moves}) - 1
+    with _moves_lock:
+        _moves.append((now, id(loop)))
+        while _moves[0][0] < now - _RECENT_SECONDS:
+            _moves.popleft()
+        return len({mover for _, mover in _moves}) - 1
 
 
 class Throttle:

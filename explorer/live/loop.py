@@ -3,12 +3,23 @@
 import asyncio
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from typing import Any
 
 from bokeh.document import Document
+from panel.io.state import set_curdoc
 
 from explorer.live import turnstile
+
+
+def on_event_loop(document: Document, callback: Callable[[], Any]) -> Callable[[], Awaitable[None]]:
+    """`callback` as a coroutine, since Bokeh from 3.10 runs a document's plain callbacks on other threads."""
+
+    async def run() -> None:
+        with set_curdoc(document):
+            callback()
+
+    return run
 
 
 class Loop:
@@ -41,14 +52,14 @@ class Loop:
             self._changed.notify_all()
 
     def call_later(self, seconds: float, callback: Callable[[], Any]) -> None:
-        """`call`, after a wait. Call it on the event loop; without one there is no wait."""
-        if self._event_loop is None:
+        """`call`, after a wait. Safe from any thread; without an event loop there is no wait."""
+        if (event_loop := self._event_loop) is None:
             self.call(callback)
         else:
-            self._event_loop.call_later(seconds, self.call, callback)
+            event_loop.call_soon_threadsafe(event_loop.call_later, seconds, self.call, callback)
 
     def pause(self, seconds: float) -> Callable[[], None]:
-        """Run no callback for `seconds`, or until the result is called. Call both on the event loop."""
+        """Run no callback for `seconds`, or until the result is called. Call `pause` on the event loop."""
         self._pause = pause = object()
 
         def resume() -> None:
@@ -96,8 +107,8 @@ class Loop:
             self._event_loop.call_soon_threadsafe(turnstile.join, self._ask_for_lock)
 
     def _ask_for_lock(self) -> None:
-        if self._document is not None:
-            self._document.add_next_tick_callback(self._turn)
+        if (document := self._document) is not None:
+            document.add_next_tick_callback(on_event_loop(document, self._turn))
 
     def _turn(self) -> None:
         if (document := self._document) is None:

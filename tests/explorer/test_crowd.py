@@ -3,10 +3,12 @@
 import asyncio
 from types import SimpleNamespace
 
+import panel as pn
 import pytest
+from bokeh.document import Document
 
 from explorer.live import crowd, turnstile
-from explorer.live.loop import Loop
+from explorer.live.loop import Loop, on_event_loop
 from tests.browser.wire import run
 
 
@@ -79,3 +81,27 @@ def test_a_pause_holds_callbacks_until_its_own_resume_or_its_time():
         return calls
 
     assert run(pause_twice()) == ["first", "second"]
+
+
+def test_a_document_callback_runs_on_the_event_loop_though_another_thread_calls_it():
+    document, seen = Document(), []
+
+    async def as_bokeh_does():
+        callback = on_event_loop(document, lambda: seen.append((asyncio.get_running_loop(), pn.state.curdoc)))
+        await (await asyncio.to_thread(callback))
+        return asyncio.get_running_loop()
+
+    assert [(run(as_bokeh_does()), document)] == seen
+
+
+def test_a_wait_asked_for_by_another_thread_is_set_on_the_event_loop():
+    async def ask():
+        event_loop = asyncio.get_running_loop()
+        event_loop.set_debug(True)  # It then refuses timers from other threads.
+        loop, done = Loop(), asyncio.Event()
+        document = SimpleNamespace(add_next_tick_callback=lambda _turn: done.set())
+        loop.attach(document)
+        await asyncio.to_thread(loop.call_later, 0.01, list)
+        return await asyncio.wait_for(done.wait(), 60)
+
+    assert run(ask())
