@@ -7,7 +7,7 @@ import numpy as np
 
 from explorer.data import Signal
 from explorer.files.tables.table import Column, Table, natural
-from explorer.files.tables.wording import count, quote
+from explorer.files.tables.wording import count, listing, quote
 
 # CNVkit gives a bin without reads a log2 of −20 and then shifts it by the reference and the sample's
 # centre, so its own cut-off for such bins lies five above.
@@ -49,6 +49,9 @@ def to_signal(table: Table, roles: SignalRoles) -> Signal:
     if value.kind == "date":
         raise ValueError(f"The value must be numbers, but {quote(value.name)} holds dates.")
     y = value.numbers("value").copy()
+    # With its values gone, a table's position column is all that is left to fit.
+    if not roles.position and (blank := [c.name for c in table.columns if c.n_missing == table.n_rows]):
+        notes.append(f"Found no values in {listing(blank)}.")
     if roles.drop_empty_bins and (empty := _empty(value, roles)).any():
         y[empty] = np.nan
         notes.append(f"Treated {count(empty.sum(), 'empty bin')} as missing.")

@@ -158,3 +158,8 @@ def test_impossible_regressions(roles, cause, monkeypatch):
     monkeypatch.setattr(limits, "MOST_CELLS", 10)
     with pytest.raises(ValueError, match=cause):
         to_predictors(table, roles)
+
+
+def test_an_empty_column_is_named_when_only_the_positions_are_left_to_fit():
+    table = read("year,flow\n1871,\n1872,\n1873,\n")
+    assert "Found no values in “flow”." in to_signal(table, guess_signal(table)).notes
