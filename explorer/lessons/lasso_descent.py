@@ -81,7 +81,7 @@ class LassoDescent(PlayedLesson):
         view.show(show, "result")
         view.show(show, "frame", of=state.player)
         figure = layout.grid(
-            '"iterates distance" 1fr "bar bar" auto / 2fr 1fr',
+            '"iterates distance" 1fr "bar bar" auto / 7fr 5fr',
             iterates=plot.figure,
             distance=distance_plot(view, state.player, ["objective"]),
             bar=player_bar(view, state.player, arrows=False),

@@ -67,7 +67,7 @@ class CoefficientPlot:
         plot.xaxis.update(
             axis_label="" if ticks else theme.plain(label),
             ticker=FixedTicker(ticks=list(ticks)) if ticks else BasicTicker(min_interval=1),
-            major_label_overrides={at: theme.plain(name[:16]) for at, name in ticks.items()},
+            major_label_overrides={at: theme.plain(theme.clipped(name)) for at, name in ticks.items()},
             major_label_orientation=0.7 if sum(map(len, ticks.values())) > 40 else "horizontal",
         )
         plot.xaxis.major_label_policy.min_distance = -100 if ticks else 3

@@ -6,7 +6,7 @@ import numpy as np
 from bokeh.models import ColumnDataSource
 
 from explorer.plots import theme
-from explorer.plots.labelled_lines import LABEL_SHARE, LabelledLines
+from explorer.plots.labelled_lines import LabelledLines
 from solvers.arrays import Floats
 
 _SHORTEST_AXIS = 15
@@ -35,6 +35,5 @@ class IteratePlot:
         end = max(length, 1)
         while end < trail[-1, 0]:
             end *= 2
-        self._lines.draw(trail[:, 0], trail[:, 1:], names, groups, np.r_[end * 1.02, optimum])
+        self._lines.draw(trail[:, 0], trail[:, 1:], names, groups, 0, np.r_[end, optimum])
         self._optimum.data = {"x": np.full(optimum.size, end), "y": optimum}
-        theme.set_range(self.figure.x_range, (0, end / (1 - LABEL_SHARE)))

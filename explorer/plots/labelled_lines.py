@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from bokeh.models import ColumnDataSource, HoverTool
+from bokeh.models import ColumnDataSource, HoverTool, LogScale
 from bokeh.plotting import figure
 from scipy.optimize import isotonic_regression
 
@@ -11,9 +11,9 @@ from explorer.plots import theme
 from solvers.arrays import Floats
 
 MOST_LABELS = 10
-LABEL_SHARE = 0.22
-"""How much of the x axis to leave free for the labels."""
-_LONGEST_LABEL = 15
+# Shares of the x axis: for the stroke from a line to its label, and for each letter of the longest label.
+_STROKE, _LETTER = 0.04, 0.02
+_FEWEST_LETTERS = 8
 _COLOURS = (
     "#d55e00",
     "#0072b2",
@@ -37,9 +37,10 @@ class LabelledLines:
             {key: [] for key in ("xs", "ys", "colour", "width", "name")}, name=name
         )
         self._labels = ColumnDataSource(
-            {key: [] for key in ("x", "y", "text", "colour")}, name=f"{name}-labels"
+            {key: [] for key in ("x0", "y0", "x", "y", "text", "colour")}, name=f"{name}-labels"
         )
         lines = plot.multi_line("xs", "ys", source=self._lines, line_color="colour", line_width="width")
+        plot.segment("x0", "y0", "x", "y", source=self._labels, line_color="colour", line_dash=[1, 2])
         labels = plot.text(
             source=self._labels, text_color="colour", text_baseline="middle", text_font_size=theme.size(12)
         )
@@ -55,11 +56,13 @@ class LabelledLines:
         values: Floats,
         names: Sequence[str],
         groups: Sequence[str],
+        start: float,
         ends: Floats | None = None,
     ) -> None:
         """`values` has a column for each line. Lines of one group share a colour and a label.
 
-        `ends` is a point (x, a value for each line) to rank and label by, in place of the last.
+        The x axis runs from `start` to beyond the labels. `ends` is a point (x, a value for each line)
+        to rank and label by, in place of the last.
         """
         end, last = (x[-1], values[-1]) if ends is None else (ends[0], ends[1:])
         leaders: dict[str, int] = {}
@@ -78,14 +81,24 @@ class LabelledLines:
         low, high = theme.padded(*(f(np.r_[values.ravel(), last, 0]) for f in (np.min, np.max)))
         theme.set_range(self._plot.y_range, (low, high))
         room = (high - low) / 17
+        texts, heights = [theme.clipped(name) for name in leaders], last[list(leaders.values())]
+        taken = 1 - _STROKE - _LETTER * max([_FEWEST_LETTERS, *map(len, texts)])
+        edge = self._along(start, end, 1 / taken)
+        theme.set_range(self._plot.x_range, (min(start, edge), max(start, edge)))
         self._labels.data = {
-            "x": [end] * len(leaders),
-            "y": spread(last[list(leaders.values())], room, low + room / 2, high - room / 2),
-            "text": [
-                name if len(name) <= _LONGEST_LABEL else name[: _LONGEST_LABEL - 1] + "…" for name in leaders
-            ],
+            "x0": [end] * len(leaders),
+            "y0": heights,
+            "x": [self._along(start, end, 1 + _STROKE / taken)] * len(leaders),
+            "y": spread(heights, room, low + room / 2, high - room / 2),
+            "text": texts,
             "colour": [colours[name] for name in leaders],
         }
+
+    def _along(self, start: float, end: float, times: float) -> float:
+        """The x that is `times` as far from `start` on the screen as `end` is."""
+        if isinstance(self._plot.x_scale, LogScale):
+            return float(start * (end / start) ** times)
+        return float(start + (end - start or 1) * times)
 
 
 def spread(wanted: Floats, room: float, low: float, high: float) -> Floats:

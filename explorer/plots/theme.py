@@ -65,6 +65,19 @@ def size(pixels: float) -> str:
     return f"{round(pixels * _TYPE_SCALE.get())}px"
 
 
+def clipped(name: str, most: int = 15) -> str:
+    """
+    >>> clipped("age"), clipped("floor_area_square_metres")
+    ('age', 'floor_area_squ…')
+    """
+    return name if len(name) <= most else name[: most - 1] + "…"
+
+
+def letters(count: int) -> int:
+    """About how many pixels that many letters of a control's label take."""
+    return round(count * 7.5 * _TYPE_SCALE.get())
+
+
 def plot(
     name: str, title: str, x_label: str, y_label: str, zoom: str | None = None, **options: Any
 ) -> figure:
@@ -90,6 +103,7 @@ def plot(
     for axis in made.axis:
         style_axis(axis)
     made.grid.grid_line_color = "#eef0f4"
+    made.js_on_change("inner_height", script("plots/refit.js"))
     if zoom:
         _add_zoom(made, zoom)
     return made

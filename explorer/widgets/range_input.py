@@ -9,6 +9,8 @@ from explorer.plots import theme
 from explorer.plots.scripts import module, stylesheet
 from explorer.widgets.component import Component
 
+_VALUE_LETTERS = 5
+
 
 class RangeInput(Component):
     """Sends each value that the visitor chooses."""
@@ -35,6 +37,7 @@ def slider(view: View, name: str) -> RangeInput:
     colour = {"lam1": theme.LAM1, "lam2": theme.LAM2}.get(name, theme.INK)
     low, high = parameter.bounds
     made = range_input(name, low, high, parameter.step, label=parameter.label, colour=colour)
+    made.min_width = theme.letters(len(parameter.label) + _VALUE_LETTERS)
     made.on_msg(lambda event: state.enter(name, str(event.data)))
     view.show(lambda: made.param.update(value=getattr(state, name)), name)
     return made

@@ -183,6 +183,13 @@ class Visitor:
     def ranges(self, plot):
         return self.model(plot, "[m.x_range.start, m.x_range.end, m.y_range.start, m.y_range.end]")
 
+    def plots_fit(self):
+        """Waits until every plot is drawn at the size of its cell."""
+        self.page.wait_for_function(
+            "[...Bokeh.index.all_views()].filter((view) => view.model.name?.endsWith('-plot')).every("
+            "(view) => Math.abs(view.el.offsetHeight - view.layout.bbox.height) < 2)"
+        )
+
     def zoom(self, plot, x, y, amount=-300, times=1):
         self.page.mouse.move(*self.at(plot, x, y))
         for _ in range(times):

@@ -10,7 +10,7 @@ from explorer.pages.view import View
 from explorer.penalties import PENALTIES
 from explorer.plots import theme
 from explorer.plots.coefficient_plot import drawn_columns
-from explorer.plots.labelled_lines import LABEL_SHARE, LabelledLines
+from explorer.plots.labelled_lines import LabelledLines
 from explorer.plots.scripts import script
 from explorer.widgets.penalty_slider import PenaltySlider
 
@@ -77,7 +77,8 @@ class PathPlot:
         active = np.count_nonzero(sizes)
         lines, kept = np.sort(np.argsort(-sizes)[: min(active, MOST_LINES)]), drawn_columns(sizes)
         x, names = course.bounds if self._by_bound else course.lams, scene.table.names
-        self._lines.draw(x, values[:, lines], [names[j] for j in lines], [scene.label(j) for j in lines])
+        labels, start = [scene.label(j) for j in lines], 0 if self._by_bound else x[0] * 1.15
+        self._lines.draw(x, values[:, lines], [names[j] for j in lines], labels, start)
         drawn = set(lines.tolist())
         events = [event for event in course.events() if event[1] in drawn]
         self._events.data = {
@@ -86,11 +87,6 @@ class PathPlot:
             "fill": [theme.INK if entered else "white" for *_, entered in events],
             "text": [f"{names[j]} {'enters' if entered else 'leaves'}" for _, j, entered in events],
         }
-        if self._by_bound:
-            span = (0, float(x.max()) / (1 - LABEL_SHARE) or 1)
-        else:
-            span = (x[-1] * (x[-1] / x[0]) ** (LABEL_SHARE / (1 - LABEL_SHARE)), x[0] * 1.15)
-        theme.set_range(self.figure.x_range, span)
         which = f"{lines.size} largest of {active:,}" if active > lines.size else f"{active:,}"
         self.figure.title.text = f"{self._title}: " + (
             "path" if lines.size == sizes.size else f"the {which} active columns, of {sizes.size:,}"
