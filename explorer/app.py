@@ -115,14 +115,11 @@ class Explorer:
 
         def follow() -> None:
             self.masthead.query = url.join({"page": page, **state.write_url()})
-            if (destination := state.destination) is not None:
-                state.destination = None
-                self.open(destination)
-            elif built != [getattr(state, name) for name in state.view_fields]:
+            if built != [getattr(state, name) for name in state.view_fields]:
                 view.close()
                 self._build_view(page)
 
-        view.show(follow, *state.url_fields, *state.view_fields, "destination")
+        view.show(follow, *state.url_fields, *state.view_fields)
         view.show(lambda: self._draw_progress(state.progress), "progress")
         view.show(lambda: self._port.param.update(exports=list(state.exports())), *state.exports_depend_on)
 

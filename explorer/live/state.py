@@ -28,7 +28,6 @@ class State(param.Parameterized):
     failure = param.String("", doc="Why the latest background job failed.")
     compiling = param.Boolean(False)
     progress = param.Parameter(None, doc="Long work under way: a label, and the share done or None.")
-    destination = param.Dict(None, doc="Set it to a URL's fields to go there.")
     step = param.Integer(None, bounds=(0, None), doc="Where the page's player is paused, if it is.")
 
     url_fields: ClassVar[tuple[str, ...]] = ()

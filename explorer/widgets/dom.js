@@ -18,9 +18,9 @@ export function follow(model, names, draw) {
   draw()
 }
 
-// Runs `actions[key]` for a key pressed anywhere, until the model is removed. A control keeps its own keys,
+// Runs `actions[key]` for a key pressed anywhere, until the result is called. A control keeps its own keys,
 // except a slider that was merely dragged: the hand that let go of it expects the page's keys to work.
-export function onKey(model, actions) {
+export function onKey(actions) {
   let tabbed = true
   const listener = (event) => {
     tabbed ||= event.key === "Tab"
@@ -38,7 +38,7 @@ export function onKey(model, actions) {
   const removed = new AbortController(), options = {capture: true, signal: removed.signal}
   document.addEventListener("keydown", listener, options)
   document.addEventListener("pointerdown", () => { tabbed = false }, options)
-  model.on("remove", () => removed.abort())
+  return () => removed.abort()
 }
 
 // A clicked button lets go of the focus, so that Space and the arrows stay with the page.

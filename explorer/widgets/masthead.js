@@ -35,6 +35,7 @@ export function render({model, el}) {
       addressed = page
     }, ADDRESS_DELAY_MS)
   })
+  window.addEventListener("pathwise:open", (event) => model.send_msg({query: event.detail}))
   window.addEventListener("popstate", () => {
     addressed = pageOf(location.search)
     model.send_msg({query: location.search})

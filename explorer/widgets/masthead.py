@@ -7,7 +7,10 @@ from explorer.widgets.component import Component
 
 
 class Masthead(Component):
-    """Sends ``{"page": id}`` for a clicked tab, and ``{"query": text}`` when the browser goes back."""
+    """Sends ``{"page": id}`` for a clicked tab, and ``{"query": text}`` when the browser goes back.
+
+    A script asks for a query with the window event ``pathwise:open``, which no change of view can lose.
+    """
 
     pages = param.Dict({}, doc="Titles by page id.")
     page = param.String("")

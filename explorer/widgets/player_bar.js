@@ -33,11 +33,12 @@ export function render({model, el}) {
 
   const shift = (change) => { model.speed = SPEEDS[SPEEDS.indexOf(model.speed) + change] ?? model.speed }
   const back = () => send("step", -1), forward = () => send("step", 1)
-  onKey(model, {
+  const releaseKeys = onKey({
     " ": () => send("toggle"), "Home": () => send("seek", 0), ",": back, ".": forward,
     "+": () => shift(1), "=": () => shift(1), "-": () => shift(-1),
     ...(model.arrows ? {ArrowLeft: back, ArrowRight: forward} : {}),
   })
+  model.on("remove", releaseKeys)
 
   let held = false
   scrub.onpointerdown = () => { held = true }

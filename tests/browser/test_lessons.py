@@ -24,6 +24,7 @@ def showing(visitor, lesson):
     expect(visitor.page.locator(".lesson-text h1")).to_have_text(catalogue.text(lesson).title)
     expect(visitor.page.locator(".says:not(.busy)")).to_be_visible()
     visitor.frames(6)
+    visitor.plots_fit()
     return visitor.page
 
 
@@ -71,6 +72,15 @@ def test_the_fusion_move_slides_to_the_minimum_and_presenting_hides_the_chrome(v
     expect(page.locator(".brand")).to_be_hidden()
     page.keyboard.press("Escape")
     expect(page.locator(".brand")).to_be_visible()
+
+
+def test_no_press_of_a_remote_control_is_lost_while_lessons_change(visitor):
+    page = opened(visitor, "stuck")
+    for key, wait in ("r", 0), ("PageDown", 100), ("PageDown", 200), ("p", 300), ("PageDown", 0):
+        page.keyboard.press(key)
+        page.wait_for_timeout(wait)
+    page.wait_for_url("**lesson=one-coordinate&present=1")
+    showing(visitor, "one-coordinate")
 
 
 def test_a_link_restores_points_moved_by_key_and_the_explorer_takes_them(visitor):

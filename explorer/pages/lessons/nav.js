@@ -2,9 +2,22 @@ import {element, follow, onKey, releaseFocus} from "../../widgets/dom.js"
 
 export function render({model, el}) {
   const ids = Object.keys(model.titles), at = ids.indexOf(model.lesson)
-  const open = (lesson) => lesson && model.send_msg({open: lesson})
-  const previous = () => open(ids[at - 1]), next = () => open(ids[at + 1]), reset = () => open(model.lesson)
-  const present = (on = !model.present) => model.send_msg({present: on})
+  // Presses count from the lesson that was last asked for, so that none is lost while it is on its way.
+  const asked = window.pathwiseAsked ??= {}
+  if ((asked.lesson ?? model.lesson) === model.lesson) Object.assign(asked, {lesson: null, present: model.present})
+  const open = (lesson) => {
+    if (!lesson) return
+    asked.lesson = lesson
+    window.dispatchEvent(new CustomEvent("pathwise:open", {detail: `?page=lessons&lesson=${lesson}&present=${+asked.present}`}))
+  }
+  const step = (by) => () => open(ids[ids.indexOf(asked.lesson ?? model.lesson) + by])
+  const previous = step(-1), next = step(1), reset = step(0)
+  const present = (on = !asked.present) => {
+    if (on === asked.present) return
+    asked.present = on
+    if (asked.lesson) open(asked.lesson)
+    else model.send_msg({present: on})
+  }
   const button = (text, key, onclick, disabled = false) => element("button", {title: `Key: ${key}`, onclick, disabled}, text)
   const menu = element("select", {ariaLabel: "Lesson", onchange: () => open(menu.value)},
     ...ids.map((id, i) => element("option", {value: id, selected: i === at}, `${i + 1}. ${model.titles[id]}`)))
@@ -19,8 +32,10 @@ export function render({model, el}) {
   el.className = model.present ? "presenting" : ""
   releaseFocus(el)
   // A lecturer's remote control sends Page Up and Page Down.
-  onKey(model, {
+  asked.releaseKeys?.()
+  const releaseKeys = asked.releaseKeys = onKey({
     ArrowLeft: previous, PageUp: previous, ArrowRight: next, PageDown: next,
     r: reset, R: reset, p: () => present(), P: () => present(), Escape: () => present(false),
   })
+  model.on("remove", () => asked.lesson || releaseKeys())
 }

@@ -22,7 +22,7 @@ _TYPE_PX, _PRESENTED_TYPE_PX = 16, 21
 
 
 class LessonNav(Component):
-    """Sends ``{"open": id}`` or ``{"present": flag}``."""
+    """Sends ``{"present": flag}``. It opens other lessons through the masthead."""
 
     titles = param.Dict({})
     lesson = param.String("")
@@ -52,7 +52,7 @@ class LessonView(View):
             sizing_mode="stretch_width",
             margin=0,
         )
-        self._nav.on_msg(self._navigate)
+        self._nav.on_msg(lambda event: state.param.update(present=bool(event.data["present"])))
         self.show(self._draw_text, "notes", "failure")
         self.show(self._draw_caption, "result", "compiling", *state.url_fields)
         stage = layout.grid(
@@ -93,13 +93,6 @@ class LessonView(View):
         self._caption.object = f'<div class="says{busy}" role="status">{escape(says)}</div>'
         link = state.explorer_link()
         self._nav.query = url.join(link) if link else ""
-
-    def _navigate(self, event: Any) -> None:
-        if "present" in event.data:
-            self.state.present = bool(event.data["present"])
-        else:
-            lesson, present = str(event.data["open"]), str(int(self.state.present))
-            self.state.destination = {"page": "lessons", "lesson": lesson, "present": present}
 
 
 def _prose(css_class: str, sizing_mode: str) -> pn.pane.HTML:
