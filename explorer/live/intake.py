@@ -76,7 +76,8 @@ class Intake(param.Parameterized):
                 else:
                     self._table(ticket, self.reader, reading, afresh)
             except ValueError as error:
-                ticket.publish(remark=("file", f"Could not open {reading.name}: {error}"))
+                lead = "" if reading.name in str(error) else f"Could not open {reading.name}: "
+                ticket.publish(remark=("file", f"{lead}{error}"))
             finally:
                 ticket.publish(progress=None)
 

@@ -63,7 +63,8 @@ def test_a_bad_file_leaves_the_data_and_an_ambiguous_one_asks(visitor, tmp_path)
     for name, content, cause in ("empty.csv", b"", "empty"), ("paper.pdf", b"%PDF-1.4\n\x00\x01", "PDF"):
         (tmp_path / name).write_bytes(content)
         visitor.upload(tmp_path / name)
-        expect(page.locator(".note")).to_contain_text(f"Could not open {name}")
+        expect(page.locator(".note")).to_contain_text(name)
+        assert page.locator(".note").inner_text().count(name) == 1
         expect(page.locator(".note")).to_contain_text(cause)
     assert visitor.settled().column("fit-points", "y").size == 100
 

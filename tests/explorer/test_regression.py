@@ -44,6 +44,13 @@ def test_a_new_penalty_keeps_the_share_of_lam_max(penalty):
     assert state.lam1 / state.course.lam_max == pytest.approx(share, rel=0.005)
 
 
+def test_the_group_lasso_says_when_it_is_only_the_lasso():
+    state = opened(penalty="group")
+    assert "group of its own" in state.notes["groups"]
+    state.penalty = "lasso"
+    assert "groups" not in settle(state).notes
+
+
 def test_a_link_keeps_its_own_lam():
     state = opened(penalty="garotte", lam1=88, ridge=3)
     assert (state.summary.lam, state.summary.model.penalty) == (88, "garotte")

@@ -34,6 +34,12 @@ class RegressionScene:
         """Coefficients in X's units, on the scale on which they are penalised."""
         return beta * self.norms if standardize else beta
 
+    @property
+    def grouped(self) -> bool:
+        """Whether any group has more than one column."""
+        groups = self.table.groups or ()
+        return len(set(groups)) < len(groups)
+
     def label(self, column: int) -> str:
         return (self.table.groups or self.table.names)[column]
 

@@ -23,6 +23,7 @@ from explorer.penalties import PENALTIES
 SECONDS = ("ridge", "delta", "lam2")
 _OPENING_SHARE = 0.1
 _IDLE_SECONDS = 0.2
+_UNGROUPED = "Each column here is a group of its own, so the group lasso is the lasso."
 
 
 class RegressionState(PlayingState):
@@ -85,8 +86,7 @@ class RegressionState(PlayingState):
     def opening(self, scene: RegressionScene) -> dict[str, Any]:
         table = scene.table
         size = float(f"{np.linalg.norm(table.y - table.y.mean()):.2g}") or 1.0
-        grouped = table.groups is not None and len(set(table.groups)) < len(table.groups)
-        penalty = "fused" if table.positions is not None else "group" if grouped else "lasso"
+        penalty = "fused" if table.positions is not None else "group" if scene.grouped else "lasso"
         seconds = {"lam2": size / 500, "delta": size / 5}
         return {"penalty": penalty, "standardize": True, "lam1": size * _OPENING_SHARE, **seconds}
 
@@ -167,6 +167,7 @@ class RegressionState(PlayingState):
 
         self.note("compare")
         self.note("validation")
+        self.note("groups", _UNGROUPED if self.penalty == "group" and not scene.grouped else "")
         if self.course is not None and self.course.model != model:
             self.validation = None
         self._tracing.submit(job)
