@@ -36,11 +36,13 @@ def test_a_table_opens_at_the_automatic_choice_and_its_downloads_hold_the_fit(vi
     y = y.round(3)
     page = uploaded(visitor.open("page=image&example=plus"), path).page
     preview = page.get_by_role("dialog")
-    preview.get_by_label(f"Role of {MARKUP}").select_option("value")
+    expect(preview.get_by_label(f"Role of {MARKUP}")).to_have_value("value")
+    for column, values in ("double", 2 * y), (MARKUP, y):
+        preview.get_by_label(f"Role of {column}").select_option("value")
+        visitor.wait("lam2", f"m.value === {solvers.choose_penalties(values).lam2}")
     expect(preview).to_contain_text("120 rows")
     assert preview.bounding_box()["height"] > 200
     assert page.locator("img").count() == 0
-    visitor.wait("lam2", f"m.value === {solvers.choose_penalties(y).lam2}")
     preview.get_by_role("button", name="Done").click()
 
     visitor.type("lam2-box", 3)
