@@ -11,16 +11,16 @@ import panel as pn
 from bokeh.settings import settings
 from panel.io.resources import LOCAL_DIST
 
-from explorer.live import url
-from explorer.live.exchange import Exporter, page_for
-from explorer.live.loop import Loop, on_event_loop
-from explorer.live.state import State
-from explorer.pages.menu import DEFAULT_PAGE, PAGES
-from explorer.pages.view import View
+from explorer.menu import DEFAULT_PAGE, PAGES
 from explorer.plots import theme
 from explorer.plots.scripts import script
+from explorer.runtime import url
+from explorer.runtime.dispatcher import Dispatcher, on_event_loop
+from explorer.runtime.downloads import Exporter, page_for
+from explorer.runtime.state import State
+from explorer.runtime.view import View
 from explorer.widgets.arrival import Arrival
-from explorer.widgets.file_port import Ferry, FilePort
+from explorer.widgets.file_port import ChunkedTransfer, FilePort
 from explorer.widgets.layout import grid
 from explorer.widgets.masthead import Masthead
 from explorer.widgets.progress import Progress
@@ -37,7 +37,7 @@ class Explorer:
 
     def __init__(self, fields: Mapping[str, str] | None = None) -> None:
         """Without `fields`, no page is open yet."""
-        self.loop = Loop()
+        self.dispatcher = Dispatcher()
         self.states: dict[str, State] = {}
         self.view: View | None = None
         titles = {key: page.title for key, page in PAGES.items()}
@@ -45,9 +45,9 @@ class Explorer:
         self.masthead.on_msg(self._navigate)
         self._stage = pn.Column(sizing_mode="stretch_both")
         self._port = FilePort(width=250, height=44, margin=0)
-        self._ferry = Ferry(self._port._send_msg, self.take, self._export, self._tell)
-        self._port.on_msg(lambda event: self._ferry.hear(event.data))
-        self._exporter = Exporter(self.loop, self._ferry.deliver, self._tell)
+        self._transfer = ChunkedTransfer(self._port._send_msg, self.take, self._export, self._tell)
+        self._port.on_msg(lambda event: self._transfer.hear(event.data))
+        self._exporter = Exporter(self.dispatcher, self._transfer.deliver, self._tell)
         self._progress = Progress(height=0, margin=0, css_classes=["progress"])
         self._progress.on_msg(self._cancel)
         self.panel = grid(
@@ -71,13 +71,13 @@ class Explorer:
         self.close()
         chooser = PAGES[page].chooser
         if page not in self.states or chooser in fields:
-            self.states[page] = PAGES[page].state(self.loop, *[fields] * (chooser is not None))
+            self.states[page] = PAGES[page].state(self.dispatcher, *[fields] * (chooser is not None))
         state = self.states[page]
         state.read_url(fields)
         if page != asked:
             state.note("page", f"Ignored page = “{asked[:40]}”: it must be one of {', '.join(PAGES)}.")
         state.start()
-        self.loop.settle(_OPENING_WAIT_SECONDS, until=lambda: state.ready)
+        self.dispatcher.settle(_OPENING_WAIT_SECONDS, until=lambda: state.ready)
         self.masthead.page = page
         self._build_view(page)
 
@@ -89,13 +89,13 @@ class Explorer:
             if page != self.masthead.page:
                 self.open({"page": page})
             state: Any = self.states[page]
-            state.intake.take(name, raw)
+            state.uploads.take(name, raw)
 
-        self.loop.call(route)
+        self.dispatcher.call(route)
 
     def leave(self) -> None:
         """The visitor has gone."""
-        self.loop.attach(None)
+        self.dispatcher.attach(None)
         self._cancel(None)
         self.close()
 
@@ -127,7 +127,7 @@ class Explorer:
         """Bokeh's widgets throw if they are changed between being built and drawn, so changes wait."""
         if pn.state.curdoc is None or pn.state.curdoc.session_context is None:
             return []
-        resume = self.loop.pause(_ARRIVAL_SECONDS)
+        resume = self.dispatcher.pause(_ARRIVAL_SECONDS)
         arrival = Arrival(width=0, height=0, margin=0)
         arrival.on_msg(lambda _event: resume())
         return [arrival]
@@ -145,14 +145,14 @@ class Explorer:
             self.view.state.receive(**news)
 
     def _cancel(self, _event: Any) -> None:
-        self._ferry.cancel()
-        self._exporter.lane.cancel()
+        self._transfer.cancel()
+        self._exporter.runner.cancel()
         if self.view is not None:
             self.view.state.cancel()
 
     def _navigate(self, event: Any) -> None:
         fields = url.split(event.data["query"]) if "query" in event.data else {"page": event.data["page"]}
-        self.loop.call(lambda: self.open(fields))
+        self.dispatcher.call(lambda: self.open(fields))
 
 
 @functools.cache
@@ -183,7 +183,7 @@ def serve_visitor() -> None:
             begin()
 
     async def arrive() -> None:
-        explorer.loop.attach(document)
+        explorer.dispatcher.attach(document)
         begin()
         # `pathwise FILE` names a file to open. An address that names an example shows that instead.
         if (given := os.environ.get("PATHWISE_OPEN")) and fields.get("example", "upload") == "upload":

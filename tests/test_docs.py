@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from explorer.pages.menu import GraphState, ImageState, RegressionState, SignalState
+from explorer.menu import GraphState, ImageState, RegressionState, SignalState
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

@@ -135,7 +135,7 @@ def _denoise(
     inputs: Sequence[Path],
     options: argparse.Namespace,
 ) -> None:
-    from explorer.denoise import automatic_penalties, denoise
+    from explorer.analysis.denoise import automatic_penalties, denoise
     from explorer.files import images
 
     images.check_format(picture, suffix)

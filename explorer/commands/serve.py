@@ -134,7 +134,7 @@ def _serve(options: argparse.Namespace, arguments: list[str]) -> None:
         raise ValueError(f"cannot listen on {place}: {os.strerror(error.errno or 0)}") from None
     from panel.command import main as panel
 
-    from explorer.live.one_thread import bypass_pool
+    from explorer.runtime.hooks import bypass_pool
 
     bypass_pool()
     sys.argv = ["panel", "serve", str(Path(__file__).resolve().parents[1]), *arguments]

@@ -8,13 +8,13 @@ import param
 from bokeh.models import BoxAnnotation
 
 from explorer.examples.signals import SIGNALS
-from explorer.live.cache import SHARED
 from explorer.pages.lessons.state import Lesson
-from explorer.pages.signal.scene import SignalScene
+from explorer.pages.signal.prepared import PreparedSignal
 from explorer.plots import theme
 from explorer.plots.dragging import on_drag
 from explorer.plots.signal_plot import SignalPlot
 from explorer.plots.trace import step_trace
+from explorer.runtime.cache import SHARED
 from explorer.widgets import layout
 from explorer.widgets.range_input import slider
 from explorer.widgets.switch import switch
@@ -29,7 +29,7 @@ _MOST_NAMED = 5
 class Result:
     """`gains` and `losses` name the chromosomes that have one, and `window` is the stretch seen close up."""
 
-    scene: SignalScene
+    prepared: PreparedSignal
     trace: dict[str, Floats]
     gains: list[str]
     losses: list[str]
@@ -49,20 +49,28 @@ class CopyNumber(Lesson):
     @staticmethod
     def solve(example: str, lam1: float, lam2: float, chromosome: int) -> Result:
         chosen = SIGNALS[example]
-        scene = SHARED.fetch(("copy-number", example), lambda: SignalScene.of(chosen.make(**chosen.knobs)))
-        signal, beta = scene.signal, scene.observed_part(scene.path.at(lam1, lam2).beta)
-        chains = list(zip(signal.chain_names, np.split(beta, scene.breaks), strict=False))
+        prepared = SHARED.fetch(
+            ("copy-number", example), lambda: PreparedSignal.of(chosen.make(**chosen.knobs))
+        )
+        signal, beta = prepared.signal, prepared.observed_part(prepared.path.at(lam1, lam2).beta)
+        chains = list(zip(signal.chain_names, np.split(beta, prepared.breaks), strict=False))
         gains, losses = ([name for name, part in chains if (sign * part > 0).any()] for sign in (1, -1))
         where = f"Chromosome {signal.chain_names[chromosome - 1]}" if chains else "Close up"
-        trace = step_trace(scene.x, beta, scene.breaks, signal.spacing / 2, None)
+        trace = step_trace(prepared.x, beta, prepared.breaks, signal.spacing / 2, None)
         return Result(
-            scene, trace, gains, losses, int(np.count_nonzero(beta)), _parts(scene)[chromosome - 1], where
+            prepared,
+            trace,
+            gains,
+            losses,
+            int(np.count_nonzero(beta)),
+            _parts(prepared)[chromosome - 1],
+            where,
         )
 
     def caption(self) -> str:
         result = self.result
-        count = f"{result.called:,} of {result.scene.y.size:,} points are called."
-        if not result.scene.signal.chain_names:
+        count = f"{result.called:,} of {result.prepared.y.size:,} points are called."
+        if not result.prepared.signal.chain_names:
             return count
         gains, losses = (
             f"{len(names)} chromosomes" if len(names) > _MOST_NAMED else ", ".join(names) or "none"
@@ -87,18 +95,22 @@ class CopyNumber(Lesson):
 
         def pick(_: int, x: float, __: float) -> None:
             if state.result is not None:
-                state.chromosome = 1 + int(np.abs(np.mean(_parts(state.result.scene), axis=1) - x).argmin())
+                state.chromosome = 1 + int(
+                    np.abs(np.mean(_parts(state.result.prepared), axis=1) - x).argmin()
+                )
 
         def show(result: Result) -> None:
             nonlocal shown
-            scene, (left, right) = result.scene, result.window
-            if shown != (scene, result.window):
-                shown = scene, result.window
-                for plot, (low, high) in (whole, scene.x_range), (close, result.window):
-                    plot.set_signal(scene.signal)
-                    plot.show_points(scene.signal, scene.path.observed[(scene.x >= low) & (scene.x <= high)])
+            prepared, (left, right) = result.prepared, result.window
+            if shown != (prepared, result.window):
+                shown = prepared, result.window
+                for plot, (low, high) in (whole, prepared.x_range), (close, result.window):
+                    plot.set_signal(prepared.signal)
+                    plot.show_points(
+                        prepared.signal, prepared.path.observed[(prepared.x >= low) & (prepared.x <= high)]
+                    )
                     theme.set_range(plot.figure.x_range, (low, high))
-                    theme.set_range(plot.figure.y_range, scene.y_range)
+                    theme.set_range(plot.figure.y_range, prepared.y_range)
                 frame.update(left=left, right=right)
                 close.figure.title.text, close.figure.xaxis.visible = result.where, False
             x, y = result.trace["x"], np.nan_to_num(result.trace["y"])
@@ -113,11 +125,11 @@ class CopyNumber(Lesson):
         return figure, [*sliders, switch(view, "example", _SAMPLES, min_width=330)]
 
 
-def _parts(scene: SignalScene) -> list[tuple[float, float]]:
+def _parts(prepared: PreparedSignal) -> list[tuple[float, float]]:
     """The chromosomes, or as many overlapping fifths of a signal that has none."""
-    if scene.signal.chain_names:
-        return scene.signal.chain_spans
-    low, high = scene.x_range
+    if prepared.signal.chain_names:
+        return prepared.signal.chain_spans
+    low, high = prepared.x_range
     return [(start, start + (high - low) / 5) for start in np.linspace(low, high - (high - low) / 5, _PARTS)]
 
 

@@ -15,9 +15,9 @@ from explorer.pages.lessons.state import Lesson
 from explorer.plots import theme
 from explorer.plots.distance_plot import relative_distance
 from explorer.plots.dragging import on_drag, place
-from explorer.plots.image_plot import DIVERGING
 from explorer.plots.sketch import Sketch
 from explorer.widgets import layout
+from explorer.widgets.image_plot import DIVERGING
 from explorer.widgets.range_input import slider
 from explorer.widgets.readouts import number
 from solvers.arrays import Floats

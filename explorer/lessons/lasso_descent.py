@@ -7,14 +7,14 @@ import numpy as np
 import param
 
 from explorer.examples.tables import diabetes
-from explorer.live.reel import Frame
 from explorer.pages.lessons.state import PlayedLesson
 from explorer.pages.regression.frames import descent_frames
 from explorer.pages.regression.model import Model
-from explorer.pages.regression.scene import RegressionScene
+from explorer.pages.regression.prepared import PreparedTable
 from explorer.plots.distance_plot import distance_plot
 from explorer.plots.dragging import on_drag
 from explorer.plots.iterate_plot import IteratePlot
+from explorer.runtime.frame_buffer import Frame
 from explorer.widgets import layout
 from explorer.widgets.player_bar import player_bar
 from explorer.widgets.range_input import slider
@@ -48,9 +48,9 @@ class LassoDescent(PlayedLesson):
         table = diabetes()
         common = np.random.default_rng(0).standard_normal((table.y.size, 1))
         X = np.sqrt(1 - rho) * table.X / table.X.std(axis=0) + np.sqrt(rho) * common
-        scene = RegressionScene.of(None, replace(table, X=X))
+        prepared = PreparedTable.of(None, replace(table, X=X))
         frames: list[Frame] = []
-        for frame in descent_frames(scene, Model("lasso", 0, True), lam1, "sweep", start="univariate"):
+        for frame in descent_frames(prepared, Model("lasso", 0, True), lam1, "sweep", start="univariate"):
             frames.append(frame)
             if error(frame) <= CLOSE:
                 break

@@ -10,10 +10,10 @@ import param
 
 import solvers
 from explorer.examples.tables import simulation
-from explorer.live.lane import Ticket
 from explorer.pages.lessons.state import Lesson
 from explorer.plots import theme
 from explorer.plots.sketch import Sketch
+from explorer.runtime.jobs import JobHandle
 from explorer.widgets.readouts import number
 from explorer.widgets.switch import buttons, switch
 
@@ -83,22 +83,22 @@ class Race(Lesson):
         vary = self.vary
         values = COURSES[vary][1]
 
-        def job(ticket: Ticket) -> None:
+        def job(handle: JobHandle) -> None:
             result = Result(vary, running=True)
 
             def progress(share: float) -> None:
                 nonlocal result
-                if ticket.superseded:
+                if handle.superseded:
                     raise solvers.Cancelled
                 if (done := (len(result.heats) + share) / len(values)) > result.progress:
-                    ticket.publish(result=(result := replace(result, progress=done)))
+                    handle.publish(result=(result := replace(result, progress=done)))
 
-            ticket.publish(result=result, failure="")
+            handle.publish(result=result, failure="")
             for value in values:
                 shape: dict[str, Any] = {**BASE, vary: value}
                 finished = heat(**shape, progress=progress)
                 result = replace(result, heats=(*result.heats, finished))
-            ticket.publish(result=replace(result, running=False, progress=1.0))
+            handle.publish(result=replace(result, running=False, progress=1.0))
 
         self.work.submit(job)
 

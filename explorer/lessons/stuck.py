@@ -51,8 +51,8 @@ class Stuck(Lesson):
     lam2 = param.Number(1.3, bounds=(0, 2), step=0.02, label="λ₂")
     fuse = param.Boolean(False, label="Fusion move")
 
-    def __init__(self, loop: Any) -> None:
-        super().__init__(loop)
+    def __init__(self, dispatcher: Any) -> None:
+        super().__init__(dispatcher)
         self.param.watch(lambda *_: self.param.update(fuse=False), ["a", "b"])
 
     @staticmethod

@@ -10,13 +10,13 @@ from bokeh.models import ColumnDataSource
 import solvers
 from explorer.data import Signal
 from explorer.examples.typed import as_text
-from explorer.live.reel import Frame
 from explorer.pages.cycle.frames import focus
 from explorer.pages.lessons.state import PlayedLesson
 from explorer.plots import theme
 from explorer.plots.distance_plot import relative_distance
 from explorer.plots.dragging import on_drag
 from explorer.plots.group_plot import GroupPlot, Groups
+from explorer.runtime.frame_buffer import Frame
 from explorer.widgets import layout
 from explorer.widgets.player_bar import player_bar
 from explorer.widgets.range_input import range_input, slider

@@ -10,14 +10,14 @@ from bokeh.models import Range1d
 import solvers
 from explorer.data import Picture
 from explorer.examples.images import IMAGES
-from explorer.live.cache import SHARED
 from explorer.pages.lessons.state import Lesson
 from explorer.plots import theme
 from explorer.plots.dragging import on_drag, place
-from explorer.plots.image_plot import GREYS, ImagePlot, blank, placed
 from explorer.plots.pacing import PacedSource
 from explorer.plots.sketch import Sketch
+from explorer.runtime.cache import SHARED
 from explorer.widgets import layout
+from explorer.widgets.image_plot import GREYS, ImagePlot, blank, placed
 from explorer.widgets.range_input import slider
 from explorer.widgets.readouts import number
 from explorer.widgets.switch import switch

@@ -7,9 +7,9 @@ from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, Range1d, Span
 from bokeh.plotting import figure
 
-from explorer.live.player import Player
-from explorer.pages.view import View
 from explorer.plots import theme
+from explorer.runtime.player import Player
+from explorer.runtime.view import View
 
 FLOOR = 1e-12
 _LOOKS = [(theme.FIT, "solid"), (theme.MUTED, "dashed"), (theme.LAM2, "dotted")]

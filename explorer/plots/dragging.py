@@ -7,7 +7,7 @@ from typing import Any
 from bokeh.events import Pan, PanStart, Tap
 from bokeh.plotting import figure
 
-from explorer.live.state import State
+from explorer.runtime.state import State
 
 Point = tuple[float, float]
 

@@ -7,11 +7,11 @@ from typing import Any
 import panel as pn
 import param
 
-from explorer.live.example_state import UPLOAD
-from explorer.pages.view import View
+from explorer.pages.source.state import UPLOAD
+from explorer.pages.source.table_preview import table_preview
 from explorer.plots.scripts import stylesheet
+from explorer.runtime.view import View
 from explorer.widgets.layout import fold, markup
-from explorer.widgets.table_preview import table_preview
 
 
 def widget(kind: Any, label: str | None, **options: Any) -> Any:
@@ -44,7 +44,7 @@ def control(view: View, name: str, choices: Mapping[str, Any] | None = None, of:
             return
         if isinstance(parameter, param.Number):
             state.enter(name, "" if event.new is None else str(event.new))
-            state.loop.call(draw)  # puts back the last good value after a bad one
+            state.dispatcher.call(draw)  # puts back the last good value after a bad one
         else:
             setattr(state, name, event.new)
 
@@ -77,7 +77,7 @@ def example_menu(view: View) -> pn.Column:
     menu = widget(pn.widgets.Select, "Example", options=choices(), css_classes=["example-control"])
     view.show(draw, "example", "upload")
     menu.param.watch(lambda event: setattr(state, "example", event.new), "value")
-    takes_tables = state.intake is not None and state.intake.reader is not None
+    takes_tables = state.uploads is not None and state.uploads.reader is not None
     return pn.Column(
         menu, about, *([table_preview(view)] if takes_tables else []), sizing_mode="stretch_width"
     )

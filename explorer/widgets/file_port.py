@@ -23,7 +23,7 @@ class FilePort(Component):
     _stylesheets = [stylesheet("widgets/file_port.css")]  # noqa: RUF012
 
 
-class Ferry:
+class ChunkedTransfer:
     """The server's end of a `FilePort`. The size limit holds here, whatever the browser claims.
 
     It calls ``take(name, raw)`` for a finished upload, ``export(label)`` for a click on a download, and
@@ -40,7 +40,7 @@ class Ferry:
         self._send, self._take, self._export, self._tell = send, take, export, tell
         self._name, self._size, self._serial = "", 0, None
         self._received = bytearray()
-        self._parcel = ("", b"")
+        self._download = ("", b"")
 
     def hear(self, message: dict[str, Any]) -> None:
         if "begin" in message:
@@ -64,7 +64,7 @@ class Ferry:
 
     def deliver(self, name: str, content: bytes) -> None:
         """Have the browser save a file."""
-        self._parcel = name, content
+        self._download = name, content
         self._push(0)
 
     def cancel(self) -> None:
@@ -85,9 +85,9 @@ class Ferry:
         self._tell(remark=("file", f"Could not open {self._name}: {cause}."), progress=None)
 
     def _push(self, at: int) -> None:
-        name, content = self._parcel
+        name, content = self._download
         following = at + _PIECE if at + _PIECE < len(content) else None
         piece = base64.b64encode(content[at : at + _PIECE]).decode()
         self._send({"name": name, "at": at, "piece": piece, "next": following})
         if following is None:
-            self._parcel = ("", b"")
+            self._download = ("", b"")

@@ -5,11 +5,11 @@ from typing import Any
 import panel as pn
 from bokeh.models import CustomJS, NumericInput, PrintfTickFormatter, Row, Slider
 
-from explorer.live.crowd import Throttle
-from explorer.live.scale import STEPS, Scale
-from explorer.pages.view import View
 from explorer.plots import theme
 from explorer.plots.scripts import script, stylesheet
+from explorer.runtime.throttle import Throttle
+from explorer.runtime.view import View
+from explorer.widgets.scale import STEPS, Scale
 
 
 class PenaltySlider:
@@ -21,7 +21,7 @@ class PenaltySlider:
 
     def __init__(self, view: View, name: str, title: str, colour: str) -> None:
         self._state, self._name = view.state, name
-        self._throttle = Throttle(view.state.loop, self._enter)
+        self._throttle = Throttle(view.state.dispatcher, self._enter)
         view.on_close(self._throttle.cancel)
         look = [stylesheet("widgets/penalty_slider.css")]
         self.box = NumericInput(
@@ -78,7 +78,7 @@ class PenaltySlider:
 
     def _enter(self) -> None:
         self._state.enter(self._name, "" if self.box.value is None else str(self.box.value))
-        self._state.loop.call(self._draw)  # puts back the last good value after a bad one
+        self._state.dispatcher.call(self._draw)  # puts back the last good value after a bad one
 
     def _draw(self) -> None:
         value = getattr(self._state, self._name)
@@ -103,9 +103,9 @@ def penalty_sliders(view: View, second: str = "λ₂ fusion") -> tuple[PenaltySl
     lam2 = PenaltySlider(view, "lam2", second, theme.LAM2)
 
     def rescale() -> None:
-        if (scene := view.state.scene) is not None:
-            lam1.set_scale(scene.lam1_scale)
-            lam2.set_scale(scene.lam2_scale)
+        if (prepared := view.state.prepared) is not None:
+            lam1.set_scale(prepared.lam1_scale)
+            lam2.set_scale(prepared.lam2_scale)
 
-    view.show(rescale, "scene")
+    view.show(rescale, "prepared")
     return lam1, lam2

@@ -5,9 +5,9 @@ from typing import Any
 
 import param
 
-from explorer.live.player import Player
-from explorer.pages.view import View
 from explorer.plots.scripts import module, stylesheet
+from explorer.runtime.player import Player
+from explorer.runtime.view import View
 from explorer.widgets.component import Component
 from explorer.widgets.table import Table
 

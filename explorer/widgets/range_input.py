@@ -4,9 +4,9 @@ from typing import Any
 
 import param
 
-from explorer.pages.view import View
 from explorer.plots import theme
 from explorer.plots.scripts import module, stylesheet
+from explorer.runtime.view import View
 from explorer.widgets.component import Component
 
 _VALUE_LETTERS = 5

@@ -6,11 +6,11 @@ from typing import Any
 
 import panel as pn
 
-from explorer.live.compiling import MESSAGE
-from explorer.live.player import Player
-from explorer.live.state import State
-from explorer.live.summary import Summary
-from explorer.pages.view import View
+from explorer.analysis.summary import Summary
+from explorer.runtime.compiling import MESSAGE
+from explorer.runtime.player import Player
+from explorer.runtime.state import State
+from explorer.runtime.view import View
 from explorer.widgets.layout import markup
 
 Readout = tuple[str, str, str]

@@ -1,4 +1,4 @@
-// The browser's side of live/scale.py. A scale is [low, high, steps].
+// The browser's side of scale.py. A scale is [low, high, steps].
 
 export function positionOf([low, high, steps], value) {
   if (!(value > 0)) return 0

@@ -6,8 +6,8 @@ from typing import Any
 
 import param
 
-from explorer.pages.view import View
 from explorer.plots.scripts import module, stylesheet
+from explorer.runtime.view import View
 from explorer.widgets.component import Component
 
 

@@ -5,8 +5,8 @@ import threading
 
 from bokeh.io import curdoc
 
-from explorer.live.state import State
-from explorer.pages.view import View
+from explorer.runtime.state import State
+from explorer.runtime.view import View
 
 gc.collect()
 kept = sum(issubclass(type(thing), State | View) for thing in gc.get_objects())

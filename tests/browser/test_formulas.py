@@ -5,10 +5,10 @@ import pytest
 
 import solvers
 from explorer.data import Signal
-from explorer.live.scale import STEPS, Scale
-from explorer.pages.signal.scene import SignalScene
+from explorer.pages.signal.prepared import PreparedSignal
 from explorer.plots.scripts import module
 from explorer.plots.trace import step_trace
+from explorer.widgets.scale import STEPS, Scale
 
 
 @pytest.fixture(scope="module")
@@ -44,27 +44,27 @@ def awkward_signal(seed, size):
 @pytest.mark.parametrize("seed", range(7))
 def test_chain_fit(run, seed):
     signal = awkward_signal(seed, 60)
-    scene = SignalScene.of(signal)
-    path = {name: column.tolist() for name, column in scene.browser_path().items()}
-    for lam1, lam2 in (0, 0), (0.4, 0.3), (0, float(scene.path.events.lam2[30])), (0.1, 1e6):
+    prepared = PreparedSignal.of(signal)
+    path = {name: column.tolist() for name, column in prepared.browser_path().items()}
+    for lam1, lam2 in (0, 0), (0.4, 0.3), (0, float(prepared.path.events.lam2[30])), (0.1, 1e6):
         fit = solvers.fused_lasso(signal.y, lam1, lam2, weights=signal.weights, breaks=signal.breaks)
         drawn = run(
             "plots/formulas.js", "Array.from(js.chainFit(path, lam1, lam2))", path=path, lam1=lam1, lam2=lam2
         )
-        np.testing.assert_allclose(drawn, scene.observed_part(fit.beta), rtol=1e-14, atol=1e-12)
+        np.testing.assert_allclose(drawn, prepared.observed_part(fit.beta), rtol=1e-14, atol=1e-12)
 
 
 @pytest.mark.parametrize(
     ("size", "window"), [(2, None), (50, None), (50, (10, 20)), (9000, None), (9000, (900, 7000))]
 )
 def test_step_trace(run, size, window):
-    scene = SignalScene.of(awkward_signal(2, size))
-    window = window or scene.x_range
-    expected = step_trace(scene.x, scene.y, scene.breaks, 0.5, window)
+    prepared = PreparedSignal.of(awkward_signal(2, size))
+    window = window or prepared.x_range
+    expected = step_trace(prepared.x, prepared.y, prepared.breaks, 0.5, window)
     drawn = run(
         "plots/trace.js",
         "Object.values(js.stepTrace(x, y, (i) => time[i] === Infinity, 0.5, shown)).map((c) => [...c])",
-        **{name: scene.browser_path()[name] for name in ("x", "y", "time")},
+        **{name: prepared.browser_path()[name] for name in ("x", "y", "time")},
         shown=[float(end) for end in window],
     )
     np.testing.assert_array_equal(drawn, [expected["x"], expected["y"]])

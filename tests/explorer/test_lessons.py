@@ -7,27 +7,27 @@ import pytest
 
 import solvers
 from explorer.lessons import lad_stalls, lasso_descent, race, stuck
-from explorer.live import url
-from explorer.live.loop import Loop
 from explorer.pages.image.state import ImageState
 from explorer.pages.lessons import catalogue
 from explorer.pages.lessons.state import open_lesson
 from explorer.pages.regression.state import RegressionState
 from explorer.pages.signal.state import SignalState
+from explorer.runtime import url
+from explorer.runtime.dispatcher import Dispatcher
 from tests.solvers.oracle import chain_edges, fused_objective
 
 
 def started(state, fields):
     state.read_url(fields)
     state.start()
-    assert state.loop.settle(240)
+    assert state.dispatcher.settle(240)
     assert state.failure == ""
     return state
 
 
 def lesson(name, **settings):
     fields = url.split(url.join({"lesson": name, **settings}))
-    state = started(open_lesson(Loop(), fields), fields)
+    state = started(open_lesson(Dispatcher(), fields), fields)
     assert state.notes == {}
     return state
 
@@ -48,7 +48,7 @@ def test_the_lessons_and_their_order():
 def test_the_explorer_opens_a_lessons_link(name):
     fields = url.split(url.join(lesson(name).explorer_link()))
     kind = {"signal": SignalState, "image": ImageState, "regression": RegressionState}[fields.pop("page")]
-    state = started(kind(Loop()), fields)
+    state = started(kind(Dispatcher()), fields)
     assert state.ready
     assert not any("Ignored" in note for note in state.notes.values())
 
@@ -164,12 +164,12 @@ def test_a_race_runs_and_can_be_cancelled(monkeypatch):
     monkeypatch.setattr(race, "BASE", {"size": 30, "columns": 10, "rho": 0.5})
     state = lesson("race")
     state.begin()
-    state.loop.settle(120)
+    state.dispatcher.settle(120)
     assert (len(state.result.heats), state.result.progress, state.result.running) == (6, 1, False)
     monkeypatch.undo()
     state.begin()
-    state.loop.settle(120, until=lambda: state.result.running)
+    state.dispatcher.settle(120, until=lambda: state.result.running)
     state.cancel()
-    assert state.loop.settle(120)
+    assert state.dispatcher.settle(120)
     assert len(state.result.heats) < 6
     assert not state.result.running

@@ -6,20 +6,20 @@ import pytest
 
 import solvers
 from explorer.examples.graphs import roads
-from explorer.live import player as player_module
-from explorer.live import reel
-from explorer.live.loop import Loop
-from explorer.live.player import Player
-from explorer.live.reel import Frame
-from explorer.live.state import State
 from explorer.pages.graph.state import GraphState
+from explorer.pages.image.cycle_input import mosaic
 from explorer.pages.image.state import ImageState
-from explorer.pages.image.subject import mosaic
 from explorer.pages.signal.state import SignalState
+from explorer.runtime import frame_buffer
+from explorer.runtime import player as player_module
+from explorer.runtime.dispatcher import Dispatcher
+from explorer.runtime.frame_buffer import Frame
+from explorer.runtime.player import Player
+from explorer.runtime.state import State
 
 
 def settle(state):
-    assert state.loop.settle(120)
+    assert state.dispatcher.settle(120)
     assert state.failure == ""
     return state
 
@@ -34,11 +34,11 @@ def counting(last=None, size=0):
 
 @pytest.fixture
 def player():
-    return Player(State(Loop()))
+    return Player(State(Dispatcher()))
 
 
 def watching(kind, **fields):
-    state = kind(Loop())
+    state = kind(Dispatcher())
     state.read_url({"mode": "cycle", **{name: str(value) for name, value in fields.items()}})
     state.start()
     return settle(state)
@@ -53,7 +53,7 @@ def test_a_state_shows_while_the_solver_still_runs(player):
         yield Frame("second", "done", (0,), last=True)
 
     player.load(frames)
-    assert player._state.loop.settle(60, until=lambda: player.frame is not None)
+    assert player._state.dispatcher.settle(60, until=lambda: player.frame is not None)
     assert (player.frame.content, player.finished) == ("first", False)
     player.tick(1)
     release.set()
@@ -62,7 +62,7 @@ def test_a_state_shows_while_the_solver_still_runs(player):
 
 
 def test_history_is_bounded_and_a_jump_before_it_replays(player, monkeypatch):
-    monkeypatch.setattr(reel, "MOST_BYTES", 100_000)
+    monkeypatch.setattr(frame_buffer, "MOST_BYTES", 100_000)
     monkeypatch.setattr(player_module, "MOST_CURVE_POINTS", 50)
     player.load(counting(size=1000))
     settle(player._state)
@@ -72,7 +72,7 @@ def test_history_is_bounded_and_a_jump_before_it_replays(player, monkeypatch):
         settle(player._state)
         assert player.frame.content[0] == player.position == player._state.step == position
         assert player.log[-1] == [f"{position:,}", f"move {position}"]
-        assert player._reel.nbytes < 110_000
+        assert player._buffer.nbytes < 110_000
         assert len(player.curve) <= 50
 
 
@@ -94,7 +94,7 @@ def test_a_failing_solver_is_reported(player):
         yield
 
     player.load(frames)
-    player._state.loop.settle(60)
+    player._state.dispatcher.settle(60)
     assert player._state.failure == "no such data"
 
 
@@ -114,13 +114,13 @@ def test_the_cycle_ends_at_the_fit_of_a_genome():
     frame = state.player.frame
     assert frame.last
     assert max(frame.distances) < 1e-12
-    exact = state.scene.path.at(state.lam1, state.lam2)
+    exact = state.prepared.path.at(state.lam1, state.lam2)
     np.testing.assert_allclose(frame.content.drawing.beta, exact.beta, atol=1e-8)
 
 
 def test_the_distance_at_the_sliders_penalty_is_the_objective_there():
     state = watching(GraphState, example="village", step=30)
-    network, beta = state.scene.network, state.player.frame.content.drawing.beta
+    network, beta = state.prepared.network, state.player.frame.content.drawing.beta
     jumps = sum(abs(beta[i] - beta[j]) for i, j in network.edges)
     optimum = solvers.fused_lasso_graph(network.y, network.edges, 0, 0.5).objective
     assert state.player.frame.content.lam2 < 0.5
@@ -136,7 +136,7 @@ def test_the_switch_compares_merge_only_with_splitting_at_the_penalty_reached():
     split = settle(state).player.frame.content
     assert merged.lam2 <= split.lam2 <= merged.lam2 + state.lam2 / 16
     assert merged.drawing.differing > 0 == split.drawing.differing
-    *_, end = solvers.smoothing_cycle(state.scene.picture.y, state.lam1, merged.lam2, split=True)
+    *_, end = solvers.smoothing_cycle(state.prepared.picture.y, state.lam1, merged.lam2, split=True)
     apart = np.abs(merged.drawing.values - end.beta) > 1e-5
     np.testing.assert_array_equal(~np.isnan(merged.drawing.difference), apart)
 

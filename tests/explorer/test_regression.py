@@ -3,19 +3,19 @@ import pytest
 
 import solvers
 from explorer.examples.tables import TABLES, diabetes, simulation
-from explorer.live.loop import Loop
 from explorer.pages.regression.state import RegressionState
 from explorer.penalties import PENALTIES
 from explorer.plots.coefficient_plot import drawn_columns
+from explorer.runtime.dispatcher import Dispatcher
 
 
 def settle(state):
-    assert state.loop.settle(240)
+    assert state.dispatcher.settle(240)
     return state
 
 
 def opened(**fields):
-    state = RegressionState(Loop())
+    state = RegressionState(Dispatcher())
     state.read_url({name: str(value) for name, value in fields.items()})
     state.start()
     return settle(state)

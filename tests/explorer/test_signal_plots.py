@@ -3,7 +3,7 @@ import pytest
 
 from explorer.data import Signal
 from explorer.examples.signals import coriell
-from explorer.pages.signal.scene import SignalScene
+from explorer.pages.signal.prepared import PreparedSignal
 from explorer.pages.signal.tree import MOST_FUSIONS, grow
 from explorer.plots.trace import dots, step_trace
 
@@ -15,22 +15,22 @@ NO_BREAKS = np.zeros(0, int)
 def test_each_branch_is_the_mean_of_its_members_fits(window, weighted):
     genome = coriell("Coriell.05296")
     weights = np.random.default_rng(0).uniform(0.5, 2, genome.y.size) if weighted else np.ones(genome.y.size)
-    scene = SignalScene.of(
+    prepared = PreparedSignal.of(
         Signal(genome.x, genome.y, breaks=genome.breaks, weights=weights if weighted else None)
     )
-    tree = grow(scene, window)
+    tree = grow(prepared, window)
     assert tree.shown.size == min(tree.in_region, MOST_FUSIONS)
     for lam2 in 0.0, 0.05, 0.7, 50.0:
-        beta = scene.observed_part(scene.path.at(0, lam2).beta)
+        beta = prepared.observed_part(prepared.path.at(0, lam2).beta)
         alive = [branch for branch in tree.branches if branch.birth <= lam2 < branch.death]
         covered = np.zeros(beta.size, int)
         for branch in alive:
             members = slice(branch.start, branch.stop)
             covered[members] += 1
-            mean = np.average(beta[members], weights=scene.observed_part(weights)[members])
+            mean = np.average(beta[members], weights=prepared.observed_part(weights)[members])
             assert branch.mean + branch.slope * lam2 == pytest.approx(mean, abs=1e-12)
-        low, high = window or scene.x_range
-        assert (covered[(scene.x >= low) & (scene.x <= high)] == 1).all()
+        low, high = window or prepared.x_range
+        assert (covered[(prepared.x >= low) & (prepared.x <= high)] == 1).all()
 
 
 def test_steps_meet_halfway_and_lift_the_pen_between_chains():

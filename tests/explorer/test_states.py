@@ -7,12 +7,12 @@ import solvers
 from explorer.app import PAGES, Explorer
 from explorer.examples.images import IMAGES
 from explorer.examples.signals import SIGNALS
-from explorer.live import url
-from explorer.live.loop import Loop
+from explorer.runtime import url
+from explorer.runtime.dispatcher import Dispatcher
 
 
 def opened(page, query=""):
-    state = PAGES[page].state(Loop())
+    state = PAGES[page].state(Dispatcher())
     state.read_url(url.split(query))
     state.start()
     return certified(state)
@@ -24,7 +24,7 @@ def certified(state):
             state.summary is not None and state.up_to_date and not state.summary.preview
         )
 
-    assert state.loop.settle(300, until=done)
+    assert state.dispatcher.settle(300, until=done)
     assert state.failure == ""
     return state
 
@@ -38,8 +38,8 @@ def test_every_example_opens_certified_with_its_penalties_on_the_sliders(page, e
     assert state.notes == {}
     assert state.summary.gap <= 1e-6
     assert state.summary.groups > 1
-    assert state.scene.lam2_scale.low < state.lam2 < state.scene.lam2_scale.high
-    assert state.lam1 < state.scene.lam1_scale.high
+    assert state.prepared.lam2_scale.low < state.lam2 < state.prepared.lam2_scale.high
+    assert state.lam1 < state.prepared.lam1_scale.high
 
 
 @pytest.mark.parametrize(
@@ -48,7 +48,7 @@ def test_every_example_opens_certified_with_its_penalties_on_the_sliders(page, e
 def test_degenerate_signals_draw(query):
     explorer = Explorer(url.split(f"example=figure5&lam1=0&{query}"))
     state = certified(explorer.view.state)
-    assert explorer.loop.settle(60)
+    assert explorer.dispatcher.settle(60)
     assert (state.failure, state.notes) == ("", {})
     assert state.region.tree.branches
 
@@ -105,14 +105,14 @@ def test_an_image_ends_on_the_last_of_many_requests_for_the_latest_data():
 
 def test_a_move_between_cached_fits_is_previewed_from_them():
     state = opened("image", "example=blocks&size=64&lam1=0")
-    assert state.loop.settle(300)
+    assert state.dispatcher.settle(300)
     low, high = sorted(state.points)[5:7]
     frames = []
     state.param.watch(lambda event: frames.append(event.new.columns), "shown")
     state.lam2 = 0.6 * low + 0.4 * high
-    assert state.loop.settle(300)
+    assert state.dispatcher.settle(300)
     below, exact, above = (
-        solvers.fused_lasso(state.scene.picture.y, 0, lam2).beta for lam2 in (low, state.lam2, high)
+        solvers.fused_lasso(state.prepared.picture.y, 0, lam2).beta for lam2 in (low, state.lam2, high)
     )
     first, last = frames[0], frames[-1]
     assert (first["preview"], last["preview"], first["lam2"]) == ([True], [False], [state.lam2])
@@ -126,5 +126,5 @@ def test_leaving_a_page_ends_its_work():
     explorer = Explorer({"page": "image", "seed": "91"})
     left = explorer.view.state
     explorer.open({"page": "signal"})
-    assert explorer.loop.settle(300)
+    assert explorer.dispatcher.settle(300)
     assert len(left.points) <= 1

@@ -6,18 +6,18 @@ import pytest
 
 import solvers
 from explorer.files.limits import MOST_BYTES
-from explorer.live.cache import SHARED
-from explorer.live.loop import Loop
 from explorer.pages.image import solve
 from explorer.pages.image.state import ImageState
 from explorer.pages.regression.state import RegressionState
 from explorer.pages.signal.state import SignalState
 from explorer.penalties import PENALTIES
-from explorer.widgets.file_port import Ferry
+from explorer.runtime.cache import SHARED
+from explorer.runtime.dispatcher import Dispatcher
+from explorer.widgets.file_port import ChunkedTransfer
 
 
 def settle(state):
-    assert state.loop.settle(240)
+    assert state.dispatcher.settle(240)
     assert state.failure == ""
     return state
 
@@ -28,10 +28,10 @@ def npy(array):
 
 
 def taking(kind, name, raw, **settings):
-    state = kind(Loop())
+    state = kind(Dispatcher())
     state.param.update(**settings)
     state.start()
-    settle(state).intake.take(name, raw)
+    settle(state).uploads.take(name, raw)
     return settle(state)
 
 
@@ -46,58 +46,60 @@ def run(state):
 )
 def test_the_size_limit_holds_whatever_the_browser_claims(size, piece, cause):
     taken, told = [], []
-    ferry = Ferry(lambda _: None, lambda *file: taken.append(file), None, lambda **news: told.append(news))
-    ferry.hear({"begin": "a.csv", "size": size, "serial": 1})
-    ferry.hear({"piece": base64.b64encode(piece), "serial": 1})
+    transfer = ChunkedTransfer(
+        lambda _: None, lambda *file: taken.append(file), None, lambda **news: told.append(news)
+    )
+    transfer.hear({"begin": "a.csv", "size": size, "serial": 1})
+    transfer.hear({"piece": base64.b64encode(piece), "serial": 1})
     assert taken == []
     assert cause in told[-1]["remark"][1]
 
 
 def test_noise_is_one_segment_and_an_upload_is_never_shared():
-    state = settle(SignalState(Loop()))
+    state = settle(SignalState(Dispatcher()))
     state.start()
     shared = set(settle(state).cache.keys())
-    state.intake.take("noise.npy", npy(np.random.default_rng(0).normal(size=500)))
+    state.uploads.take("noise.npy", npy(np.random.default_rng(0).normal(size=500)))
     assert "No change found" in settle(state).notes["choice"]
     assert state.summary.groups == 1
     assert set(SHARED.keys()) == shared
-    assert "upload" not in SignalState(Loop()).param["example"].objects
+    assert "upload" not in SignalState(Dispatcher()).param["example"].objects
 
 
 def test_empty_bins_stay_off_the_axis_and_can_be_dropped(tmp_path, monkeypatch):
     rows = [f"chr1\t{i * 100}\t{i * 100 + 100}\tg\t{-25 if i == 7 else i % 3 / 10}\t1" for i in range(30)]
     raw = "\n".join(["chromosome\tstart\tend\tgene\tlog2\tweight", *rows]).encode()
     state = taking(SignalState, "it's.cnr", raw)
-    assert state.scene.y_range[0] > -1
-    assert state.intake.reading.empty_bins == 1
-    roles = state.intake.reading.roles
-    state.intake.set_roles(type(roles)(**{**vars(roles), "drop_empty_bins": True}))
-    assert settle(state).scene.signal.n_missing == 1
+    assert state.prepared.y_range[0] > -1
+    assert state.uploads.reading.empty_bins == 1
+    roles = state.uploads.reading.roles
+    state.uploads.set_roles(type(roles)(**{**vars(roles), "drop_empty_bins": True}))
+    assert settle(state).prepared.signal.n_missing == 1
 
     monkeypatch.chdir(tmp_path)
     (tmp_path / "it's.cnr").write_bytes(raw)
-    np.testing.assert_allclose(run(state), state.scene.path.at(state.lam1, state.lam2).beta, atol=1e-12)
+    np.testing.assert_allclose(run(state), state.prepared.path.at(state.lam1, state.lam2).beta, atol=1e-12)
 
 
 def test_roles_can_be_changed_and_a_bad_choice_keeps_the_data():
     state = taking(
         RegressionState, "t.csv", b"a,b,c,y\n1,5,1,2\n2,3,2,5\n4,1,1,7\n3,9,3,1\n5,2,2,9\n7,4,3,8\n"
     )
-    intake = state.intake
+    uploads = state.uploads
     for column, role in ("c", "factor"), ("a", "group 1"), ("b", "group 1"):
-        intake.set_role(column, role)
-    groups = settle(state).scene.table.groups
+        uploads.set_role(column, role)
+    groups = settle(state).prepared.table.groups
     assert (len(groups), len(set(groups))) == (4, 2)
-    intake.set_role("y", "predictor")
-    assert settle(state).scene.table.groups == groups
-    assert "response" in intake.reading.problem
-    intake.set_role("a", "response")
-    assert settle(state).scene.table.response == "a"
+    uploads.set_role("y", "predictor")
+    assert settle(state).prepared.table.groups == groups
+    assert "response" in uploads.reading.problem
+    uploads.set_role("a", "response")
+    assert settle(state).prepared.table.response == "a"
 
 
 @pytest.mark.parametrize("penalty", PENALTIES)
 def test_a_regression_snippet_reproduces_the_fit(penalty):
-    state = RegressionState(Loop())
+    state = RegressionState(Dispatcher())
     state.read_url({"penalty": penalty})
     state.start()
     shown = settle(state).summary.fit
@@ -110,7 +112,7 @@ def test_a_large_image_is_previewed_then_solved_whole_and_can_be_cancelled(monke
     y[3, 4] = np.nan
     state = taking(ImageState, "wide.npy", npy(y), example="typed")
     state.param.update(lam1=0, lam2=0.5)
-    state.loop.settle(60, until=lambda: state.shown.columns["lam2"][0] == 0.5)
+    state.dispatcher.settle(60, until=lambda: state.shown.columns["lam2"][0] == 0.5)
     assert state.shown.columns["preview"] == [True] * 3
     state.cancel()
     assert settle(state).solve.request.lam2 != 0.5
@@ -125,7 +127,7 @@ def test_a_large_image_is_previewed_then_solved_whole_and_can_be_cancelled(monke
 
 
 def test_an_images_readouts_hold_at_any_lam1():
-    state = ImageState(Loop())
+    state = ImageState(Dispatcher())
     state.read_url({"example": "plus", "size": "24", "lam1": "0.4", "lam3": "0.5"})
     state.start()
     summary, fit = settle(state).summary, state.solve.fits[0].with_lam1(0.4)
@@ -137,9 +139,9 @@ def test_an_images_readouts_hold_at_any_lam1():
 
 
 def test_typed_values_are_not_shared():
-    shared, state = set(SHARED.keys()), SignalState(Loop())
+    shared, state = set(SHARED.keys()), SignalState(Dispatcher())
     state.read_url({"example": "typed", "values": "3,1,4,1,5", "lam1": "0", "lam2": "0"})
     state.start()
-    assert state.loop.settle(120)
+    assert state.dispatcher.settle(120)
     assert state.summary.groups == 5
     assert set(SHARED.keys()) == shared

@@ -5,9 +5,9 @@ from typing import Any, ClassVar
 
 import param
 
-from explorer.live.lane import Ticket
-from explorer.live.loop import Loop
 from explorer.pages.cycle.state import FusedState
+from explorer.runtime.dispatcher import Dispatcher
+from explorer.runtime.jobs import JobHandle
 
 CHOOSING_FIELDS = ("method", "sparse", "sigma", "refit", "lower")
 
@@ -24,9 +24,9 @@ class ChoosingState(FusedState):
     lower: Any = param.Selector(objects=["path", "criterion"], label="Lower panel")
     choice = param.Parameter(None, doc="The latest `PenaltyChoice` for the scene.")
 
-    def __init__(self, loop: Loop) -> None:
-        super().__init__(loop)
-        self._choosing = self.lane(self._chosen)
+    def __init__(self, dispatcher: Dispatcher) -> None:
+        super().__init__(dispatcher)
+        self._choosing = self.runner(self._chosen)
         self._undecided = False
         self.param.watch(lambda *_: self._search(apply=True), ["method", "sparse", "sigma"])
         self.param.watch(lambda *_: None if self.choice else self._search(apply=False), "lower")
@@ -80,12 +80,12 @@ class ChoosingState(FusedState):
             return
         choose, cache, before = self.chooser(), self.cache, (self.lam1, self.lam2)
         settings = {"method": self.method, "sparse": self.sparse, "sigma": self.sigma or None}
-        key = (self._scene_key, "choice", getattr(self, "volume", None), *settings.values())
+        key = (self._prepared_key, "choice", getattr(self, "volume", None), *settings.values())
 
-        def job(ticket: Ticket) -> None:
-            with ticket.reporting("Choosing the penalties") as monitor:
+        def job(handle: JobHandle) -> None:
+            with handle.reporting("Choosing the penalties") as monitor:
                 choice = cache.fetch(key, lambda: choose(**settings, monitor=monitor))
-            ticket.publish(choice=choice, moved_from=before if apply else None)
+            handle.publish(choice=choice, moved_from=before if apply else None)
 
         self._choosing.submit(job)
 

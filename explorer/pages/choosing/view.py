@@ -6,10 +6,10 @@ import numpy as np
 import panel as pn
 from bokeh.models import ColumnDataSource, LinearAxis, Range1d
 
-from explorer.pages.view import View
 from explorer.plots import theme
 from explorer.plots.cursor import add_cursor
 from explorer.plots.sketch import Sketch
+from explorer.runtime.view import View
 from explorer.widgets import layout
 from explorer.widgets.controls import control
 from explorer.widgets.penalty_slider import PenaltySlider

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 import solvers
-from explorer.live.reel import Frame
 from explorer.plots.distance_plot import relative_distance
+from explorer.runtime.frame_buffer import Frame
 from explorer.widgets.readouts import number
 from solvers.arrays import Floats
 
@@ -18,7 +18,7 @@ _TALLIES = {"tried": "refused", "accepted": "fused"}
 
 
 @dataclass(frozen=True, eq=False)
-class Subject:
+class CycleInput:
     """What the cycle runs on, and what is needed to judge and describe its states."""
 
     y: Floats
@@ -35,7 +35,7 @@ class Subject:
 
 
 @dataclass(frozen=True, eq=False)
-class Moment:
+class CycleStep:
     lam2: float
     objective: float
     optimum: float
@@ -43,25 +43,25 @@ class Moment:
     drawing: Any
 
 
-def cycle_frames(subject: Subject, lam1: float, lam2: float, **settings: Any) -> Iterator[Frame]:
+def cycle_frames(cycle_input: CycleInput, lam1: float, lam2: float, **settings: Any) -> Iterator[Frame]:
     """A frame's distances are from the optimum at its own λ2, and from that at the target `lam2`."""
-    target = subject.exact(lam1, lam2)
+    target = cycle_input.exact(lam1, lam2)
     exact, reached = target, None
-    for state in solvers.smoothing_cycle(subject.y, lam1, lam2, **subject.options, **settings):
-        log = _describe(state, subject.place)
+    for state in solvers.smoothing_cycle(cycle_input.y, lam1, lam2, **cycle_input.options, **settings):
+        log = _describe(state, cycle_input.place)
         if state.lam2 != reached:
-            exact = target if state.lam2 == lam2 else subject.exact(lam1, state.lam2)
+            exact = target if state.lam2 == lam2 else cycle_input.exact(lam1, state.lam2)
             log.insert(0, f"λ₂ {'starts at' if reached is None else 'rises to'} {number(state.lam2)}")
             reached = state.lam2
-        at_target = state.objective + (lam2 - state.lam2) * subject.variation(state.beta)
+        at_target = state.objective + (lam2 - state.lam2) * cycle_input.variation(state.beta)
         distances = (
             relative_distance(state.objective, exact.objective),
             relative_distance(at_target, target.objective),
         )
         if state.phase == "done":
             log.append("No move lowers the objective: the end")
-        drawing = subject.drawing(state, focus(state), exact)
-        moment = Moment(state.lam2, state.objective, exact.objective, state.n_groups, drawing)
+        drawing = cycle_input.drawing(state, focus(state), exact)
+        moment = CycleStep(state.lam2, state.objective, exact.objective, state.n_groups, drawing)
         yield Frame(moment, state.phase, distances, tuple(log), last=state.phase == "done")
 
 

@@ -5,10 +5,10 @@ from typing import Any
 
 import param
 
-from explorer.live.loop import Loop
-from explorer.live.playing import PlayingState
-from explorer.live.reel import Frame
-from explorer.pages.cycle.frames import Subject, cycle_frames
+from explorer.pages.cycle.frames import CycleInput, cycle_frames
+from explorer.pages.cycle.playback import PlayingState
+from explorer.runtime.dispatcher import Dispatcher
+from explorer.runtime.frame_buffer import Frame
 
 CYCLE_FIELDS = ("mode", "grain", "moves", "delta", "split", "step")
 _MOST_MOVE_BY_MOVE = 40
@@ -22,8 +22,8 @@ class FusedState(PlayingState):
     delta = param.Number(0.0, bounds=(0, None), step=0.05, label="Step δ in λ₂ (0 is automatic)")
     split = param.Boolean(False, label="Splitting")
 
-    def __init__(self, loop: Loop) -> None:
-        super().__init__(loop)
+    def __init__(self, dispatcher: Dispatcher) -> None:
+        super().__init__(dispatcher)
         self.param.watch(self.rewind, ["moves", "delta"])
         self.param.watch(self._compare, "split")
 
@@ -31,19 +31,24 @@ class FusedState(PlayingState):
     def up_to_date(self) -> bool:
         return (self.summary.lam1, self.summary.lam2) == (self.lam1, self.lam2)
 
-    def subject(self) -> Subject:
+    def cycle_input(self) -> CycleInput:
         """The scene, for the cycle. A `ValueError` says why it cannot be played."""
         raise NotImplementedError
 
     def frames(self) -> Callable[[], Iterator[Frame]]:
-        subject, lam1, lam2, smoothing = self.subject(), self.lam1, self.lam2, self.moves == "smoothing"
+        cycle_input, lam1, lam2, smoothing = (
+            self.cycle_input(),
+            self.lam1,
+            self.lam2,
+            self.moves == "smoothing",
+        )
         if 0 < self.delta < lam2 / _MOST_STEPS:
             raise ValueError(f"δ is too small: reaching λ₂ would take over {_MOST_STEPS:,} steps.")
-        suited = "move" if subject.y.size <= _MOST_MOVE_BY_MOVE else "step" if smoothing else "sweep"
+        suited = "move" if cycle_input.y.size <= _MOST_MOVE_BY_MOVE else "step" if smoothing else "sweep"
         settings = {"grain": suited if self.grain == "auto" else self.grain, "moves": self.moves}
         if smoothing:
             settings.update(delta=self.delta or None, split=self.split)
-        return lambda: cycle_frames(subject, lam1, lam2, **settings)
+        return lambda: cycle_frames(cycle_input, lam1, lam2, **settings)
 
     def _compare(self, *_: Any) -> None:
         """Take the other algorithm as far as this one has come."""

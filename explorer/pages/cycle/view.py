@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from explorer.pages.cycle.state import FusedState
-from explorer.pages.view import View
 from explorer.plots.distance_plot import distance_plot
+from explorer.runtime.view import View
 from explorer.widgets import layout
 from explorer.widgets.controls import control, example_knobs, example_menu
 from explorer.widgets.penalty_slider import penalty_sliders
@@ -59,7 +59,7 @@ def player_layout(view: View, stage: Any, phases: Sequence[str], distances: Sequ
     )
 
 
-def moment_readouts(view: View, fused: bool = True) -> Any:
+def cycle_readouts(view: View, fused: bool = True) -> Any:
     player, pane = view.state.player, layout.markup("readouts", min_height=108)
 
     def draw() -> None:
@@ -95,7 +95,7 @@ class CycleView(View):
                 lam1.panel,
                 lam2.panel,
                 *splitting * (not self.chain),
-                moment_readouts(self),
+                cycle_readouts(self),
                 control(self, "moves", _MOVES),
                 control(self, "grain", _GRAINS),
                 layout.fold("Step in λ₂", control(self, "delta")),

@@ -9,25 +9,25 @@ import numpy as np
 import param
 
 import solvers
+from explorer.analysis.summary import summarise
 from explorer.data import Network
 from explorer.examples.graphs import GRAPHS
-from explorer.live.lane import Ticket
-from explorer.live.loop import Loop
-from explorer.live.scale import Scale
-from explorer.live.summary import summarise
-from explorer.pages.cycle.frames import Subject
+from explorer.pages.cycle.frames import CycleInput
 from explorer.pages.cycle.state import CYCLE_FIELDS, FusedState
 from explorer.plots.group_plot import Groups
+from explorer.runtime.dispatcher import Dispatcher
+from explorer.runtime.jobs import JobHandle
+from explorer.widgets.scale import Scale
 
 
 @dataclass(frozen=True, eq=False)
-class GraphScene:
+class PreparedGraph:
     network: Network
     lam1_scale: Scale
     lam2_scale: Scale
 
     @classmethod
-    def of(cls, network: Network) -> "GraphScene":
+    def of(cls, network: Network) -> "PreparedGraph":
         size = float(np.abs(network.y).max()) or 1.0
         high = size / 8
         while high < size * network.y.size and _fit(network, 0, high).s2 > 0:
@@ -46,13 +46,13 @@ class GraphState(FusedState):
 
     fit = param.Parameter(None, doc="The latest `Fit` of the scene.")
 
-    def __init__(self, loop: Loop) -> None:
-        super().__init__(loop)
-        self._fitting = self.lane()
+    def __init__(self, dispatcher: Dispatcher) -> None:
+        super().__init__(dispatcher)
+        self._fitting = self.runner()
         self.param.watch(self._refit, ["lam1", "lam2"])
 
-    def build_scene(self, key: Hashable, data: Network) -> GraphScene:
-        return GraphScene.of(data)
+    def prepare_data(self, key: Hashable, data: Network) -> PreparedGraph:
+        return PreparedGraph.of(data)
 
     def forget(self) -> dict[str, Any]:
         return {**super().forget(), "fit": None}
@@ -61,9 +61,9 @@ class GraphState(FusedState):
         super().refresh()
         self._refit()
 
-    def subject(self) -> Subject:
-        network = self.scene.network
-        return Subject(
+    def cycle_input(self) -> CycleInput:
+        network = self.prepared.network
+        return CycleInput(
             network.y,
             {"edges": network.edges},
             lambda lam1, lam2: _fit(network, lam1, lam2),
@@ -75,12 +75,12 @@ class GraphState(FusedState):
     def _refit(self, *_: Any) -> None:
         if not self.fitting:
             return
-        network, lam1, lam2 = self.scene.network, self.lam1, self.lam2
+        network, lam1, lam2 = self.prepared.network, self.lam1, self.lam2
 
-        def job(ticket: Ticket) -> None:
+        def job(handle: JobHandle) -> None:
             began = time.perf_counter()
             fit = _fit(network, lam1, lam2)
-            ticket.publish(fit=fit, summary=summarise(fit, lam2, time.perf_counter() - began), failure="")
+            handle.publish(fit=fit, summary=summarise(fit, lam2, time.perf_counter() - began), failure="")
 
         self._fitting.submit(job)
 

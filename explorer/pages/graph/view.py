@@ -7,9 +7,9 @@ import numpy as np
 
 from explorer.pages.cycle.view import CycleView, mode_switch
 from explorer.pages.graph.state import GraphState
-from explorer.pages.view import View
 from explorer.plots.graph_plot import GraphPlot
 from explorer.plots.group_plot import Groups
+from explorer.runtime.view import View
 from explorer.widgets import layout
 from explorer.widgets.controls import example_knobs, example_menu
 from explorer.widgets.penalty_slider import penalty_sliders
@@ -51,13 +51,13 @@ def _maps(view: View, title: str, groups: Callable[[], Groups | None], name: str
     state, data, fit = view.state, GraphPlot("input", "Data"), GraphPlot("fit", title)
 
     def draw_data() -> None:
-        if state.scene is not None:
-            data.draw(state.scene.network)
+        if state.prepared is not None:
+            data.draw(state.prepared.network)
 
     def draw_fit() -> None:
         if (shown := groups()) is not None:
-            fit.draw(state.scene.network, shown)
+            fit.draw(state.prepared.network, shown)
 
-    view.show(draw_data, "scene")
+    view.show(draw_data, "prepared")
     view.show(draw_fit, name, of=of)
     return layout.grid('"data fit" minmax(0, 1fr) / 1fr 1fr', data=data.figure, fit=fit.figure)

@@ -7,12 +7,12 @@ from bokeh.colors import HSL
 from bokeh.models import LinearColorMapper, Range1d
 
 from explorer.pages.cycle.view import CycleView
-from explorer.pages.image.subject import MOSAIC_COLOURS
+from explorer.pages.image.cycle_input import MOSAIC_COLOURS
+from explorer.pages.zoom import link_zoom
 from explorer.plots import theme
-from explorer.plots.image_plot import DIVERGING, GREYS, ImagePlot, blank
 from explorer.plots.pacing import PacedSource
-from explorer.plots.zoom import link_zoom
 from explorer.widgets import layout
+from explorer.widgets.image_plot import DIVERGING, GREYS, ImagePlot, blank
 from explorer.widgets.readouts import number
 
 _MOSAIC = [
@@ -48,7 +48,7 @@ class ImageCycleView(CycleView):
         link_zoom(
             self,
             [picture.figure for picture in pictures.values()],
-            lambda: (state.stage or state.scene).extent,
+            lambda: (state.stage or state.prepared).extent,
         )
         panels = {column: picture.panel for column, picture in pictures.items()}
         return layout.grid('"image mosaic difference" 1fr / 1fr 1fr 1fr', **panels)
@@ -57,7 +57,7 @@ class ImageCycleView(CycleView):
         if (frame := self.state.player.frame) is None:
             return
         stills = frame.content.drawing
-        self._values.set_levels(*self.state.scene.picture.levels)
+        self._values.set_levels(*self.state.prepared.picture.levels)
         others = {
             "focus": stills.focus,
             "mosaic": stills.mosaic,

@@ -3,17 +3,17 @@
 from typing import Any
 
 from explorer.files import snippets
-from explorer.live.lane import Monitor
-from explorer.live.state import Export
+from explorer.runtime.jobs import Monitor
+from explorer.runtime.state import Export
 
 _FORMATS = {".png": "PNG", ".tif": "TIFF", ".npy": "npy"}
 
 
 def image_exports(state: Any) -> dict[str, Export]:
-    from explorer.denoise import denoise
+    from explorer.analysis.denoise import denoise
     from explorer.files import images
 
-    picture, stem, request = state.scene.picture, state.stem, state.request
+    picture, stem, request = state.prepared.picture, state.stem, state.request
     penalties = state.lam1, (request.lam3, request.lam2)
     options = {"volume": state.volume, "refit": state.refit}
 

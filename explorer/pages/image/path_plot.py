@@ -3,9 +3,9 @@
 import numpy as np
 from bokeh.models import ColumnDataSource, HoverTool, LinearAxis, LinearScale, Range1d
 
-from explorer.pages.view import View
 from explorer.plots import theme
 from explorer.plots.cursor import add_cursor
+from explorer.runtime.view import View
 from explorer.widgets.penalty_slider import PenaltySlider
 
 
@@ -37,16 +37,16 @@ class PathPlot:
         tips = [("λ₂", "@x"), ("groups", "@y{0,0}"), ("RMS error", "@error")]
         plot.add_tools(HoverTool(renderers=marks, tooltips=tips, limit=1))
         add_cursor(plot, lam2, theme.LAM2, points)
-        view.show(self._draw, "scene", "points")
+        view.show(self._draw, "prepared", "points")
 
     def _draw(self) -> None:
-        scene = self._state.scene
-        if scene is None:
+        prepared = self._state.prepared
+        if prepared is None:
             return
         points = [point for lam2, point in sorted(self._state.points.items()) if lam2 > 0]
         errors = np.array([point.rmse for point in points])
         self._points.data = {"x": [p.lam2 for p in points], "y": [p.groups for p in points], "error": errors}
-        self._error_axis.axis_label = "● RMS residual" if scene.picture.truth is None else "● RMS error"
-        theme.set_range(self.figure.x_range, (scene.lam2_scale.low / 1.2, scene.lam2_scale.high * 1.2))
-        theme.set_range(self.figure.y_range, (0.6, scene.picture.y.size * 2))
+        self._error_axis.axis_label = "● RMS residual" if prepared.picture.truth is None else "● RMS error"
+        theme.set_range(self.figure.x_range, (prepared.lam2_scale.low / 1.2, prepared.lam2_scale.high * 1.2))
+        theme.set_range(self.figure.y_range, (0.6, prepared.picture.y.size * 2))
         theme.set_range(self._error_range, (0, float(errors.max(initial=0)) * 1.1 or 1))

@@ -5,12 +5,12 @@ from typing import Any
 from bokeh.events import MouseLeave, MouseMove
 from bokeh.models import Label, Range1d
 
-from explorer.pages.view import View
+from explorer.pages.zoom import link_zoom
 from explorer.plots import theme
-from explorer.plots.image_plot import DIVERGING, GREYS, OUTLINES, ImagePlot, blank
 from explorer.plots.pacing import PacedSource
 from explorer.plots.scripts import script
-from explorer.plots.zoom import link_zoom
+from explorer.runtime.view import View
+from explorer.widgets.image_plot import DIVERGING, GREYS, OUTLINES, ImagePlot, blank
 from explorer.widgets.penalty_slider import PenaltySlider
 from explorer.widgets.readouts import number
 
@@ -40,10 +40,10 @@ class Pictures:
         for plot in self.fit.figure, self.groups.figure:
             plot.on_event(MouseMove, self._describe)
             plot.on_event(MouseLeave, lambda: self.fit.caption.param.update(object=_HINT))
-        view.show(self._draw_scene, "scene", "contrast", "pinned")
+        view.show(self._draw_prepared, "prepared", "contrast", "pinned")
         view.show(lambda: self.seen.send(state.backdrop.columns if state.backdrop else blank()), "backdrop")
         view.show(lambda: self._solved.send(state.shown.columns if state.shown else _UNSOLVED), "shown")
-        link_zoom(view, self.figures, lambda: state.scene.extent)
+        link_zoom(view, self.figures, lambda: state.prepared.extent)
 
     def _compose_in_browser(self, lam1: PenaltySlider) -> None:
         seen, solved = self.seen.source, self._solved.source
@@ -84,7 +84,7 @@ class Pictures:
             source.js_on_change("data", check)
 
     def _describe(self, pointer: Any) -> None:
-        probe = self._state.probe(pointer.x, pointer.y) if self._state.scene else None
+        probe = self._state.probe(pointer.x, pointer.y) if self._state.prepared else None
         if probe is None:
             self.fit.caption.object = _HINT
         else:
@@ -94,11 +94,11 @@ class Pictures:
             )
             self.fit.caption.object = f'Group<small class="probe">{sizes} px, value {values}</small>'
 
-    def _draw_scene(self) -> None:
-        state, scene = self._state, self._state.scene
-        if scene is None:
+    def _draw_prepared(self) -> None:
+        state, prepared = self._state, self._state.prepared
+        if prepared is None:
             return
-        picture, reach = scene.picture, scene.residual_reach
+        picture, reach = prepared.picture, prepared.residual_reach
         low, high = state.contrast or picture.levels
         for plot in self.input, self.fit:
             plot.set_levels(low, high)
@@ -106,7 +106,11 @@ class Pictures:
         self.groups.set_levels(0, (high - low) / 3)
         self.residual.set_levels(-reach, reach)
         if state.pinned is None:
-            title, about, psnr = "Input", f"{scene.shape[3]} × {scene.shape[2]}", picture.psnr(picture.y)
+            title, about, psnr = (
+                "Input",
+                f"{prepared.shape[3]} × {prepared.shape[2]}",
+                picture.psnr(picture.y),
+            )
         else:
             kept = state.pinned.summary
             title, about, psnr = "Pinned", f"λ₁ = {number(kept.lam1)}, λ₂ = {number(kept.lam2)}", kept.psnr

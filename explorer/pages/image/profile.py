@@ -4,9 +4,9 @@ from bokeh.events import MouseMove
 from bokeh.models import ColumnDataSource, Label, Span
 
 from explorer.pages.image.pictures import Pictures
-from explorer.pages.view import View
 from explorer.plots import theme
 from explorer.plots.scripts import script
+from explorer.runtime.view import View
 
 
 class Profile:
@@ -45,9 +45,9 @@ class Profile:
         pictures.fit.source.js_on_change("data", redraw)
         for picture in pictures.figures:
             picture.js_on_event(MouseMove, redraw)
-        view.show(self._draw, "scene")
+        view.show(self._draw, "prepared")
 
     def _draw(self) -> None:
-        if (scene := self._state.scene) is not None:
-            self._legend["truth"].visible = scene.picture.truth is not None
-            theme.set_range(self.figure.y_range, theme.padded(*scene.span))
+        if (prepared := self._state.prepared) is not None:
+            self._legend["truth"].visible = prepared.picture.truth is not None
+            theme.set_range(self.figure.y_range, theme.padded(*prepared.span))

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import ndimage
 
-from explorer.live.summary import Summary
-from explorer.pages.image.scene import ImageScene
+from explorer.analysis.summary import Summary
+from explorer.pages.image.prepared import PreparedImage
 from explorer.pages.image.solve import TOL, Solve
 from solvers.arrays import Floats, Ints
 from solvers.tuning.groups import group_means
@@ -26,12 +26,12 @@ class Result:
     summary: Summary
 
 
-def finish(scene: ImageScene, solve: Solve, lam1: float, refit: bool) -> Result:
+def finish(prepared: PreparedImage, solve: Solve, lam1: float, refit: bool) -> Result:
     """Thresholding never widens a duality gap, so the solve's own gap certifies every λ1."""
     values, labels, sizes = [], [], []
     objective = s1 = s2 = 0.0
     zeros = 0
-    for y, fit in zip(solve.request.data(scene), solve.fits, strict=True):
+    for y, fit in zip(solve.request.data(prepared), solve.fits, strict=True):
         beta, groups = fit.beta, fit.groups
         if lam1 > 0:
             beta = beta - beta.clip(-lam1, lam1)
@@ -53,13 +53,15 @@ def finish(scene: ImageScene, solve: Solve, lam1: float, refit: bool) -> Result:
     gap = sum(fit.gap * fit.objective for fit in solve.fits) / objective if objective else 0.0
     n_groups = sum(int(np.count_nonzero(counts)) for counts in sizes)
     numbers = (objective, gap, TOL, n_groups, zeros, s1, s2, solve.seconds, solve.preview)
-    summary = Summary(lam1, solve.request.lam2, *numbers, *_quality(scene, solve, values))
+    summary = Summary(lam1, solve.request.lam2, *numbers, *_quality(prepared, solve, values))
     return Result(solve, refit, tuple(values), tuple(labels), tuple(sizes), summary)
 
 
-def _quality(scene: ImageScene, solve: Solve, values: list[Floats]) -> tuple[float | None, float | None]:
+def _quality(
+    prepared: PreparedImage, solve: Solve, values: list[Floats]
+) -> tuple[float | None, float | None]:
     """PSNR and SSIM. Only the built-in examples have a truth, and they are grey."""
-    picture = scene.picture
+    picture = prepared.picture
     if picture.truth is None:
         return None, None
     if min(picture.truth.shape) < _SSIM_WINDOW:

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 
 import solvers
-from explorer.live.cache import Cache
-from explorer.live.lane import Monitor
-from explorer.pages.image.scene import ImageScene
+from explorer.pages.image.prepared import PreparedImage
+from explorer.runtime.cache import Cache
+from explorer.runtime.jobs import Monitor
 from solvers.arrays import Floats, Ints
 
 TOL = 1e-6
@@ -26,21 +26,21 @@ class Request:
     lam3: float
     layer: int | None
 
-    def data(self, scene: ImageScene, values: np.ndarray | None = None) -> np.ndarray:
+    def data(self, prepared: PreparedImage, values: np.ndarray | None = None) -> np.ndarray:
         """What is fitted (or that part of `values`), with the channels first."""
-        planes = scene.picture.planes(values)
+        planes = prepared.picture.planes(values)
         return planes if self.layer is None else planes[:, self.layer]
 
-    def heavy(self, scene: ImageScene) -> bool:
+    def heavy(self, prepared: PreparedImage) -> bool:
         """Whether it is too large to be solved whole during a drag."""
-        return self.data(scene).size > _MOST_LIGHT_VALUES
+        return self.data(prepared).size > _MOST_LIGHT_VALUES
 
     def penalties(self, axes: int) -> tuple[float, ...]:
         return ((self.lam2 + self.lam3) / 2, self.lam3, self.lam2)[-axes:]
 
 
 @dataclass(frozen=True, eq=False)
-class Remnant:
+class CompactFit:
     """What the page needs of a large `Fit`, in a quarter of its memory."""
 
     beta: Floats
@@ -52,7 +52,7 @@ class Remnant:
 
 @dataclass(frozen=True, eq=False)
 class Solve:
-    """A `Fit` or a `Remnant` for each channel. A `preview` was stopped before it converged."""
+    """A `Fit` or a `CompactFit` for each channel. A `preview` was stopped before it converged."""
 
     request: Request
     fits: tuple[Any, ...]
@@ -90,25 +90,27 @@ def solve_until(
 
 
 def solve_light(
-    scene: ImageScene,
+    prepared: PreparedImage,
     cache: Cache,
     request: Request,
     stop: Callable[[float], bool],
     resume: Solve | None = None,
 ) -> Solve:
     """The fit from `cache`, or solved from `resume` or the nearest cached one until ``stop(seconds)``."""
-    solve = cache.get((scene.key, "fit", request))
+    solve = cache.get((prepared.key, "fit", request))
     if solve is None:
-        solve = solve_until(request.data(scene), request, stop, resume or _nearest(scene, cache, request))
+        solve = solve_until(
+            request.data(prepared), request, stop, resume or _nearest(prepared, cache, request)
+        )
         if not solve.preview:
-            path_point(scene, cache, solve)  # first, because it makes the fits larger
-            cache.put((scene.key, "fit", request), solve)
+            path_point(prepared, cache, solve)  # first, because it makes the fits larger
+            cache.put((prepared.key, "fit", request), solve)
     return solve
 
 
-def solve_heavy(scene: ImageScene, request: Request, monitor: Monitor) -> Solve:
+def solve_heavy(prepared: PreparedImage, request: Request, monitor: Monitor) -> Solve:
     """The whole image, one channel in memory at a time. Raises `solvers.Cancelled` if `monitor` says so."""
-    data, remnants, began = request.data(scene), [], time.perf_counter()
+    data, compact_fits, began = request.data(prepared), [], time.perf_counter()
     for channel, y in enumerate(data):
 
         def report(gap: float, channel: int = channel) -> bool:
@@ -119,30 +121,32 @@ def solve_heavy(scene: ImageScene, request: Request, monitor: Monitor) -> Solve:
 
         report(1)
         fit = solvers.fused_lasso(y, 0.0, request.penalties(y.ndim), monitor=report)
-        remnants.append(Remnant(fit.beta, fit.groups.astype(np.int32), fit.n_groups, fit.objective, fit.gap))
+        compact_fits.append(
+            CompactFit(fit.beta, fit.groups.astype(np.int32), fit.n_groups, fit.objective, fit.gap)
+        )
         del fit
-    return Solve(request, tuple(remnants), time.perf_counter() - began, False)
+    return Solve(request, tuple(compact_fits), time.perf_counter() - began, False)
 
 
-def path_point(scene: ImageScene, cache: Cache, solve: Solve) -> PathPoint:
+def path_point(prepared: PreparedImage, cache: Cache, solve: Solve) -> PathPoint:
     def measure() -> PathPoint:
-        references = solve.request.data(scene, scene.picture.truth)
+        references = solve.request.data(prepared, prepared.picture.truth)
         errors = [np.nanmean(np.square(fit.beta - y)) for fit, y in zip(solve.fits, references, strict=True)]
         return PathPoint(
             solve.request.lam2, sum(fit.n_groups for fit in solve.fits), math.sqrt(np.mean(errors))
         )
 
-    return cache.fetch((scene.key, "point", solve.request), measure)
+    return cache.fetch((prepared.key, "point", solve.request), measure)
 
 
-def cached_requests(scene: ImageScene, cache: Cache, layer: int | None) -> list[Request]:
+def cached_requests(prepared: PreparedImage, cache: Cache, layer: int | None) -> list[Request]:
     keys = cache.keys()
-    return [key[2] for key in keys if key[:2] == (scene.key, "fit") and key[2].layer == layer]
+    return [key[2] for key in keys if key[:2] == (prepared.key, "fit") and key[2].layer == layer]
 
 
-def _nearest(scene: ImageScene, cache: Cache, request: Request) -> Solve | None:
-    others = [other for other in cached_requests(scene, cache, request.layer) if other.lam2]
+def _nearest(prepared: PreparedImage, cache: Cache, request: Request) -> Solve | None:
+    others = [other for other in cached_requests(prepared, cache, request.layer) if other.lam2]
     if not others or request.lam2 == 0:
         return None
     nearest = min(others, key=lambda other: abs(math.log(other.lam2) - math.log(request.lam2)))
-    return cache.get((scene.key, "fit", nearest))
+    return cache.get((prepared.key, "fit", nearest))

@@ -10,23 +10,23 @@ import param
 
 import solvers
 from explorer.examples.images import IMAGES
-from explorer.live import url
-from explorer.live.intake import Intake
-from explorer.live.lane import Ticket
-from explorer.live.loop import Loop
-from explorer.live.state import Export
 from explorer.pages.choosing.state import CHOOSING_FIELDS, ChoosingState
-from explorer.pages.cycle.frames import Subject
+from explorer.pages.cycle.frames import CycleInput
 from explorer.pages.cycle.state import CYCLE_FIELDS
-from explorer.pages.image.between import Between
+from explorer.pages.image.cycle_input import image_cycle_input
 from explorer.pages.image.exports import image_exports
-from explorer.pages.image.frames import backdrop, blend, glimpses, sample
+from explorer.pages.image.frames import backdrop, blend, sample, window_previews
+from explorer.pages.image.interpolated import InterpolatedPreview
+from explorer.pages.image.prepared import PreparedImage
+from explorer.pages.image.progressive import DRAG_SECONDS, ProgressiveSolver
 from explorer.pages.image.result import finish
-from explorer.pages.image.scene import ImageScene
-from explorer.pages.image.settling import DRAG_SECONDS, Settler
 from explorer.pages.image.solve import Request
-from explorer.pages.image.subject import image_subject
 from explorer.pages.image.window import WHOLE_SIDE, Window
+from explorer.pages.source.uploads import Uploads
+from explorer.runtime import url
+from explorer.runtime.dispatcher import Dispatcher
+from explorer.runtime.jobs import JobHandle
+from explorer.runtime.state import Export
 
 _OPTIONAL = ("separate", "lam3", "volume", "layer", "wipe", "contrast", "detail")
 
@@ -69,11 +69,11 @@ class ImageState(ChoosingState):
     shown = param.Parameter(None, doc="The columns of the fit in the window.")
     points = param.Dict({}, doc="A `PathPoint` for each λ2 that has been solved.")
 
-    def __init__(self, loop: Loop) -> None:
-        super().__init__(loop)
-        self.intake = Intake(self)
-        self._solving, self._measuring, self._framing = self.lane(), self.lane(), self.lane()
-        self._settler: Settler | None = None
+    def __init__(self, dispatcher: Dispatcher) -> None:
+        super().__init__(dispatcher)
+        self.uploads = Uploads(self)
+        self._solving, self._measuring, self._framing = self.runner(), self.runner(), self.runner()
+        self._solver: ProgressiveSolver | None = None
         self._asked: Request | None = None
         self._framed: Any = None
         self.stage: Window | None = None
@@ -84,12 +84,12 @@ class ImageState(ChoosingState):
 
     @property
     def request(self) -> Request:
-        whole = self.volume and self.scene.shape[1] > 1
+        whole = self.volume and self.prepared.shape[1] > 1
         return Request(self.lam2, self.lam3 if self.separate else self.lam2, None if whole else self.slice)
 
     @property
     def slice(self) -> int:
-        return min(self.layer, self.scene.shape[1] - 1)
+        return min(self.layer, self.prepared.shape[1] - 1)
 
     @property
     def up_to_date(self) -> bool:
@@ -104,18 +104,23 @@ class ImageState(ChoosingState):
     def ready(self) -> bool:
         return self.shown is not None if self.mode == "fit" else super().ready
 
-    def build_scene(self, key: Hashable, data: Any) -> ImageScene:
-        return ImageScene.of(key, data)
+    def prepare_data(self, key: Hashable, data: Any) -> PreparedImage:
+        return PreparedImage.of(key, data)
 
-    def opening(self, scene: ImageScene) -> dict[str, Any]:
-        return {"lam1": 0, "lam2": 20 * scene.lam2_scale.low, "layer": scene.shape[1] // 2, "separate": False}
+    def opening(self, prepared: PreparedImage) -> dict[str, Any]:
+        return {
+            "lam1": 0,
+            "lam2": 20 * prepared.lam2_scale.low,
+            "layer": prepared.shape[1] // 2,
+            "separate": False,
+        }
 
     def exports(self) -> dict[str, Export]:
-        return image_exports(self) if self.scene else {}
+        return image_exports(self) if self.prepared else {}
 
     def refresh(self) -> None:
         super().refresh()
-        self.note("reading", " ".join(self.scene.picture.notes))
+        self.note("reading", " ".join(self.prepared.picture.notes))
         self.fit()
 
     def fit(self) -> None:
@@ -124,13 +129,13 @@ class ImageState(ChoosingState):
         self._measure()
 
     def forget(self) -> dict[str, Any]:
-        self._settler = None
+        self._solver = None
         cleared = dict.fromkeys(("solve", "result", "pinned", "backdrop", "shown"))
-        return {**super().forget(), **cleared, "points": {}, **({"contrast": None} if self.scene else {})}
+        return {**super().forget(), **cleared, "points": {}, **({"contrast": None} if self.prepared else {})}
 
     def cancel(self) -> None:
         super().cancel()
-        if self.fitting and self.request.heavy(self.scene) and not self._solved():
+        if self.fitting and self.request.heavy(self.prepared) and not self._solved():
             self._solving.cancel()
             self.note(
                 "cancelled", "Cancelled, so this stays a preview until λ₂ changes. A download is still exact."
@@ -147,26 +152,26 @@ class ImageState(ChoosingState):
         return {name: value for name, value in fields.items() if name not in unused}
 
     def chooser(self) -> Callable[..., Any]:
-        picture, whole = self.scene.picture, self.request.layer is None
+        picture, whole = self.prepared.picture, self.request.layer is None
         truth = None if picture.truth is None else picture.planes(picture.truth)
         return partial(solvers.choose_penalties, picture.planes(), batch_axes=1 if whole else 2, truth=truth)
 
     def apply_choice(self) -> None:
         self.lam3 = float(self.choice.lam2)
         super().apply_choice()
-        faint = self.choice.lam2 < np.ptp(self.scene.picture.levels) / 500
+        faint = self.choice.lam2 < np.ptp(self.prepared.picture.levels) / 500
         self.note(
             "choice",
             "Hardly any noise was found, so this λ₂ changes little. Raise it to smooth." * bool(faint),
         )
 
-    def subject(self) -> Subject:
-        planes = self.scene.picture.planes()[:, self.slice]
+    def cycle_input(self) -> CycleInput:
+        planes = self.prepared.picture.planes()[:, self.slice]
         self.stage = Window.central(planes.shape, self.zoom, WHOLE_SIDE)
         y = self.stage.cut(planes).mean(axis=0, dtype=float)
         part = f"The cycle runs on {y.shape[1]} × {y.shape[0]} pixels in grey, from the middle of the zoom."
-        self.note("reading", part if y.size < self.scene.picture.y.size else "")
-        return image_subject(y)
+        self.note("reading", part if y.size < self.prepared.picture.y.size else "")
+        return image_cycle_input(y)
 
     def pin(self) -> None:
         """Keep the current result to compare with, or let go of the one that is kept."""
@@ -174,7 +179,7 @@ class ImageState(ChoosingState):
 
     def probe(self, x: float, y: float) -> Probe | None:
         result = self.result
-        if result is None or not (0 <= y < self.scene.shape[2] and 0 <= x < self.scene.shape[3]):
+        if result is None or not (0 <= y < self.prepared.shape[2] and 0 <= x < self.prepared.shape[3]):
             return None
         at = (self.slice, int(y), int(x))[-result.values[0].ndim :]
         if any(labels[at] < 0 for labels in result.labels):
@@ -199,50 +204,62 @@ class ImageState(ChoosingState):
             self.note("cancelled")
             if self.choice is not None and self.lam2 != self.choice.lam2:
                 self.note("choice")
-            self._settler = self._settler or Settler(self.scene, self.cache)
-            self._solving.submit(partial(self._settler.settle, request=request, shown=bool(self._between())))
+            self._solver = self._solver or ProgressiveSolver(self.prepared, self.cache)
+            self._solving.submit(
+                partial(self._solver.settle, request=request, shown=bool(self._interpolated()))
+            )
 
-    def _between(self) -> Between | None:
+    def _interpolated(self) -> InterpolatedPreview | None:
         """Cached fits that can stand in for the one asked for. Refitted values do not lie between theirs."""
-        return None if self.refit or self._solved() else Between.find(self.scene, self.cache, self.request)
+        return (
+            None
+            if self.refit or self._solved()
+            else InterpolatedPreview.find(self.prepared, self.cache, self.request)
+        )
 
     def _frame(self, *_: Any) -> None:
         """Cut what the screen shows out of the solve, or solve just that much while the rest waits."""
         if not self.fitting:
             return
-        scene, solve, request, layer, pinned = self.scene, self.solve, self.request, self.slice, self.pinned
-        window, refit = Window.onto(scene.shape, self.zoom), self.refit
-        glimpse, between = request.heavy(scene) and not self._solved(), self._between()
-        wanted = (window, layer, pinned, refit, request if glimpse or between else solve)
+        prepared, solve, request, layer, pinned = (
+            self.prepared,
+            self.solve,
+            self.request,
+            self.slice,
+            self.pinned,
+        )
+        window, refit = Window.onto(prepared.shape, self.zoom), self.refit
+        window_only, between = request.heavy(prepared) and not self._solved(), self._interpolated()
+        wanted = (window, layer, pinned, refit, request if window_only or between else solve)
         if wanted == self._framed:
             return
         self._framed, behind = wanted, self.backdrop
 
-        def job(ticket: Ticket) -> None:
+        def job(handle: JobHandle) -> None:
             if behind is None or behind.key != (window, layer, pinned):
-                ticket.publish(backdrop=backdrop(scene, window, layer, pinned))
+                handle.publish(backdrop=backdrop(prepared, window, layer, pinned))
             if between:
-                ticket.publish(shown=blend(scene, between, window, layer))
-            elif glimpse:
-                for shown in glimpses(scene, request, window, layer, refit, ticket.stop):
-                    ticket.publish(shown=shown)
+                handle.publish(shown=blend(prepared, between, window, layer))
+            elif window_only:
+                for shown in window_previews(prepared, request, window, layer, refit, handle.stop):
+                    handle.publish(shown=shown)
             elif solve is not None:
-                ticket.publish(shown=sample(scene, solve, window, layer, refit))
+                handle.publish(shown=sample(prepared, solve, window, layer, refit))
 
         self._framing.submit(job)
 
     def _measure(self, *_: Any) -> None:
         if not self.fitting or self.solve is None:
             return
-        scene, solve, lam1, refit = self.scene, self.solve, self.lam1, self.refit
+        prepared, solve, lam1, refit = self.prepared, self.solve, self.lam1, self.refit
 
         dragged = solve.preview or (self.result is not None and self.result.solve is solve)
 
-        def job(ticket: Ticket) -> None:
+        def job(handle: JobHandle) -> None:
             if dragged:  # The processor is better spent on the next picture.
-                ticket.rest(DRAG_SECONDS)
-            if not ticket.superseded:
-                result = finish(scene, solve, lam1, refit)
-                ticket.publish(result=result, summary=result.summary)
+                handle.rest(DRAG_SECONDS)
+            if not handle.superseded:
+                result = finish(prepared, solve, lam1, refit)
+                handle.publish(result=result, summary=result.summary)
 
         self._measuring.submit(job)

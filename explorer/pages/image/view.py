@@ -6,13 +6,13 @@ import panel as pn
 
 from explorer.pages.choosing.view import choose_button, choosing_fold, criterion_panel
 from explorer.pages.cycle.view import mode_switch
-from explorer.pages.image.looking import contrast_slider, histogram, wipe_slider
+from explorer.pages.image.inspection import contrast_slider, histogram, wipe_slider
 from explorer.pages.image.path_plot import PathPlot
 from explorer.pages.image.pictures import Pictures
 from explorer.pages.image.profile import Profile
 from explorer.pages.image.state import ImageState
-from explorer.pages.view import View
 from explorer.plots import theme
+from explorer.runtime.view import View
 from explorer.widgets import layout
 from explorer.widgets.controls import control, example_knobs, example_menu
 from explorer.widgets.penalty_slider import PenaltySlider, penalty_sliders
@@ -97,7 +97,8 @@ class ImageView(View):
     def _vertical_slider(self) -> PenaltySlider:
         slider = PenaltySlider(self, "lam3", "λ₃ vertical", theme.LAM2)
         self.show(
-            lambda: slider.set_scale(self.state.scene.lam2_scale) if self.state.scene else None, "scene"
+            lambda: slider.set_scale(self.state.prepared.lam2_scale) if self.state.prepared else None,
+            "prepared",
         )
         return slider
 
@@ -107,11 +108,11 @@ class ImageView(View):
         controls = pn.Column(slider, control(self, "volume"), sizing_mode="stretch_width", visible=False)
 
         def draw() -> None:
-            if state.scene is not None:
-                controls.visible = state.scene.shape[1] > 1
-                slider.param.update(high=state.scene.shape[1] - 1, value=state.slice)
+            if state.prepared is not None:
+                controls.visible = state.prepared.shape[1] > 1
+                slider.param.update(high=state.prepared.shape[1] - 1, value=state.slice)
 
-        self.show(draw, "scene", "layer")
+        self.show(draw, "prepared", "layer")
         return controls
 
     def _arrangement(self) -> str:

@@ -5,12 +5,12 @@ from typing import Any, ClassVar
 
 import param
 
-from explorer.live.lane import Ticket
-from explorer.live.loop import Loop
-from explorer.live.player import Player
-from explorer.live.reel import Frame
-from explorer.live.state import State
 from explorer.pages.lessons import catalogue
+from explorer.runtime.dispatcher import Dispatcher
+from explorer.runtime.frame_buffer import Frame
+from explorer.runtime.jobs import JobHandle
+from explorer.runtime.player import Player
+from explorer.runtime.state import State
 
 
 class Lesson(State):
@@ -27,9 +27,9 @@ class Lesson(State):
         super().__init_subclass__()
         cls.url_fields = ("lesson", *cls.settings, "step", "present")
 
-    def __init__(self, loop: Loop) -> None:
-        super().__init__(loop)
-        self.work = self.lane()
+    def __init__(self, dispatcher: Dispatcher) -> None:
+        super().__init__(dispatcher)
+        self.work = self.runner()
         self._started = False
         self.param.watch(self._resolve, list(self.settings))
 
@@ -72,17 +72,17 @@ class Lesson(State):
     def _resolve(self, *_: Any) -> None:
         if self._started:
             settings = {name: getattr(self, name) for name in self.settings}
-            self.work.submit(lambda ticket: self.run(ticket, settings))
+            self.work.submit(lambda handle: self.run(handle, settings))
 
-    def run(self, ticket: Ticket, settings: dict[str, Any]) -> None:
-        ticket.publish(result=self.solve(**settings), failure="")
+    def run(self, handle: JobHandle, settings: dict[str, Any]) -> None:
+        handle.publish(result=self.solve(**settings), failure="")
 
 
 class PlayedLesson(Lesson):
     """Its result has `frames`. The player rests on the last of them, unless a link says otherwise."""
 
-    def __init__(self, loop: Loop) -> None:
-        super().__init__(loop)
+    def __init__(self, dispatcher: Dispatcher) -> None:
+        super().__init__(dispatcher)
         self.player = Player(self)
         self.param.watch(self._load, "result")
 
@@ -103,6 +103,6 @@ class PlayedLesson(Lesson):
         self.player.load(lambda: iter(frames))
 
 
-def open_lesson(loop: Loop, fields: Mapping[str, str]) -> Lesson:
+def open_lesson(dispatcher: Dispatcher, fields: Mapping[str, str]) -> Lesson:
     asked = fields.get("lesson", "")
-    return catalogue.lesson_class(asked if asked in catalogue.FILES else catalogue.FIRST)(loop)
+    return catalogue.lesson_class(asked if asked in catalogue.FILES else catalogue.FIRST)(dispatcher)

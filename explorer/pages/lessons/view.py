@@ -7,13 +7,13 @@ from typing import Any
 import panel as pn
 import param
 
-from explorer.live import url
-from explorer.live.compiling import MESSAGE
 from explorer.pages.lessons import catalogue
 from explorer.pages.lessons.state import Lesson
-from explorer.pages.view import View
 from explorer.plots import theme
 from explorer.plots.scripts import module, stylesheet
+from explorer.runtime import url
+from explorer.runtime.compiling import MESSAGE
+from explorer.runtime.view import View
 from explorer.widgets import layout
 from explorer.widgets.component import Component
 from explorer.widgets.readouts import notes

@@ -4,13 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from explorer.live.scale import Scale
-from explorer.pages.view import View
 from explorer.penalties import PENALTIES
 from explorer.plots import theme
+from explorer.runtime.view import View
 from explorer.widgets.controls import control, example_menu
 from explorer.widgets.penalty_slider import PenaltySlider
 from explorer.widgets.readouts import coefficient
+from explorer.widgets.scale import Scale
 from explorer.widgets.switch import switch
 
 PENALTY_MENU = {choice.title: key for key, choice in PENALTIES.items()}
@@ -28,7 +28,7 @@ def penalty_controls(view: View) -> tuple[PenaltySlider, list[Any]]:
             lam.set_scale(Scale(float(state.course.lams[-1]), state.course.lam_max))
         for course in state.course, state.rival:
             if course is not None and course.model.choice.second in seconds:
-                seconds[course.model.choice.second].set_scale(_second_scale(state.scene, course))
+                seconds[course.model.choice.second].set_scale(_second_scale(state.prepared, course))
 
     view.show(rescale, "course", "rival")
     return lam, [
@@ -47,14 +47,14 @@ def objective(view: View, second: float | None = None) -> str:
     )
 
 
-def _second_scale(scene: Any, course: Any) -> Scale:
+def _second_scale(prepared: Any, course: Any) -> Scale:
     """It must not depend on the second parameter itself, or the scale would move under the handle."""
     if course.model.choice.second == "ridge":
-        unit = 1.0 if course.model.standardize else float(np.median(scene.norms)) ** 2 or 1.0
+        unit = 1.0 if course.model.standardize else float(np.median(prepared.norms)) ** 2 or 1.0
         return Scale(1e-4 * unit, 100 * unit)
     if course.model.choice.second == "delta":
-        size = float(np.linalg.norm(scene.table.y - scene.table.y.mean())) or 1.0
-        size /= 1.0 if course.model.standardize else float(np.median(scene.norms)) or 1.0
+        size = float(np.linalg.norm(prepared.table.y - prepared.table.y.mean())) or 1.0
+        size /= 1.0 if course.model.standardize else float(np.median(prepared.norms)) or 1.0
         return Scale(size / 1000, 10 * size)
     high = course.lam2_max or 1.0
     return Scale(high / 1e4, high)

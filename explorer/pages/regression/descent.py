@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 from bokeh.models import ColumnDataSource
 
-from explorer.pages.cycle.view import DISTANCES, PHASES, cycle_verdict, moment_readouts, player_layout
+from explorer.pages.cycle.view import DISTANCES, PHASES, cycle_readouts, cycle_verdict, player_layout
 from explorer.pages.regression.controls import objective, penalty_controls
 from explorer.pages.regression.state import SECONDS, RegressionState
-from explorer.pages.view import View
 from explorer.plots import theme
 from explorer.plots.coefficient_plot import CoefficientPlot, drawn_columns
 from explorer.plots.iterate_plot import IteratePlot
+from explorer.runtime.view import View
 from explorer.widgets import layout
 from explorer.widgets.controls import control, example_knobs
 from explorer.widgets.readouts import heading
@@ -37,7 +37,7 @@ class DescentView(View):
         self.panel = layout.page(
             [
                 *penalty_controls(self)[1],
-                moment_readouts(self, fused),
+                cycle_readouts(self, fused),
                 control(self, "grain", {**_GRAINS, "Every λ₂ step" if fused else "Every pass": "step"}),
                 example_knobs(self),
             ],
@@ -46,20 +46,20 @@ class DescentView(View):
         )
 
     def _draw(self) -> None:
-        scene, frame = self.state.scene, self.state.player.frame
+        prepared, frame = self.state.prepared, self.state.player.frame
         if frame is None:
             return
-        iterate, names = frame.content.drawing, scene.table.names
+        iterate, names = frame.content.drawing, prepared.table.names
         fresh, self._framed = self._framed is not iterate.optimum, iterate.optimum
         if fresh:
-            profile = scene.table.positions is not None or self.state.penalty == "fused"
-            self._bars.set_columns(scene.positions, scene.ticks, scene.table.position_label, profile)
+            profile = prepared.table.positions is not None or self.state.penalty == "fused"
+            self._bars.set_columns(prepared.positions, prepared.ticks, prepared.table.position_label, profile)
         for source, beta in (self._bars.main, iterate.beta), (self._bars.other, iterate.optimum):
             kept = drawn_columns(np.abs(beta))
-            source.data = {"x": scene.positions[kept], "y": beta[kept], "name": [names[j] for j in kept]}
+            source.data = {"x": prepared.positions[kept], "y": beta[kept], "name": [names[j] for j in kept]}
         values = np.r_[0, iterate.beta, iterate.optimum]
         theme.keep_in_view(self._bars.figure.y_range, values.min(), values.max(), fresh)
-        self._moved.data = {"x": scene.positions[iterate.moved[:200]]}
+        self._moved.data = {"x": prepared.positions[iterate.moved[:200]]}
         followed = iterate.followed
-        labels = [names[j] for j in followed], [scene.label(j) for j in followed]
+        labels = [names[j] for j in followed], [prepared.label(j) for j in followed]
         self._iterates.draw(iterate.trail, iterate.optimum[followed], *labels)

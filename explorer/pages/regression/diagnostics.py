@@ -6,9 +6,9 @@ import numpy as np
 from bokeh.models import ColumnDataSource, Range1d, Slope
 
 from explorer.pages.regression.model import FOLDS
-from explorer.pages.view import View
 from explorer.plots import theme
 from explorer.plots.cursor import add_cursor
+from explorer.runtime.view import View
 from explorer.widgets import layout
 from explorer.widgets.penalty_slider import PenaltySlider
 from explorer.widgets.readouts import number
@@ -26,8 +26,8 @@ def fitted_plot(view: View) -> Any:
 
     def draw() -> None:
         if state.summary is not None:
-            table = state.scene.table
-            points.data = {"x": table.y[state.scene.rows], "y": state.summary.fitted}
+            table = state.prepared.table
+            points.data = {"x": table.y[state.prepared.rows], "y": state.summary.fitted}
             plot.xaxis.axis_label = theme.plain(f"observed {table.response}")
             for axis_range in plot.x_range, plot.y_range:
                 theme.set_range(axis_range, theme.padded(table.y.min(), table.y.max()))
@@ -83,7 +83,7 @@ def event_table(view: View) -> Table:
         nonlocal lams
         if (course := state.course) is None:
             return
-        name = state.scene.label if state.penalty == "group" else state.scene.table.names.__getitem__
+        name = state.prepared.label if state.penalty == "group" else state.prepared.table.names.__getitem__
         events = list(dict.fromkeys((step, name(j), entered) for step, j, entered in course.events()))
         listed = events[:_MOST_EVENTS]
         lams = course.lams[[step for step, *_ in listed]]

@@ -3,19 +3,19 @@
 from typing import Any
 
 from explorer.files import snippets
-from explorer.live.lane import Monitor
-from explorer.live.state import Export
 from explorer.pages.regression.model import estimate, trace_course
+from explorer.runtime.jobs import Monitor
+from explorer.runtime.state import Export
 
 
 def regression_exports(state: Any) -> dict[str, Export]:
     from explorer.files import results
 
-    scene, model, lam, stem = state.scene, state.model(state.penalty), state.lam1, state.stem
-    table = scene.table
+    prepared, model, lam, stem = state.prepared, state.model(state.penalty), state.lam1, state.stem
+    table = prepared.table
 
     def coefficients(monitor: Monitor) -> bytes:
-        fit = estimate(scene, model, trace_course(table, model, lambda: monitor(None)), lam, None).fit
+        fit = estimate(prepared, model, trace_course(table, model, lambda: monitor(None)), lam, None).fit
         if not fit.converged:
             raise ValueError(f"the fit has not converged (gap {fit.gap:.2g})")
         return results.coefficients_csv(table, fit.intercept, fit.beta)

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 import solvers
-from explorer.live.reel import Frame
-from explorer.pages.cycle.frames import Moment, Subject, cycle_frames
+from explorer.pages.cycle.frames import CycleInput, CycleStep, cycle_frames
 from explorer.pages.regression.model import Model
-from explorer.pages.regression.scene import RegressionScene
+from explorer.pages.regression.prepared import PreparedTable
 from explorer.plots.distance_plot import relative_distance
+from explorer.runtime.frame_buffer import Frame
 from explorer.widgets.readouts import number
 from solvers.arrays import Floats, Ints
 
@@ -51,18 +51,18 @@ class _Trail:
 
 
 def descent_frames(
-    scene: RegressionScene, model: Model, lam: float, grain: str, start: str | None = None
+    prepared: PreparedTable, model: Model, lam: float, grain: str, start: str | None = None
 ) -> Iterator[Frame]:
-    table, standardize = scene.table, model.standardize
+    table, standardize = prepared.table, model.standardize
     if grain == "auto":
         grain = "move" if table.X.shape[1] <= _MOST_MOVE_BY_MOVE and model.penalty != "fused" else "step"
     if (penalty := model.build(table)) is None:
-        yield from _fused_frames(scene, model, lam, grain)
+        yield from _fused_frames(prepared, model, lam, grain)
         return
     exact = solvers.regression_path(table.X, table.y, penalty, [lam], standardize=standardize, tol=1e-12).at(
         lam
     )
-    trail, before = _Trail(scene.scaled(exact.beta, standardize)), None
+    trail, before = _Trail(prepared.scaled(exact.beta, standardize)), None
     for step in solvers.descent_steps(
         table.X,
         table.y,
@@ -72,7 +72,7 @@ def descent_frames(
         standardize=standardize,
         grain=grain.replace("step", "sweep"),
     ):
-        beta = scene.scaled(step.beta, standardize)
+        beta = prepared.scaled(step.beta, standardize)
         moved = np.flatnonzero(beta != (beta if before is None else before))
         if before is None:
             log = "Start"
@@ -84,24 +84,26 @@ def descent_frames(
                 f"Sweep {step.sweep}: {moved.size:,} moved, by up to {number(np.abs(beta - before).max(), 2)}"
             )
         drawing = trail.extend(beta, moved if step.column >= 0 else moved[:0])
-        moment = Moment(model.second, step.objective, exact.objective, int(np.count_nonzero(beta)), drawing)
+        moment = CycleStep(
+            model.second, step.objective, exact.objective, int(np.count_nonzero(beta)), drawing
+        )
         distance = relative_distance(step.objective, exact.objective)
         yield Frame(moment, "start" if before is None else "descent", (distance,), (log,), step.last)
         before = beta
 
 
-def _fused_frames(scene: RegressionScene, model: Model, lam1: float, grain: str) -> Iterator[Frame]:
-    table = scene.table
+def _fused_frames(prepared: PreparedTable, model: Model, lam1: float, grain: str) -> Iterator[Frame]:
+    table = prepared.table
     # The cycle knows no intercept, so it gets centred data, on which the intercept is 0.
     X, y = table.X - table.X.mean(axis=0), table.y - table.y.mean()
     if model.standardize:
-        X /= np.where(scene.norms > 0, scene.norms, 1)
+        X /= np.where(prepared.norms > 0, prepared.norms, 1)
 
     def exact(lam1: float, lam2: float) -> solvers.Fit:
         return solvers.fused_regression(X, y, lam1, lam2, intercept=False)
 
     trail = _Trail(exact(lam1, model.second).beta)
-    subject = Subject(
+    cycle_input = CycleInput(
         y,
         {"X": X},
         exact,
@@ -109,4 +111,4 @@ def _fused_frames(scene: RegressionScene, model: Model, lam1: float, grain: str)
         table.names.__getitem__,
         lambda state, focus, _: trail.extend(state.beta, np.flatnonzero(focus)),
     )
-    return cycle_frames(subject, lam1, model.second, grain=grain)
+    return cycle_frames(cycle_input, lam1, model.second, grain=grain)

@@ -9,7 +9,7 @@ import numpy as np
 
 import solvers
 from explorer.data import Predictors
-from explorer.pages.regression.scene import RegressionScene
+from explorer.pages.regression.prepared import PreparedTable
 from explorer.penalties import PENALTIES, Choice
 from solvers.arrays import Floats
 from solvers.regression.fused import penalty_limits
@@ -94,10 +94,10 @@ def trace_course(table: Predictors, model: Model, stop: Stop) -> Course:
 
 
 def estimate(
-    scene: RegressionScene, model: Model, course: Course, lam: float, near: Estimate | None
+    prepared: PreparedTable, model: Model, course: Course, lam: float, near: Estimate | None
 ) -> Estimate:
     """The fused lasso starts from `near`, and needs no `course` of its own. The others start from theirs."""
-    X, y, began = scene.table.X, scene.table.y, time.perf_counter()
+    X, y, began = prepared.table.X, prepared.table.y, time.perf_counter()
     if model.penalty == "fused":
         start = near.fit if near and near.model.penalty == "fused" else None
         fit: Any = solvers.fused_regression(
@@ -111,7 +111,7 @@ def estimate(
     fitted, spread = fit.predict(X), float(y.var())
     explained = 1 - float(np.mean(np.square(y - fitted))) / spread if spread else 1.0
     return Estimate(
-        model, lam, fit, fit.objective, fit.gap, fit.tol, bound, fitted[scene.rows], explained, seconds
+        model, lam, fit, fit.objective, fit.gap, fit.tol, bound, fitted[prepared.rows], explained, seconds
     )
 
 

@@ -6,12 +6,12 @@ import numpy as np
 from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, HoverTool, Range1d, Span
 
-from explorer.pages.view import View
 from explorer.penalties import PENALTIES
 from explorer.plots import theme
 from explorer.plots.coefficient_plot import drawn_columns
 from explorer.plots.labelled_lines import LabelledLines
 from explorer.plots.scripts import script
+from explorer.runtime.view import View
 from explorer.widgets.penalty_slider import PenaltySlider
 
 MOST_LINES = 120
@@ -69,15 +69,15 @@ class PathPlot:
         view.show(self._draw_fit, self._fit)
 
     def _draw_course(self) -> None:
-        scene, course, main = self._state.scene, getattr(self._state, self._course), self._state.course
+        prepared, course, main = self._state.prepared, getattr(self._state, self._course), self._state.course
         if course is None or main is None:
             return
-        values = scene.scaled(course.betas, course.model.standardize)
+        values = prepared.scaled(course.betas, course.model.standardize)
         sizes = np.abs(values).max(axis=0)
         active = np.count_nonzero(sizes)
         lines, kept = np.sort(np.argsort(-sizes)[: min(active, MOST_LINES)]), drawn_columns(sizes)
-        x, names = course.bounds if self._by_bound else course.lams, scene.table.names
-        labels, start = [scene.label(j) for j in lines], 0 if self._by_bound else x[0] * 1.15
+        x, names = course.bounds if self._by_bound else course.lams, prepared.table.names
+        labels, start = [prepared.label(j) for j in lines], 0 if self._by_bound else x[0] * 1.15
         self._lines.draw(x, values[:, lines], [names[j] for j in lines], labels, start)
         drawn = set(lines.tolist())
         events = [event for event in course.events() if event[1] in drawn]
@@ -106,13 +106,13 @@ class PathPlot:
 
     def _draw_fit(self) -> None:
         if (estimate := getattr(self._state, self._fit)) is not None:
-            beta = self._state.scene.scaled(estimate.fit.beta, estimate.model.standardize)
+            beta = self._state.prepared.scaled(estimate.fit.beta, estimate.model.standardize)
             kept = drawn_columns(np.abs(beta))
             self._exact.data = {**self._named(kept), "y": beta[kept], "lam": np.full(kept.size, estimate.lam)}
 
     def _named(self, columns: np.ndarray) -> dict[str, Any]:
-        scene = self._state.scene
-        return {"x": scene.positions[columns], "name": [scene.table.names[j] for j in columns]}
+        prepared = self._state.prepared
+        return {"x": prepared.positions[columns], "name": [prepared.table.names[j] for j in columns]}
 
     def _clicked(self, tap: Any) -> None:
         course, main = getattr(self._state, self._course), self._state.course

@@ -7,18 +7,18 @@ import numpy as np
 import param
 
 from explorer.examples.tables import TABLES
-from explorer.live.intake import Intake
-from explorer.live.lane import Ticket
-from explorer.live.loop import Loop
-from explorer.live.playing import PlayingState
-from explorer.live.reel import Frame
-from explorer.live.state import Export
+from explorer.pages.cycle.playback import PlayingState
 from explorer.pages.regression.exports import regression_exports
 from explorer.pages.regression.frames import descent_frames
 from explorer.pages.regression.model import Course, Model, estimate, trace_course, validate
+from explorer.pages.regression.prepared import PreparedTable
 from explorer.pages.regression.reader import RegressionReader
-from explorer.pages.regression.scene import RegressionScene
+from explorer.pages.source.uploads import Uploads
 from explorer.penalties import PENALTIES
+from explorer.runtime.dispatcher import Dispatcher
+from explorer.runtime.frame_buffer import Frame
+from explorer.runtime.jobs import JobHandle
+from explorer.runtime.state import Export
 
 SECONDS = ("ridge", "delta", "lam2")
 _OPENING_SHARE = 0.1
@@ -53,10 +53,10 @@ class RegressionState(PlayingState):
     rival_fit = param.Parameter(None, doc="Its `Estimate`, as `summary` is the penalty's.")
     validation = param.Parameter(None, doc="The cross-validation of `course`.")
 
-    def __init__(self, loop: Loop) -> None:
-        super().__init__(loop)
-        self._tracing, self._fitting = self.lane(), self.lane()
-        self.intake = Intake(self, RegressionReader())
+    def __init__(self, dispatcher: Dispatcher) -> None:
+        super().__init__(dispatcher)
+        self._tracing, self._fitting = self.runner(), self.runner()
+        self.uploads = Uploads(self, RegressionReader())
         self._opened_at: float | None = None  # an upload's λ, until validation replaces it
         self.param.watch(self._validated, "validation")
         self._share: float | None = None  # of λ_max, to keep across a change of penalty
@@ -80,13 +80,13 @@ class RegressionState(PlayingState):
     def up_to_date(self) -> bool:
         return (self.summary.model, self.summary.lam) == (self.model(self.penalty), self.lam1)
 
-    def build_scene(self, key: Hashable, data: Any) -> RegressionScene:
-        return RegressionScene.of(key, data)
+    def prepare_data(self, key: Hashable, data: Any) -> PreparedTable:
+        return PreparedTable.of(key, data)
 
-    def opening(self, scene: RegressionScene) -> dict[str, Any]:
-        table = scene.table
+    def opening(self, prepared: PreparedTable) -> dict[str, Any]:
+        table = prepared.table
         size = float(f"{np.linalg.norm(table.y - table.y.mean()):.2g}") or 1.0
-        penalty = "fused" if table.positions is not None else "group" if scene.grouped else "lasso"
+        penalty = "fused" if table.positions is not None else "group" if prepared.grouped else "lasso"
         seconds = {"lam2": size / 500, "delta": size / 5}
         return {"penalty": penalty, "standardize": True, "lam1": size * _OPENING_SHARE, **seconds}
 
@@ -95,7 +95,7 @@ class RegressionState(PlayingState):
         self._opened_at = self.lam1
 
     def exports(self) -> dict[str, Export]:
-        return regression_exports(self) if self.scene else {}
+        return regression_exports(self) if self.prepared else {}
 
     def forget(self) -> dict[str, Any]:
         return {**super().forget(), **dict.fromkeys(("course", "rival", "rival_fit", "validation"))}
@@ -105,8 +105,8 @@ class RegressionState(PlayingState):
         self._course_arrived()
 
     def frames(self) -> Callable[[], Iterator[Frame]]:
-        scene, model, lam, grain = self.scene, self.model(self.penalty), self.lam1, self.grain
-        return lambda: descent_frames(scene, model, lam, grain)
+        prepared, model, lam, grain = self.prepared, self.model(self.penalty), self.lam1, self.grain
+        return lambda: descent_frames(prepared, model, lam, grain)
 
     def write_url(self) -> dict[str, Any]:
         fields = {name: value for name, value in super().write_url().items() if name not in SECONDS}
@@ -137,37 +137,39 @@ class RegressionState(PlayingState):
     def _retrace(self, *_: Any) -> None:
         if not self.active:
             return
-        scene, cache, fitting = self.scene, self.cache, self.fitting
+        prepared, cache, fitting = self.prepared, self.cache, self.fitting
         model = self.model(self.penalty)
         other = self.model(self.compare) if fitting and self.compare != "none" else None
         if self.rival is not None and self.rival.model.penalty != self.compare:
             self.param.update(rival=None, rival_fit=None)
 
-        def job(ticket: Ticket) -> None:
+        def job(handle: JobHandle) -> None:
             def traced(model: Model) -> Course:
-                return cache.fetch((scene.key, model), lambda: trace_course(scene.table, model, ticket.stop))
+                return cache.fetch(
+                    (prepared.key, model), lambda: trace_course(prepared.table, model, handle.stop)
+                )
 
             course = traced(model)
-            ticket.publish(course=course, failure="")
+            handle.publish(course=course, failure="")
             if other is not None:
                 try:
-                    ticket.publish(rival=traced(other))
+                    handle.publish(rival=traced(other))
                 except ValueError as error:
-                    ticket.publish(remark=("compare", f"{other.choice.title} cannot be compared: {error}"))
-            key = (scene.key, model, "validation")
+                    handle.publish(remark=("compare", f"{other.choice.title} cannot be compared: {error}"))
+            key = (prepared.key, model, "validation")
             if fitting and cache.get(key) is None:
-                ticket.rest(_IDLE_SECONDS)
-            if fitting and not ticket.superseded:
+                handle.rest(_IDLE_SECONDS)
+            if fitting and not handle.superseded:
                 try:
-                    ticket.publish(
-                        validation=cache.fetch(key, lambda: validate(scene.table, course, ticket.stop))
+                    handle.publish(
+                        validation=cache.fetch(key, lambda: validate(prepared.table, course, handle.stop))
                     )
                 except ValueError as error:
-                    ticket.publish(remark=("validation", f"No cross-validation: {error}"))
+                    handle.publish(remark=("validation", f"No cross-validation: {error}"))
 
         self.note("compare")
         self.note("validation")
-        self.note("groups", _UNGROUPED if self.penalty == "group" and not scene.grouped else "")
+        self.note("groups", _UNGROUPED if self.penalty == "group" and not prepared.grouped else "")
         if self.course is not None and self.course.model != model:
             self.validation = None
         self._tracing.submit(job)
@@ -183,15 +185,15 @@ class RegressionState(PlayingState):
             self.replay()
 
     def _refit(self, *_: Any) -> None:
-        scene, course, rival, lam, near = self.scene, self.course, self.rival, self.lam1, self.summary
+        prepared, course, rival, lam, near = self.prepared, self.course, self.rival, self.lam1, self.summary
         model = self.model(self.penalty)
         if not self.fitting or course is None or (course.model != model and model.penalty != "fused"):
             return
 
-        def job(ticket: Ticket) -> None:
-            ticket.publish(summary=estimate(scene, model, course, lam, near), failure="")
-            if rival is not None and not ticket.superseded:
+        def job(handle: JobHandle) -> None:
+            handle.publish(summary=estimate(prepared, model, course, lam, near), failure="")
+            if rival is not None and not handle.superseded:
                 share = lam / course.lam_max
-                ticket.publish(rival_fit=estimate(scene, rival.model, rival, share * rival.lam_max, None))
+                handle.publish(rival_fit=estimate(prepared, rival.model, rival, share * rival.lam_max, None))
 
         self._fitting.submit(job)

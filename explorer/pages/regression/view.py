@@ -9,10 +9,10 @@ from explorer.pages.regression.diagnostics import event_table, fitted_plot, vali
 from explorer.pages.regression.model import Estimate
 from explorer.pages.regression.path_plot import PathPlot
 from explorer.pages.regression.state import SECONDS, RegressionState
-from explorer.pages.view import View
 from explorer.penalties import PENALTIES
 from explorer.plots import theme
 from explorer.plots.coefficient_plot import CoefficientPlot
+from explorer.runtime.view import View
 from explorer.widgets import layout
 from explorer.widgets.controls import control, example_knobs
 from explorer.widgets.readouts import Readout, certificate_readouts, duration, heading, number, readout_table
@@ -55,16 +55,16 @@ class RegressionView(View):
 
     def _frame_coefficients(self) -> None:
         """The y axis holds the fit and its neighbourhood on the path, and only moves when it has to."""
-        state, scene, plot = self.state, self.state.scene, self._coefficients
+        state, prepared, plot = self.state, self.state.prepared, self._coefficients
         if state.course is None or state.summary is None:
             return
-        fresh = self._framed is not scene
+        fresh = self._framed is not prepared
         if fresh:
-            profile = scene.table.positions is not None or "fused" in (state.penalty, state.compare)
-            plot.set_columns(scene.positions, scene.ticks, scene.table.position_label, profile)
-            self._framed = scene
+            profile = prepared.table.positions is not None or "fused" in (state.penalty, state.compare)
+            plot.set_columns(prepared.positions, prepared.ticks, prepared.table.position_label, profile)
+            self._framed = prepared
         fits = [estimate for estimate in (state.summary, state.rival_fit) if estimate is not None]
-        values = np.concatenate([[0], *(scene.scaled(e.fit.beta, e.model.standardize) for e in fits)])
+        values = np.concatenate([[0], *(prepared.scaled(e.fit.beta, e.model.standardize) for e in fits)])
         theme.keep_in_view(plot.figure.y_range, values.min(), values.max(), fresh)
         plot.figure.yaxis.axis_label = "standardised coefficient" if state.standardize else "coefficient"
 

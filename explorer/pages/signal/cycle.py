@@ -3,9 +3,9 @@
 from typing import Any
 
 from explorer.pages.cycle.view import CycleView
+from explorer.pages.zoom import link_zoom
 from explorer.plots import theme
 from explorer.plots.group_plot import GroupPlot
-from explorer.plots.zoom import link_zoom
 
 
 class SignalCycleView(CycleView):
@@ -18,16 +18,16 @@ class SignalCycleView(CycleView):
         self.show(self._draw_data, "region")
         self.show(self._draw_frame, "zoom")
         self.show(self._draw_frame, "frame", of=state.player)
-        link_zoom(self, [plot.figure], lambda: state.scene.x_range)
+        link_zoom(self, [plot.figure], lambda: state.prepared.x_range)
         return plot.figure
 
     def _draw_data(self) -> None:
-        scene, region = self.state.scene, self.state.region
+        prepared, region = self.state.prepared, self.state.region
         if region is not None:
-            self._plot.set_signal(scene.signal)
-            self._plot.show_points(scene.signal, scene.path.observed[region.dots])
-            theme.set_range(self._plot.figure.y_range, scene.y_range)
+            self._plot.set_signal(prepared.signal)
+            self._plot.show_points(prepared.signal, prepared.path.observed[region.dots])
+            theme.set_range(self._plot.figure.y_range, prepared.y_range)
 
     def _draw_frame(self) -> None:
         if (frame := self.state.player.frame) is not None:
-            self._plot.draw(self.state.scene.signal, frame.content.drawing, self.state.zoom)
+            self._plot.draw(self.state.prepared.signal, frame.content.drawing, self.state.zoom)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from explorer.pages.view import View
+from explorer.runtime.view import View
 from explorer.widgets.readouts import number
 from explorer.widgets.table import Table
 
@@ -23,7 +23,7 @@ class EventTable:
         )
         self.panel.on("pick", self._pick)
         self.panel.on("turn", self._list)
-        view.show(self._follow, "scene", "summary")
+        view.show(self._follow, "prepared", "summary")
 
     def _pick(self, event: int) -> None:
         self._picked = event
@@ -31,9 +31,9 @@ class EventTable:
         self._follow()
 
     def _follow(self) -> None:
-        if self._state.scene is None:
+        if self._state.prepared is None:
             return
-        times, lam2 = self._state.scene.path.events.lam2, self._state.lam2
+        times, lam2 = self._state.prepared.path.events.lam2, self._state.lam2
         done = int(np.searchsorted(times, lam2, side="right"))
         # Of several fusions at one λ2, the mark stays on the one that was clicked.
         current = self._picked if 0 <= self._picked < done and times[self._picked] == lam2 else done - 1
@@ -41,21 +41,21 @@ class EventTable:
         self.panel.param.update(current=current, caption=f"Fusion events: {done:,} of {times.size:,} done")
 
     def _list(self, event: int) -> None:
-        scene = self._state.scene
-        if scene is None:
+        prepared = self._state.prepared
+        if prepared is None:
             return
-        events = scene.path.events
+        events = prepared.path.events
         # Pages are counted back from the last event, so that the coarsest fusions share one.
         stop = len(events) - (len(events) - 1 - min(max(event, 0), len(events) - 1)) // _PAGE * _PAGE
-        if self._listed == (scene, stop):
+        if self._listed == (prepared, stop):
             return
-        self._listed = scene, stop
+        self._listed = prepared, stop
         start = max(stop - _PAGE, 0)
         rows = [
             [
                 f"{i + 1:,}",
                 number(events.lam2[i]),
-                scene.signal.place(events.edge[i]),
+                prepared.signal.place(events.edge[i]),
                 f"{events.left_size[i]:,} + {events.right_size[i]:,}",
                 number(events.value[i], 3),
             ]

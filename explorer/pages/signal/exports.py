@@ -4,7 +4,7 @@ from typing import Any
 
 import solvers
 from explorer.files import snippets
-from explorer.live.state import Export
+from explorer.runtime.state import Export
 
 _BASES_IN_A_MEGABASE = 10**6
 
@@ -12,7 +12,7 @@ _BASES_IN_A_MEGABASE = 10**6
 def signal_exports(state: Any) -> dict[str, Export]:
     from explorer.files import results
 
-    signal, path, stem, source = state.scene.signal, state.scene.path, state.stem, state.source()
+    signal, path, stem, source = state.prepared.signal, state.prepared.path, state.stem, state.source()
     lam1, lam2, refit = state.lam1, state.lam2, state.refit
     unit = 1 if state.uploaded else _BASES_IN_A_MEGABASE
 

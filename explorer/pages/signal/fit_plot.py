@@ -3,12 +3,12 @@
 import numpy as np
 from bokeh.models import ColumnDataSource
 
-from explorer.pages.view import View
+from explorer.pages.zoom import link_zoom
 from explorer.plots import theme
 from explorer.plots.pacing import PacedSource
 from explorer.plots.scripts import script
 from explorer.plots.signal_plot import SignalPlot
-from explorer.plots.zoom import link_zoom
+from explorer.runtime.view import View
 from explorer.widgets.penalty_slider import PenaltySlider
 
 _NOTHING = {"x": np.zeros(0), "y": np.zeros(0)}
@@ -48,29 +48,29 @@ class FitPlot(SignalPlot):
             axis_range.js_on_change("start", redraw)
             axis_range.js_on_change("end", redraw)
 
-        view.show(self._draw_scene, "scene")
+        view.show(self._draw_prepared, "prepared")
         view.show(lambda: self._path.update(tags=[self._path.tags[0], state.refit]), "refit")
         view.show(self._draw_region, "region")
         view.show(self._draw_trace, "trace")
-        link_zoom(view, [plot], lambda: state.scene.x_range)
+        link_zoom(view, [plot], lambda: state.prepared.x_range)
 
-    def _draw_scene(self) -> None:
-        scene = self._state.scene
-        if scene is not None:
-            self.set_signal(scene.signal)
-            missing = scene.signal.n_missing
+    def _draw_prepared(self) -> None:
+        prepared = self._state.prepared
+        if prepared is not None:
+            self.set_signal(prepared.signal)
+            missing = prepared.signal.n_missing
             holes = f" ({missing:,} missing, linked across)" if missing else ""
-            self.figure.title.text = f"Data and fit: {scene.signal.y.size:,} points{holes}"
-            theme.set_range(self.figure.y_range, scene.y_range)
+            self.figure.title.text = f"Data and fit: {prepared.signal.y.size:,} points{holes}"
+            theme.set_range(self.figure.y_range, prepared.y_range)
             self._path.update(
-                tags=[scene.signal.spacing / 2, self._state.refit],
-                data=scene.browser_path() if scene.in_browser else _NOTHING,
+                tags=[prepared.signal.spacing / 2, self._state.refit],
+                data=prepared.browser_path() if prepared.in_browser else _NOTHING,
             )
 
     def _draw_region(self) -> None:
-        scene, region = self._state.scene, self._state.region
+        prepared, region = self._state.prepared, self._state.region
         if region is not None:
-            self.show_points(scene.signal, scene.path.observed[region.dots])
+            self.show_points(prepared.signal, prepared.path.observed[region.dots])
 
     def _draw_trace(self) -> None:
         self._served.send(self._state.trace or _NOTHING)

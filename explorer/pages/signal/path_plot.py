@@ -3,10 +3,10 @@
 import numpy as np
 from bokeh.models import BoxAnnotation, ColumnDataSource, HoverTool, Range1d
 
-from explorer.pages.view import View
 from explorer.plots import theme
 from explorer.plots.cursor import add_cursor
 from explorer.plots.scripts import script
+from explorer.runtime.view import View
 from explorer.widgets.penalty_slider import PenaltySlider
 
 
@@ -41,10 +41,10 @@ class PathPlot:
         view.show(self._draw, "region")
 
     def _draw(self) -> None:
-        scene, region = self._state.scene, self._state.region
+        prepared, region = self._state.prepared, self._state.region
         if region is None:
             return
-        events, shown, scale = scene.path.events, region.tree.shown, scene.lam2_scale
+        events, shown, scale = prepared.path.events, region.tree.shown, prepared.lam2_scale
         shown = shown[events.lam2[shown] >= scale.low]
         self.figure.title.text = f"Coefficient path: {region.tree.caption}"
         for weight, source in self._lines.items():
@@ -58,5 +58,5 @@ class PathPlot:
         self._dots.glyph.size = 8 if shown.size < 30 else 5 if shown.size < 150 else 3.5
         values = np.concatenate([line["y"] for line in region.lines.values()])
         theme.set_range(self.figure.x_range, (scale.low, scale.high))
-        values = values.clip(*scene.y_range)
+        values = values.clip(*prepared.y_range)
         theme.set_range(self.figure.y_range, theme.padded(np.nanmin(values), np.nanmax(values)))

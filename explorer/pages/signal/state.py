@@ -9,21 +9,21 @@ from typing import Any
 import param
 
 import solvers
+from explorer.analysis.summary import summarise
 from explorer.examples.signals import SIGNALS
-from explorer.live.intake import Intake
-from explorer.live.lane import Ticket
-from explorer.live.loop import Loop
-from explorer.live.state import Export
-from explorer.live.summary import summarise
 from explorer.pages.choosing.state import CHOOSING_FIELDS, ChoosingState
-from explorer.pages.cycle.frames import Subject
+from explorer.pages.cycle.frames import CycleInput
 from explorer.pages.cycle.state import CYCLE_FIELDS
 from explorer.pages.signal.exports import signal_exports
+from explorer.pages.signal.prepared import PreparedSignal
 from explorer.pages.signal.reader import SignalReader
-from explorer.pages.signal.scene import SignalScene
 from explorer.pages.signal.tree import Tree, grow, polylines
+from explorer.pages.source.uploads import Uploads
 from explorer.plots.group_plot import Groups
 from explorer.plots.trace import dots, step_trace
+from explorer.runtime.dispatcher import Dispatcher
+from explorer.runtime.jobs import JobHandle
+from explorer.runtime.state import Export
 from solvers.arrays import Floats, Ints
 
 MOST_POINTS_IN_CYCLE = 1_000_000
@@ -64,26 +64,26 @@ class SignalState(ChoosingState):
     region = param.Parameter(None, doc="A `Region` of the current scene.")
     trace = param.Parameter(None, doc="The fit as a line, for signals that the browser cannot fit itself.")
 
-    def __init__(self, loop: Loop) -> None:
-        super().__init__(loop)
-        self._fitting, self._surveying = self.lane(), self.lane()
+    def __init__(self, dispatcher: Dispatcher) -> None:
+        super().__init__(dispatcher)
+        self._fitting, self._surveying = self.runner(), self.runner()
         self.param.watch(self._refit, ["lam1", "lam2", "refit"])
         self.param.watch(self._remark_on_choice, ["lam2", "choice", "refit"])
-        self.intake = Intake(self, SignalReader())
+        self.uploads = Uploads(self, SignalReader())
         self.param.watch(self._zoomed, "zoom")
 
     @property
     def ready(self) -> bool:
         return super().ready and self.region is not None
 
-    def build_scene(self, key: Hashable, data: Any) -> SignalScene:
-        return SignalScene.of(data)
+    def prepare_data(self, key: Hashable, data: Any) -> PreparedSignal:
+        return PreparedSignal.of(data)
 
-    def opening(self, scene: SignalScene) -> dict[str, Any]:
-        return {"lam1": 0, "lam2": scene.lam2_scale.high / 10}
+    def opening(self, prepared: PreparedSignal) -> dict[str, Any]:
+        return {"lam1": 0, "lam2": prepared.lam2_scale.high / 10}
 
     def exports(self) -> dict[str, Export]:
-        return signal_exports(self) if self.scene else {}
+        return signal_exports(self) if self.prepared else {}
 
     def refresh(self) -> None:
         super().refresh()
@@ -94,7 +94,7 @@ class SignalState(ChoosingState):
         self._refit()
 
     def chooser(self) -> Callable[..., Any]:
-        signal = self.scene.signal
+        signal = self.prepared.signal
         return partial(
             solvers.choose_penalties,
             signal.y,
@@ -105,10 +105,10 @@ class SignalState(ChoosingState):
 
     def ask_for_segments(self, count: int) -> None:
         """Move λ2 to the least value that leaves at most `count` segments."""
-        if self.scene is None:
+        if self.prepared is None:
             return
         try:
-            self.lam2 = float(self.scene.path.lam2_for_segments(count))
+            self.lam2 = float(self.prepared.path.lam2_for_segments(count))
         except ValueError as error:
             self.note("segments", f"Cannot make {count:,} segments: {error}")
         else:
@@ -116,8 +116,8 @@ class SignalState(ChoosingState):
 
     def _remark_on_choice(self, *_: Any) -> None:
         remark = ""
-        if self.choice is not None and self.scene is not None and self.lam2 == self.choice.lam2:
-            if self.lam2 >= self.scene.path.lam2_max:
+        if self.choice is not None and self.prepared is not None and self.lam2 == self.choice.lam2:
+            if self.lam2 >= self.prepared.path.lam2_max:
                 remark = "No change found: the automatic choice is one segment throughout."
             elif self.choice.method == "bic" and not self.refit:
                 remark = (
@@ -128,57 +128,57 @@ class SignalState(ChoosingState):
     def forget(self) -> dict[str, Any]:
         return {**super().forget(), "region": None, "trace": None}
 
-    def subject(self) -> Subject:
-        scene, signal = self.scene, self.scene.signal
+    def cycle_input(self) -> CycleInput:
+        prepared, signal = self.prepared, self.prepared.signal
         if signal.y.size > MOST_POINTS_IN_CYCLE:
             raise ValueError(f"The cycle is played for up to {MOST_POINTS_IN_CYCLE:,} points.")
-        return Subject(
+        return CycleInput(
             signal.y,
             {"weights": signal.weights, "breaks": signal.breaks},
-            scene.path.at,
-            scene.variation,
+            prepared.path.at,
+            prepared.variation,
             signal.place,
             lambda state, focus, _: Groups(state.beta, state.groups, focus),
         )
 
     def go_to_event(self, index: int) -> None:
-        if self.scene is not None and 0 <= index < len(self.scene.path.events):
-            self.lam2 = float(self.scene.path.events.lam2[index])
+        if self.prepared is not None and 0 <= index < len(self.prepared.path.events):
+            self.lam2 = float(self.prepared.path.events.lam2[index])
 
     def _zoomed(self, *_: Any) -> None:
         if self.active:
             self._survey()
-            if not self.scene.in_browser:
+            if not self.prepared.in_browser:
                 self._refit()
 
     def _refit(self, *_: Any) -> None:
         if not self.fitting:
             return
-        scene, lam1, lam2, window = self.scene, self.lam1, self.lam2, self.zoom
+        prepared, lam1, lam2, window = self.prepared, self.lam1, self.lam2, self.zoom
         refit = self.refit
         warning = "λ₁ shrinks towards 0, but this signal's median is far from 0, so it biases the whole fit."
-        self.note("centre", warning if lam1 > 0 and scene.off_centre else "")
+        self.note("centre", warning if lam1 > 0 and prepared.off_centre else "")
 
-        def job(ticket: Ticket) -> None:
+        def job(handle: JobHandle) -> None:
             began = time.perf_counter()
-            fit = scene.path.at(lam1, lam2)
+            fit = prepared.path.at(lam1, lam2)
             seconds = time.perf_counter() - began
-            if not scene.in_browser:
-                values = solvers.refit(scene.signal.y, fit, scene.signal.weights) if refit else fit.beta
-                beta, margin = scene.observed_part(values), scene.signal.spacing / 2
-                ticket.publish(trace=step_trace(scene.x, beta, scene.breaks, margin, window))
-                if ticket.superseded:  # For a long signal the certificate costs more than the fit.
+            if not prepared.in_browser:
+                values = solvers.refit(prepared.signal.y, fit, prepared.signal.weights) if refit else fit.beta
+                beta, margin = prepared.observed_part(values), prepared.signal.spacing / 2
+                handle.publish(trace=step_trace(prepared.x, beta, prepared.breaks, margin, window))
+                if handle.superseded:  # For a long signal the certificate costs more than the fit.
                     return
-            ticket.publish(summary=summarise(fit, lam2, seconds), failure="")
+            handle.publish(summary=summarise(fit, lam2, seconds), failure="")
 
         self._fitting.submit(job)
 
     def _survey(self) -> None:
-        scene, window = self.scene, self.zoom
+        prepared, window = self.prepared, self.zoom
 
-        def job(ticket: Ticket) -> None:
-            tree = grow(scene, window)
-            lines = polylines(tree, scene.lam2_scale.low, scene.lam2_scale.high)
-            ticket.publish(region=Region(dots(scene.x, scene.y, window), tree, lines))
+        def job(handle: JobHandle) -> None:
+            tree = grow(prepared, window)
+            lines = polylines(tree, prepared.lam2_scale.low, prepared.lam2_scale.high)
+            handle.publish(region=Region(dots(prepared.x, prepared.y, window), tree, lines))
 
         self._surveying.submit(job)

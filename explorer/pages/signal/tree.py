@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from explorer.pages.signal.scene import SignalScene
+from explorer.pages.signal.prepared import PreparedSignal
 from explorer.plots.trace import visible
 from solvers.arrays import Floats, Ints
 
@@ -43,15 +43,15 @@ class Tree:
         return f"all {self.in_region:,} fusion{'s' * (self.in_region != 1)}{where}"
 
 
-def grow(scene: SignalScene, window: tuple[float, float] | None) -> Tree:
+def grow(prepared: PreparedSignal, window: tuple[float, float] | None) -> Tree:
     """The last fusions among the groups that reach into `window`.
 
     Where earlier fusions are left out, a branch runs back to λ2 = 0 as the mean of its members' paths.
     The same formula gives that mean, because the edges that bound the group have not fused either.
     """
-    path, events = scene.path, scene.path.events
-    first, stop = visible(scene.x, window)
-    zoomed = stop - first < scene.x.size
+    path, events = prepared.path, prepared.path.events
+    first, stop = visible(prepared.x, window)
+    zoomed = stop - first < prepared.x.size
     if zoomed:
         low, high = path.observed[[first, stop - 1]]
         touching = np.flatnonzero((events.start <= high) & (events.stop > low))
@@ -64,20 +64,20 @@ def grow(scene: SignalScene, window: tuple[float, float] | None) -> Tree:
     for event, edge in zip(shown, np.searchsorted(path.observed, events.edge[shown]) + 1, strict=True):
         start, end = edge - events.left_size[event], edge + events.right_size[event]
         deaths[start, edge] = deaths[edge, end] = births[start, end] = events.lam2[event]
-    bounds = np.r_[0, scene.breaks, scene.x.size]
+    bounds = np.r_[0, prepared.breaks, prepared.x.size]
     deaths.update(dict.fromkeys(pairwise(bounds), np.inf))
 
     # Sums between all the groups' ends take one pass over the data, however deeply the groups nest.
     ends = np.unique(list(deaths))
-    weights = None if path.weights is None else scene.observed_part(path.weights)
-    sums = np.add.reduceat(scene.y if weights is None else scene.y * weights, ends[:-1])
+    weights = None if path.weights is None else prepared.observed_part(path.weights)
+    sums = np.add.reduceat(prepared.y if weights is None else prepared.y * weights, ends[:-1])
     masses = np.diff(ends) if weights is None else np.add.reduceat(weights, ends[:-1])
     branches = []
     for (start, end), death in deaths.items():
         if start < stop and end > first:
             parts = slice(*np.searchsorted(ends, (start, end)))
             mass = masses[parts].sum()
-            pull = (path.signs[end - 1] if end < scene.x.size else 0) - (
+            pull = (path.signs[end - 1] if end < prepared.x.size else 0) - (
                 path.signs[start - 1] if start else 0
             )
             birth = births.get((start, end), 0.0)

@@ -10,7 +10,7 @@ from explorer.pages.signal.event_table import EventTable
 from explorer.pages.signal.fit_plot import FitPlot
 from explorer.pages.signal.path_plot import PathPlot
 from explorer.pages.signal.state import SignalState
-from explorer.pages.view import View
+from explorer.runtime.view import View
 from explorer.widgets import layout
 from explorer.widgets.controls import control, example_knobs, example_menu, widget
 from explorer.widgets.penalty_slider import penalty_sliders
@@ -59,7 +59,7 @@ class SignalView(View):
 
     def _objective(self) -> str:
         state = self.state
-        weighted = state.scene is not None and state.scene.signal.weights is not None
+        weighted = state.prepared is not None and state.prepared.signal.weights is not None
         return fused_objective(state.lam1, state.lam2, weighted, chain=True)
 
     def _segments_box(self) -> Any:
@@ -82,9 +82,9 @@ class SignalView(View):
 
         def draw() -> None:
             nonlocal drawing
-            if state.scene is None:
+            if state.prepared is None:
                 return
-            signal = state.scene.signal
+            signal = state.prepared.signal
             windows.clear()
             windows[_WHOLE] = None
             for name, span in zip(signal.chain_names, signal.chain_spans, strict=False):
@@ -100,6 +100,6 @@ class SignalView(View):
             if not drawing and event.new in windows:
                 state.zoom = windows[event.new]
 
-        self.show(draw, "scene", "zoom")
+        self.show(draw, "prepared", "zoom")
         menu.param.watch(chosen, "value")
         return menu

@@ -10,10 +10,10 @@ import param
 
 from explorer.examples.example import Example
 from explorer.files import snippets
-from explorer.live import url
-from explorer.live.cache import SHARED, Cache
-from explorer.live.loop import Loop
-from explorer.live.state import State
+from explorer.runtime import url
+from explorer.runtime.cache import SHARED, Cache
+from explorer.runtime.dispatcher import Dispatcher
+from explorer.runtime.state import State
 
 UPLOAD = "upload"
 _PRIVATE_BYTES = 640 * 2**20
@@ -26,7 +26,7 @@ class Upload:
 
     example: Example[Any]
     key: Hashable
-    scene: Any
+    prepared: Any
     source: str
 
 
@@ -35,24 +35,24 @@ class ExampleState(State):
 
     examples: ClassVar[Mapping[str, Example[Any]]]
     example: str
-    exports_depend_on = ("scene",)
+    exports_depend_on = ("prepared",)
 
-    scene = param.Parameter(None, doc="The data, with whatever is computed once for it; None while loading.")
+    prepared = param.Parameter(None, doc="The data, with what is computed once for it; None while loading.")
     summary = param.Parameter(None, doc="The readouts of the latest fit.")
     upload = param.Parameter(None, doc="The visitor's own data, which only this state ever sees.")
     zoom = url.Window(axes=1)
 
-    def __init__(self, loop: Loop) -> None:
-        super().__init__(loop)
-        self.intake: Any = None
+    def __init__(self, dispatcher: Dispatcher) -> None:
+        super().__init__(dispatcher)
+        self.uploads: Any = None
         self._private = Cache(_PRIVATE_BYTES)
-        self._loading = self.lane()
+        self._loading = self.runner()
         self._started = False
-        self._scene_key: Hashable = None
+        self._prepared_key: Hashable = None
         self._open_example()
         self.param.watch(self._open_example, "example")
         self.param.watch(self._reload, self.knob_names())
-        self.param.watch(self._scene_arrived, "scene")
+        self.param.watch(self._prepared_arrived, "prepared")
 
     @classmethod
     def knob_names(cls) -> list[str]:
@@ -83,23 +83,23 @@ class ExampleState(State):
     @property
     def active(self) -> bool:
         """Whether there is data to fit and a visitor to see it."""
-        return self._started and self.scene is not None
+        return self._started and self.prepared is not None
 
     def start(self) -> None:
         self._started = True
         self._reload()
-        self._scene_arrived()
+        self._prepared_arrived()
 
     def stop(self) -> None:
         self._started = False
-        if self.scene is None:
-            self._scene_key = None
+        if self.prepared is None:
+            self._prepared_key = None
         super().stop()
 
     def cancel(self) -> None:
         super().cancel()
-        if self.intake is not None:
-            self.intake.cancel()
+        if self.uploads is not None:
+            self.uploads.cancel()
 
     def read_url(self, fields: Mapping[str, str]) -> None:
         lost = fields.get("example") == UPLOAD and self.upload is None
@@ -121,9 +121,9 @@ class ExampleState(State):
     def prepare(self, name: str, data: Any, source: str) -> Upload:
         """Build everything that could fail for an upload, on a worker thread."""
         key = object()
-        scene = self.build_scene(key, data)
+        prepared = self.prepare_data(key, data)
         about = "Your file stays in this tab. A copied link does not carry it."
-        return Upload(Example(name, about, lambda: data, self.opening(scene)), key, scene, source)
+        return Upload(Example(name, about, lambda: data, self.opening(prepared)), key, prepared, source)
 
     def adopt(self, upload: Upload) -> None:
         self._private = Cache(_PRIVATE_BYTES)
@@ -133,16 +133,16 @@ class ExampleState(State):
         if again:
             self._open_example()
 
-    def build_scene(self, key: Hashable, data: Any) -> Any:
-        """Make `scene`, on a worker thread. `key` identifies the data."""
+    def prepare_data(self, key: Hashable, data: Any) -> Any:
+        """Make `prepared`, on a worker thread. `key` identifies the data."""
         raise NotImplementedError
 
-    def opening(self, scene: Any) -> dict[str, Any]:
+    def opening(self, prepared: Any) -> dict[str, Any]:
         """The settings with which an upload opens."""
         raise NotImplementedError
 
     def refresh(self) -> None:
-        """Start everything that depends on `scene`."""
+        """Start everything that depends on `prepared`."""
         raise NotImplementedError
 
     def forget(self) -> dict[str, Any]:
@@ -160,21 +160,21 @@ class ExampleState(State):
         knobs = {name: getattr(self, name) for name in example.knobs}
         upload, cache = self.upload if self.uploaded else None, self.cache
         key = upload.key if upload else (type(self).__name__, self.example, *knobs.values())
-        if not self._started or key == self._scene_key:
+        if not self._started or key == self._prepared_key:
             return
-        self._scene_key = key
+        self._prepared_key = key
         State.stop(self)
         resized = any(event.name == "size" for event in events)
         zoom = None if resized else self.zoom
-        self.param.update(scene=None, summary=None, failure="", zoom=zoom, **self.forget())
+        self.param.update(prepared=None, summary=None, failure="", zoom=zoom, **self.forget())
 
-        def scene() -> Any:
+        def prepared() -> Any:
             if upload:
-                return upload.scene
-            return cache.fetch(key, lambda: self.build_scene(key, example.make(**knobs)))
+                return upload.prepared
+            return cache.fetch(key, lambda: self.prepare_data(key, example.make(**knobs)))
 
-        self._loading.submit(lambda ticket: ticket.publish(scene=scene()))
+        self._loading.submit(lambda handle: handle.publish(prepared=prepared()))
 
-    def _scene_arrived(self, *_: Any) -> None:
+    def _prepared_arrived(self, *_: Any) -> None:
         if self.active:
             self.refresh()

@@ -7,8 +7,8 @@ import param
 
 from explorer.files import snippets
 from explorer.files.errors import Ambiguous
-from explorer.live.example_state import ExampleState, Upload
-from explorer.live.lane import Ticket
+from explorer.pages.source.state import ExampleState, Upload
+from explorer.runtime.jobs import JobHandle
 
 
 class Reader(Protocol):
@@ -37,7 +37,7 @@ class Reading:
     empty_bins: int = 0
 
 
-class Intake(param.Parameterized):
+class Uploads(param.Parameterized):
     """`reader` is None for a page that takes images."""
 
     reading = param.Parameter(None, doc="The latest table's `Reading`.")
@@ -46,13 +46,13 @@ class Intake(param.Parameterized):
     def __init__(self, state: ExampleState, reader: Reader | None = None) -> None:
         super().__init__()
         self._state, self.reader = state, reader
-        self._lane = state.lane(self._receive)
+        self._runner = state.runner(self._receive)
 
     def take(self, name: str, raw: bytes) -> None:
         self._read(Reading(name, raw, {}), afresh=True)
 
     def cancel(self) -> None:
-        self._lane.cancel()
+        self._runner.cancel()
 
     def set_option(self, option: str, value: str) -> None:
         """Read the file again with another of the table reader's options."""
@@ -68,22 +68,22 @@ class Intake(param.Parameterized):
         self._read(self.reading)
 
     def _read(self, reading: Reading, afresh: bool = False) -> None:
-        def job(ticket: Ticket) -> None:
-            ticket.publish(progress=(f"Reading {reading.name}", None))
+        def job(handle: JobHandle) -> None:
+            handle.publish(progress=(f"Reading {reading.name}", None))
             try:
                 if self.reader is None:
-                    ticket.publish(upload=self._picture(reading))
+                    handle.publish(upload=self._picture(reading))
                 else:
-                    self._table(ticket, self.reader, reading, afresh)
+                    self._table(handle, self.reader, reading, afresh)
             except ValueError as error:
                 lead = "" if reading.name in str(error) else f"Could not open {reading.name}: "
-                ticket.publish(remark=("file", f"{lead}{error}"))
+                handle.publish(remark=("file", f"{lead}{error}"))
             finally:
-                ticket.publish(progress=None)
+                handle.publish(progress=None)
 
         self._state.note("file")
-        self._lane.cancel()
-        self._lane.submit(job)
+        self._runner.cancel()
+        self._runner.submit(job)
 
     def _picture(self, reading: Reading) -> Upload:
         from explorer.files.images import read_image  # The readers' libraries are slow to import.
@@ -92,7 +92,7 @@ class Intake(param.Parameterized):
             reading.name, read_image(reading.raw, reading.name), snippets.image_source(reading.name)
         )
 
-    def _table(self, ticket: Ticket, reader: Reader, reading: Reading, afresh: bool) -> None:
+    def _table(self, handle: JobHandle, reader: Reader, reading: Reading, afresh: bool) -> None:
         from explorer.files import tables
 
         try:
@@ -104,14 +104,14 @@ class Intake(param.Parameterized):
                 reading.name, data, snippets.table_source(reading.name, reading.options, reading.roles)
             )
         except Ambiguous as question:
-            ticket.publish(reading=replace(reading, question=question), shown=True)
+            handle.publish(reading=replace(reading, question=question), shown=True)
         except ValueError as error:
             if afresh and reading.table is None:
                 raise
-            ticket.publish(reading=replace(reading, problem=str(error)), shown=True)
+            handle.publish(reading=replace(reading, problem=str(error)), shown=True)
         else:
             empty = tables.empty_bins(reading.table, reading.roles) if hasattr(reading.roles, "value") else 0
-            ticket.publish(
+            handle.publish(
                 reading=replace(reading, notes=data.notes, empty_bins=empty), shown=True, upload=upload
             )
 

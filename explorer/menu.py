@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from explorer.live.state import State
 from explorer.pages.graph.state import GraphState
 from explorer.pages.graph.view import GraphCycleView, GraphView
 from explorer.pages.image.cycle import ImageCycleView
@@ -18,7 +17,8 @@ from explorer.pages.regression.view import RegressionView
 from explorer.pages.signal.cycle import SignalCycleView
 from explorer.pages.signal.state import SignalState
 from explorer.pages.signal.view import SignalView
-from explorer.pages.view import View
+from explorer.runtime.state import State
+from explorer.runtime.view import View
 
 
 @dataclass(frozen=True)

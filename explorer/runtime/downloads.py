@@ -4,8 +4,8 @@ from collections.abc import Callable
 from pathlib import PurePath
 from typing import Any
 
-from explorer.live.lane import Lane, Ticket
-from explorer.live.loop import Loop
+from explorer.runtime.dispatcher import Dispatcher
+from explorer.runtime.jobs import JobHandle, LatestJobRunner
 
 _TABLE_SUFFIXES = {
     ".csv",
@@ -35,19 +35,21 @@ def page_for(name: str, raw: bytes, current: str) -> str:
 class Exporter:
     """Makes one download at a time. It goes on while sliders move, from their values at the click."""
 
-    def __init__(self, loop: Loop, deliver: Callable[[str, bytes], None], tell: Callable[..., None]) -> None:
+    def __init__(
+        self, dispatcher: Dispatcher, deliver: Callable[[str, bytes], None], tell: Callable[..., None]
+    ) -> None:
         self._deliver, self._tell = deliver, tell
-        self.lane = Lane(loop, self._receive)
+        self.runner = LatestJobRunner(dispatcher, self._receive)
 
     def make(self, export: Any) -> None:
-        def job(ticket: Ticket) -> None:
-            with ticket.reporting(f"Preparing {export.name}") as monitor:
-                ticket.publish(parcel=(export.name, export.make(monitor)))
+        def job(handle: JobHandle) -> None:
+            with handle.reporting(f"Preparing {export.name}") as monitor:
+                handle.publish(download=(export.name, export.make(monitor)))
 
         self._tell(remark=("export", ""))
-        self.lane.submit(job)
+        self.runner.submit(job)
 
-    def _receive(self, parcel: tuple[str, bytes] | None = None, failure: str = "", **news: Any) -> None:
-        if parcel is not None:
-            self._deliver(*parcel)
+    def _receive(self, download: tuple[str, bytes] | None = None, failure: str = "", **news: Any) -> None:
+        if download is not None:
+            self._deliver(*download)
         self._tell(**news, remark=("export", f"Nothing was downloaded: {failure}") if failure else None)

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from explorer.data import Picture
-from explorer.live.scale import Scale
 from explorer.pages.image.window import Window
+from explorer.widgets.scale import Scale
 from solvers.grid import total_fusion_bound
 
 _SAMPLE_SIDE = 1024
 
 
 @dataclass(frozen=True, eq=False)
-class ImageScene:
+class PreparedImage:
     """`span` is the range of the values, and `wire` the dtype in which they keep their detail on the way."""
 
     key: Hashable
@@ -27,7 +27,7 @@ class ImageScene:
     wire: type
 
     @classmethod
-    def of(cls, key: Hashable, picture: Picture) -> "ImageScene":
+    def of(cls, key: Hashable, picture: Picture) -> "PreparedImage":
         planes = picture.planes()
         low, high = float(np.fmin.reduce(planes, axis=None)), float(np.fmax.reduce(planes, axis=None))
         if not math.isfinite(high - low):

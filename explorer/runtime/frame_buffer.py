@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from explorer.live.cache import footprint
+from explorer.runtime.cache import footprint
 
 MOST_BYTES = 128 * 2**20
 MOST_FRAMES = 2000
@@ -24,7 +24,7 @@ class Frame:
     last: bool = False
 
 
-class Reel:
+class FrameBuffer:
     """Holds frames `first` to `count` − 1. When it is full, half of them lie behind the `wanted` one.
 
     One thread at a time may call `advance`; any may read.
@@ -42,7 +42,7 @@ class Reel:
         self._lock = threading.Lock()
 
     @property
-    def hungry(self) -> bool:
+    def needs_frames(self) -> bool:
         """Whether another frame would be kept."""
         return not self.finished and (not self._full or self._lagging)
 

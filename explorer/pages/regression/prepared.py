@@ -14,7 +14,7 @@ MOST_NAMED = 40
 
 
 @dataclass(frozen=True, eq=False)
-class RegressionScene:
+class PreparedTable:
     """`norms` are those of the centred columns, and `rows` are the observations that get drawn."""
 
     key: Hashable
@@ -24,7 +24,7 @@ class RegressionScene:
     positions: Floats
 
     @classmethod
-    def of(cls, key: Hashable, table: Predictors) -> "RegressionScene":
+    def of(cls, key: Hashable, table: Predictors) -> "PreparedTable":
         n, p = table.X.shape
         rows = np.unique(np.linspace(0, n - 1, MOST_ROWS_DRAWN).astype(np.int64))
         positions = np.arange(1.0, p + 1) if table.positions is None else table.positions

@@ -5,7 +5,7 @@ from typing import Any
 
 import panel as pn
 
-from explorer.live.state import State
+from explorer.runtime.state import State
 
 
 class View:
@@ -31,7 +31,7 @@ class View:
             if not self._closed:
                 draw()
 
-        watcher = owner.param.watch(lambda *_: self.state.loop.call(redraw), list(dict.fromkeys(names)))
+        watcher = owner.param.watch(lambda *_: self.state.dispatcher.call(redraw), list(dict.fromkeys(names)))
         self.on_close(lambda: owner.param.unwatch(watcher))
         draw()
 

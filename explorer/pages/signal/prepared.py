@@ -6,8 +6,8 @@ import numpy as np
 
 import solvers
 from explorer.data import Signal
-from explorer.live.scale import Scale
 from explorer.plots.theme import padded
+from explorer.widgets.scale import Scale
 from solvers.arrays import Floats, Ints
 
 MOST_POINTS_IN_BROWSER = 100_000
@@ -16,7 +16,7 @@ _EMPTY_BIN = -10.0
 
 
 @dataclass(frozen=True, eq=False)
-class SignalScene:
+class PreparedSignal:
     """`x`, `y` and `breaks` leave out the missing points, as the path's own arrays do."""
 
     signal: Signal
@@ -31,7 +31,7 @@ class SignalScene:
     off_centre: bool
 
     @classmethod
-    def of(cls, signal: Signal) -> "SignalScene":
+    def of(cls, signal: Signal) -> "PreparedSignal":
         path = solvers.fusion_path(signal.y, weights=signal.weights, breaks=signal.breaks)
         x, y = (a[path.observed] if signal.n_missing else a for a in (signal.x, signal.y))
         low, high = float(y.min()), float(y.max())

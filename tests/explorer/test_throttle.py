@@ -10,31 +10,32 @@ from bokeh.document import Document
 from bokeh.server import session
 from tornado.ioloop import IOLoop
 
-from explorer.live import crowd, one_thread, turnstile
-from explorer.live.loop import Loop, on_event_loop
+from explorer.runtime import hooks, render_queue, throttle
+from explorer.runtime.dispatcher import Dispatcher, on_event_loop
 from tests.browser.wire import run
 
 
 @pytest.fixture
 def clock(monkeypatch):
     clock = SimpleNamespace(now=0.0, monotonic=lambda: clock.now)
-    monkeypatch.setattr(crowd, "time", clock)
-    monkeypatch.setattr(crowd, "_moves", crowd.deque())
+    monkeypatch.setattr(throttle, "time", clock)
+    monkeypatch.setattr(throttle, "_moves", throttle.deque())
     return clock
 
 
 def drag(clock, visitors, moves):
     """Every visitor moves 50 times a second, and then rests. For each, the moves that were acted on."""
-    loops, acted, move = [Loop() for _ in range(visitors)], [[] for _ in range(visitors)], 0
+    loops, acted, move = [Dispatcher() for _ in range(visitors)], [[] for _ in range(visitors)], 0
     throttles = [
-        crowd.Throttle(loop, lambda own=own: own.append(move)) for loop, own in zip(loops, acted, strict=True)
+        throttle.Throttle(dispatcher, lambda own=own: own.append(move))
+        for dispatcher, own in zip(loops, acted, strict=True)
     ]
     for tick in range(moves + 5):
         move = min(tick, moves - 1)
-        for loop, throttle in zip(loops, throttles, strict=True):
+        for dispatcher, throttle in zip(loops, throttles, strict=True):
             if tick < moves:
-                throttle.poke()
-            loop.settle(0)
+                each.poke()
+            dispatcher.settle(0)
         clock.now += 0.02
     return acted
 
@@ -59,8 +60,8 @@ def test_turns_come_in_order_with_the_event_loop_free_between_them():
             asyncio.get_running_loop().call_soon(order.append, "free")
 
         for name in "abc":
-            turnstile.join(lambda name=name: turn(name))
-        turnstile.join(done.set)
+            render_queue.join(lambda name=name: turn(name))
+        render_queue.join(done.set)
         await done.wait()
         return order
 
@@ -69,18 +70,18 @@ def test_turns_come_in_order_with_the_event_loop_free_between_them():
 
 def test_a_pause_holds_callbacks_until_its_own_resume_or_its_time():
     async def pause_twice():
-        loop, calls = Loop(), []
-        stale, resume = loop.pause(60), loop.pause(60)
-        loop.call(lambda: calls.append("first"))
+        dispatcher, calls = Dispatcher(), []
+        stale, resume = dispatcher.pause(60), dispatcher.pause(60)
+        dispatcher.call(lambda: calls.append("first"))
         stale()
-        assert not loop.settle(0)
+        assert not dispatcher.settle(0)
         resume()
-        assert loop.settle(0)
-        loop.pause(0)
-        loop.call(lambda: calls.append("second"))
-        assert not loop.settle(0)
+        assert dispatcher.settle(0)
+        dispatcher.pause(0)
+        dispatcher.call(lambda: calls.append("second"))
+        assert not dispatcher.settle(0)
         await asyncio.sleep(0.01)
-        assert loop.settle(0)
+        assert dispatcher.settle(0)
         return calls
 
     assert run(pause_twice()) == ["first", "second"]
@@ -101,10 +102,10 @@ def test_a_wait_asked_for_by_another_thread_is_set_on_the_event_loop():
     async def ask():
         event_loop = asyncio.get_running_loop()
         event_loop.set_debug(True)  # It then refuses timers from other threads.
-        loop, done = Loop(), asyncio.Event()
+        dispatcher, done = Dispatcher(), asyncio.Event()
         document = SimpleNamespace(add_next_tick_callback=lambda _turn: done.set())
-        loop.attach(document)
-        await asyncio.to_thread(loop.call_later, 0.01, list)
+        dispatcher.attach(document)
+        await asyncio.to_thread(dispatcher.call_later, 0.01, list)
         return await asyncio.wait_for(done.wait(), 60)
 
     assert run(ask())
@@ -114,7 +115,7 @@ def test_a_class_server_handles_a_sessions_callbacks_on_its_own_thread(monkeypat
     for owner in session, session.ServerSession:
         if hook := getattr(owner, "_run_in_executor", None):
             monkeypatch.setattr(owner, "_run_in_executor", hook)  # so that it is put back
-    one_thread.bypass_pool()
+    hooks.bypass_pool()
 
     async def threads():
         visit = session.ServerSession("visit", Document(), IOLoop.current())

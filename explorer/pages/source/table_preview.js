@@ -1,4 +1,4 @@
-import {element, follow} from "./dom.js"
+import {element, follow} from "../../widgets/dom.js"
 
 export function render({model, el}) {
   const menu = (label, options, value, chosen) => element(

@@ -6,9 +6,9 @@ from typing import Any, ClassVar
 
 import param
 
-from explorer.live import url
-from explorer.live.lane import Lane, Monitor
-from explorer.live.loop import Loop
+from explorer.runtime import url
+from explorer.runtime.dispatcher import Dispatcher
+from explorer.runtime.jobs import LatestJobRunner, Monitor
 
 _LONGEST_ECHO = 40
 
@@ -35,10 +35,10 @@ class State(param.Parameterized):
     """The parameters whose change calls for a different view."""
     exports_depend_on: ClassVar[tuple[str, ...]] = ()
 
-    def __init__(self, loop: Loop) -> None:
+    def __init__(self, dispatcher: Dispatcher) -> None:
         super().__init__()
-        self.loop = loop
-        self._lanes: list[Lane] = []
+        self.dispatcher = dispatcher
+        self._runners: list[LatestJobRunner] = []
 
     @property
     def ready(self) -> bool:
@@ -50,8 +50,8 @@ class State(param.Parameterized):
 
     def stop(self) -> None:
         """Cancel all background work."""
-        for lane in self._lanes:
-            lane.cancel()
+        for runner in self._runners:
+            runner.cancel()
         self.progress = None
 
     def cancel(self) -> None:
@@ -62,10 +62,10 @@ class State(param.Parameterized):
         """What can be downloaded for the current settings, by label."""
         return {}
 
-    def lane(self, apply: Callable[..., Any] | None = None) -> Lane:
+    def runner(self, apply: Callable[..., Any] | None = None) -> LatestJobRunner:
         """A lane that stops with the page. What it publishes goes to `apply`, or else to the parameters."""
-        self._lanes.append(Lane(self.loop, apply or self.receive))
-        return self._lanes[-1]
+        self._runners.append(LatestJobRunner(self.dispatcher, apply or self.receive))
+        return self._runners[-1]
 
     def receive(self, remark: tuple[str, str] | None = None, **values: Any) -> None:
         """A job publishes parameters, or a `remark`: the topic and text of a note."""

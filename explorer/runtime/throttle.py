@@ -5,20 +5,20 @@ import time
 from collections import deque
 from collections.abc import Callable
 
-from explorer.live.loop import Loop
+from explorer.runtime.dispatcher import Dispatcher
 
 _RECENT_SECONDS = 0.5
-_SECONDS_A_RIVAL = 0.1
+_SECONDS_A_VISITOR = 0.1
 _REST_SECONDS = 0.09
 
 _moves: deque[tuple[float, int]] = deque()
-"""When a slider last moved, and on which `Loop`."""
+"""When a slider last moved, and on which `Dispatcher`."""
 _moves_lock = threading.Lock()
 
 
-def _rivals(loop: Loop, now: float) -> int:
+def _others_dragging(dispatcher: Dispatcher, now: float) -> int:
     with _moves_lock:
-        _moves.append((now, id(loop)))
+        _moves.append((now, id(dispatcher)))
         while _moves[0][0] < now - _RECENT_SECONDS:
             _moves.popleft()
         return len({mover for _, mover in _moves}) - 1
@@ -31,14 +31,14 @@ class Throttle:
     work stays bounded, and goes to the values on which people stop.
     """
 
-    def __init__(self, loop: Loop, act: Callable[[], None]) -> None:
-        self._loop, self._act = loop, act
+    def __init__(self, dispatcher: Dispatcher, act: Callable[[], None]) -> None:
+        self._dispatcher, self._act = dispatcher, act
         self._due = self._latest = 0.0
         self.pending = False
 
     def poke(self) -> None:
         now = time.monotonic()
-        patience = _rivals(self._loop, now) * _SECONDS_A_RIVAL
+        patience = _others_dragging(self._dispatcher, now) * _SECONDS_A_VISITOR
         if not self.pending:
             self._latest = now + patience
         self._due = min(now + _REST_SECONDS, self._latest)
@@ -53,7 +53,7 @@ class Throttle:
         if not self.pending:
             return
         if (wait := self._due - time.monotonic()) > 0:
-            self._loop.call_later(wait, self._check)
+            self._dispatcher.call_later(wait, self._check)
         else:
             self.pending = False
             self._act()

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import solvers
-from explorer.pages.cycle.frames import Subject
+from explorer.pages.cycle.frames import CycleInput
 from solvers.arrays import Floats, Ints
 
 MOSAIC_COLOURS = 61
@@ -14,7 +14,7 @@ _VISIBLE_DIFFERENCE = 1e-6  # of the data's range
 
 
 @dataclass(frozen=True, eq=False)
-class Stills:
+class CycleImages:
     """`difference` is the state minus the exact fit, and NaN where they agree."""
 
     values: np.ndarray
@@ -25,7 +25,7 @@ class Stills:
     largest: float
 
 
-def image_subject(y: Floats) -> Subject:
+def image_cycle_input(y: Floats) -> CycleInput:
     latest: solvers.Fit | None = None
     threshold = _VISIBLE_DIFFERENCE * float(np.nanmax(y) - np.nanmin(y))
 
@@ -34,16 +34,16 @@ def image_subject(y: Floats) -> Subject:
         latest = solvers.fused_lasso(y, lam1, lam2, tol=_REFERENCE_TOL, warm_start=latest)
         return latest
 
-    def stills(state: solvers.CycleState, focus: np.ndarray, fit: solvers.Fit) -> Stills:
+    def stills(state: solvers.CycleState, focus: np.ndarray, fit: solvers.Fit) -> CycleImages:
         difference = state.beta - fit.beta
         differs = np.abs(difference) > threshold
         largest = float(np.abs(difference[differs]).max(initial=0))
         shown = np.where(differs, difference / (largest or 1), np.nan).astype(np.float16)
-        return Stills(
+        return CycleImages(
             state.beta.astype(np.float32), focus, mosaic(state.groups), shown, int(differs.sum()), largest
         )
 
-    return Subject(
+    return CycleInput(
         y,
         {},
         exact,

@@ -5,10 +5,10 @@ from typing import Any, ClassVar
 
 import param
 
-from explorer.live.example_state import ExampleState
-from explorer.live.loop import Loop
-from explorer.live.player import Player
-from explorer.live.reel import Frame
+from explorer.pages.source.state import ExampleState
+from explorer.runtime.dispatcher import Dispatcher
+from explorer.runtime.frame_buffer import Frame
+from explorer.runtime.player import Player
 
 
 class PlayingState(ExampleState):
@@ -21,8 +21,8 @@ class PlayingState(ExampleState):
     mode: Any = param.Selector(objects=["fit", "cycle"], label="Show")
     grain: Any = param.Selector(objects=["auto", "move", "sweep", "step"], label="One state for")
 
-    def __init__(self, loop: Loop) -> None:
-        super().__init__(loop)
+    def __init__(self, dispatcher: Dispatcher) -> None:
+        super().__init__(dispatcher)
         self.player = Player(self)
         self.param.watch(self._switch, "mode")
         self.param.watch(self.rewind, ["lam1", "lam2", "grain"])
@@ -45,7 +45,7 @@ class PlayingState(ExampleState):
 
     def forget(self) -> dict[str, Any]:
         self.player.unload()
-        return {} if self.scene is None else {"step": None}  # a link's step outlasts the first load
+        return {} if self.prepared is None else {"step": None}  # a link's step outlasts the first load
 
     def stop(self) -> None:
         super().stop()

@@ -6,16 +6,16 @@ from typing import Any
 
 import param
 
-from explorer.live.lane import Ticket
-from explorer.live.reel import Frame, Reel
-from explorer.live.state import State
+from explorer.runtime.frame_buffer import Frame, FrameBuffer
+from explorer.runtime.jobs import JobHandle
+from explorer.runtime.state import State
 
 LOG_LINES = 40
 MOST_CURVE_POINTS = 1000
 _NEWS_SECONDS = 0.1
 
 
-class _Survey:
+class _DistanceHistory:
     """The distances of a whole run, thinned as it grows. It outlasts the frames, and any replay."""
 
     def __init__(self) -> None:
@@ -53,10 +53,10 @@ class Player(param.Parameterized):
     def __init__(self, state: State) -> None:
         super().__init__()
         self._state = state
-        self._lane = state.lane(self._receive)
+        self._runner = state.runner(self._receive)
         self._frames: Callable[[], Iterator[Frame]] | None = None
-        self._reel: Reel | None = None
-        self._survey = _Survey()
+        self._buffer: FrameBuffer | None = None
+        self._survey = _DistanceHistory()
 
     def load(
         self, frames: Callable[[], Iterator[Frame]], until: Callable[[Frame], bool] | None = None
@@ -71,8 +71,8 @@ class Player(param.Parameterized):
         self._go(0 if until else self._state.step or 0, until)
 
     def unload(self) -> None:
-        self._lane.cancel()
-        self._frames, self._reel, self._survey = None, None, _Survey()
+        self._runner.cancel()
+        self._frames, self._buffer, self._survey = None, None, _DistanceHistory()
         self.param.update(frame=None, position=0, count=0, finished=False, playing=False, curve=(), log=[])
 
     @property
@@ -94,8 +94,8 @@ class Player(param.Parameterized):
             self._go(max(min(self.position + stride, self.count - 1), self.position + 1))
 
     def step(self, change: int) -> None:
-        if self._reel is not None:
-            self.seek((self.position if self.playing else self._reel.wanted) + change)
+        if self._buffer is not None:
+            self.seek((self.position if self.playing else self._buffer.wanted) + change)
 
     def seek(self, position: int) -> None:
         """Pause at `position`."""
@@ -110,13 +110,13 @@ class Player(param.Parameterized):
         if self._frames is None:
             return
         position = max(position, 0)
-        if self._reel is None or position < self._reel.first:
-            self._reel = Reel(self._frames, position)
-        reel, survey = self._reel, self._survey
-        reel.wanted, reel.search = position, search
+        if self._buffer is None or position < self._buffer.first:
+            self._buffer = FrameBuffer(self._frames, position)
+        buffer, survey = self._buffer, self._survey
+        buffer.wanted, buffer.search = position, search
         self._show()
-        if reel.hungry:
-            self._lane.submit(lambda ticket: _wind(ticket, reel, survey))
+        if buffer.needs_frames:
+            self._runner.submit(lambda handle: _fill(handle, buffer, survey))
 
     def _receive(self, **values: Any) -> None:
         for name, value in values.items():
@@ -124,27 +124,27 @@ class Player(param.Parameterized):
         self._show()
 
     def _show(self) -> None:
-        if (reel := self._reel) is None:
+        if (buffer := self._buffer) is None:
             return
         if self.finished:
-            reel.wanted = min(reel.wanted, self.count - 1)
-        recent = reel.up_to(reel.wanted, LOG_LINES)
+            buffer.wanted = min(buffer.wanted, self.count - 1)
+        recent = buffer.up_to(buffer.wanted, LOG_LINES)
         if recent and recent[-1] is not self.frame:
-            numbered = enumerate(recent, reel.wanted + 1 - len(recent))
+            numbered = enumerate(recent, buffer.wanted + 1 - len(recent))
             log = [[f"{index:,}", line] for index, frame in numbered for line in frame.log]
-            self.param.update(frame=recent[-1], position=reel.wanted, log=log[-LOG_LINES:])
+            self.param.update(frame=recent[-1], position=buffer.wanted, log=log[-LOG_LINES:])
         if recent and self._at_end:
             self.playing = False
         if not self.playing:
-            self._state.step = reel.wanted
+            self._state.step = buffer.wanted
 
 
-def _wind(ticket: Ticket, reel: Reel, survey: _Survey) -> None:
+def _fill(handle: JobHandle, buffer: FrameBuffer, survey: _DistanceHistory) -> None:
     told = time.monotonic()
-    while reel.hungry and not ticket.superseded:
-        index = reel.count
-        survey.add(index, reel.advance())
-        if index == reel.wanted or time.monotonic() > told + _NEWS_SECONDS:
-            ticket.publish(**survey.news())
+    while buffer.needs_frames and not handle.superseded:
+        index = buffer.count
+        survey.add(index, buffer.advance())
+        if index == buffer.wanted or time.monotonic() > told + _NEWS_SECONDS:
+            handle.publish(**survey.news())
             told = time.monotonic()
-    ticket.publish(**survey.news())
+    handle.publish(**survey.news())

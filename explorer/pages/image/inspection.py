@@ -7,10 +7,10 @@ from bokeh.events import MouseMove
 from bokeh.models import ColumnDataSource, Label, RangeSlider, Slider, Span
 
 from explorer.pages.image.pictures import Pictures
-from explorer.pages.view import View
 from explorer.plots import theme
-from explorer.plots.image_plot import blank
 from explorer.plots.scripts import script
+from explorer.runtime.view import View
+from explorer.widgets.image_plot import blank
 
 _CONTRAST_STEPS = 400
 
@@ -54,9 +54,9 @@ def contrast_slider(view: View) -> pn.pane.Bokeh:
 
     def draw() -> None:
         nonlocal drawn
-        if state.scene is not None:
-            drawn = state.contrast or state.scene.picture.levels
-            ends = (*state.scene.span, *state.scene.picture.levels, *drawn)
+        if state.prepared is not None:
+            drawn = state.contrast or state.prepared.picture.levels
+            ends = (*state.prepared.span, *state.prepared.picture.levels, *drawn)
             slider.update(
                 start=min(ends), end=max(ends), step=(max(ends) - min(ends)) / _CONTRAST_STEPS, value=drawn
             )
@@ -66,7 +66,7 @@ def contrast_slider(view: View) -> pn.pane.Bokeh:
             state.contrast = tuple(float(f"{end:.12g}") for end in new)
 
     slider.on_change("value", moved)
-    view.show(draw, "scene")
+    view.show(draw, "prepared")
     return pn.pane.Bokeh(slider, sizing_mode="stretch_width", margin=0)
 
 

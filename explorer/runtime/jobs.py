@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from explorer.live import compiling
-from explorer.live.loop import Loop
+from explorer.runtime import compiling
+from explorer.runtime.dispatcher import Dispatcher
 from solvers import Cancelled
 
 _log = logging.getLogger(__name__)
@@ -19,10 +19,10 @@ Monitor = Callable[[float | None], bool]
 
 
 @dataclass(eq=False)
-class Ticket:
+class JobHandle:
     """A job's line back to its page. A long job looks at `superseded` often and gives up when it is set."""
 
-    _lane: "Lane"
+    _runner: "LatestJobRunner"
     _replaced: threading.Event = field(default_factory=threading.Event)
     cancelled: bool = False
 
@@ -61,23 +61,23 @@ class Ticket:
 
         A superseded job may still publish, or a steady drag would show nothing until it ended.
         """
-        self._lane._post(self, values)
+        self._runner._post(self, values)
 
 
-Job = Callable[[Ticket], None]
+Job = Callable[[JobHandle], None]
 
 
-class Lane:
+class LatestJobRunner:
     """Runs one job at a time on a thread that ends when idle. At most one job waits: the latest.
 
     `apply` receives what jobs publish, and also ``failure`` (a message) and ``compiling`` (a flag).
     """
 
-    def __init__(self, loop: Loop, apply: Callable[..., Any]) -> None:
-        self._loop = loop
+    def __init__(self, dispatcher: Dispatcher, apply: Callable[..., Any]) -> None:
+        self._dispatcher = dispatcher
         self._apply = apply
         self._lock = threading.Lock()
-        self._running: Ticket | None = None
+        self._running: JobHandle | None = None
         self._next: Job | None = None
         self._busy = False
         self._results: dict[str, Any] = {}
@@ -89,7 +89,7 @@ class Lane:
                 self._running._replaced.set()
             idle, self._busy = not self._busy, True
         if idle:
-            self._loop.spawn(self._work)
+            self._dispatcher.spawn(self._work)
 
     def cancel(self) -> None:
         """Stop the running job and drop everything that it has published or will."""
@@ -107,28 +107,28 @@ class Lane:
                 if job is None:
                     self._running, self._busy = None, False
                     return
-                ticket = self._running = Ticket(self)
+                handle = self._running = JobHandle(self)
             try:
                 with compiling.reported(self._report_compiling):
-                    job(ticket)
+                    job(handle)
             except Cancelled:
                 pass
             except MemoryError:
-                ticket.publish(failure="there is not enough memory")
+                handle.publish(failure="there is not enough memory")
             except Exception as error:
                 if not isinstance(error, ValueError):
                     _log.exception("A background job failed")
-                ticket.publish(failure=str(error) or type(error).__name__)
+                handle.publish(failure=str(error) or type(error).__name__)
 
     def _report_compiling(self, active: bool) -> None:
-        self._loop.call(lambda: self._apply(compiling=active))
+        self._dispatcher.call(lambda: self._apply(compiling=active))
 
-    def _post(self, ticket: Ticket, values: dict[str, Any]) -> None:
+    def _post(self, handle: JobHandle, values: dict[str, Any]) -> None:
         with self._lock:
-            if ticket.cancelled:
+            if handle.cancelled:
                 return
             self._results.update(values)
-        self._loop.call(self._deliver)
+        self._dispatcher.call(self._deliver)
 
     def _deliver(self) -> None:
         with self._lock:

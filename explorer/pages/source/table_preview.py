@@ -6,9 +6,9 @@ from typing import Any
 import panel as pn
 import param
 
-from explorer.live.intake import Intake, Reading
-from explorer.pages.view import View
+from explorer.pages.source.uploads import Reading, Uploads
 from explorer.plots.scripts import module, stylesheet
+from explorer.runtime.view import View
 from explorer.widgets.component import Component
 from explorer.widgets.switch import buttons
 
@@ -29,43 +29,43 @@ class TablePreview(Component):
 
     content = param.Dict({})
 
-    _esm = module("widgets/table_preview.js")
-    _stylesheets = [stylesheet("widgets/table_preview.css")]  # noqa: RUF012
+    _esm = module("pages/source/table_preview.js")
+    _stylesheets = [stylesheet("pages/source/table_preview.css")]  # noqa: RUF012
 
 
 def table_preview(view: View) -> pn.Column:
     """A button for the sidebar, and the preview that it opens over the plots."""
-    intake: Intake = view.state.intake
+    uploads: Uploads = view.state.uploads
     preview, sought = TablePreview(css_classes=["table-preview"], height=0, margin=0), ""
-    button = buttons({"Columns and preview": lambda: intake.param.update(shown=True)})
+    button = buttons({"Columns and preview": lambda: uploads.param.update(shown=True)})
 
     def draw() -> None:
-        button.visible, preview.visible = intake.reading is not None, intake.shown
-        if intake.reading is not None:
-            preview.content = _content(intake, intake.reading, sought)
+        button.visible, preview.visible = uploads.reading is not None, uploads.shown
+        if uploads.reading is not None:
+            preview.content = _content(uploads, uploads.reading, sought)
 
     def heard(event: Any) -> None:
         nonlocal sought
         message = event.data
         if "option" in message:
-            intake.set_option(str(message["option"]), str(message["value"]))
+            uploads.set_option(str(message["option"]), str(message["value"]))
         elif "role" in message:
-            intake.set_role(str(message["column"]), str(message["role"]))
+            uploads.set_role(str(message["column"]), str(message["role"]))
         elif "drop" in message:
-            intake.set_roles(replace(intake.reading.roles, drop_empty_bins=bool(message["drop"])))
+            uploads.set_roles(replace(uploads.reading.roles, drop_empty_bins=bool(message["drop"])))
         elif "find" in message:
             sought = str(message["find"]).casefold()
             draw()
         else:
-            intake.shown = False
+            uploads.shown = False
 
     preview.on_msg(heard)
-    view.show(draw, "reading", "shown", of=intake)
+    view.show(draw, "reading", "shown", of=uploads)
     return pn.Column(button, preview, sizing_mode="stretch_width")
 
 
-def _content(intake: Intake, reading: Reading, sought: str) -> dict[str, Any]:
-    table, roles, question, reader = reading.table, reading.roles, reading.question, intake.reader
+def _content(uploads: Uploads, reading: Reading, sought: str) -> dict[str, Any]:
+    table, roles, question, reader = reading.table, reading.roles, reading.question, uploads.reader
     assert reader is not None
     settings, columns, rows, heading = dict(_SETTINGS), [], [], reading.name
     if table is not None:

@@ -6,8 +6,8 @@ from typing import Any
 from bokeh.events import RangesUpdate
 from bokeh.plotting import figure
 
-from explorer.pages.view import View
 from explorer.plots.theme import set_range
+from explorer.runtime.view import View
 
 Extent = tuple[float, ...]
 
@@ -23,9 +23,9 @@ def link_zoom(view: View, plots: list[figure], whole: Callable[[], Extent]) -> N
 
     def draw() -> None:
         nonlocal shown
-        if state.scene is None or shown == (state.scene, state.zoom):
+        if state.prepared is None or shown == (state.prepared, state.zoom):
             return
-        shown = state.scene, state.zoom
+        shown = state.prepared, state.zoom
         extent = whole()
         window = state.zoom or extent
         set_range(plots[0].x_range, (extent[0], extent[1]), (window[0], window[1]))
@@ -34,7 +34,7 @@ def link_zoom(view: View, plots: list[figure], whole: Callable[[], Extent]) -> N
 
     def moved(event: Any) -> None:
         nonlocal shown
-        if state.scene is None:
+        if state.prepared is None:
             return
         extent = whole()
         window = (event.x0, event.x1, event.y1, event.y0)[: len(extent)]
@@ -42,9 +42,9 @@ def link_zoom(view: View, plots: list[figure], whole: Callable[[], Extent]) -> N
             return
         slack = 1e-6 * (extent[1] - extent[0])
         at_rest = all(abs(a - b) <= slack for a, b in zip(window, extent, strict=True))
-        shown = state.scene, None if at_rest else tuple(float(f"{end:.12g}") for end in window)
+        shown = state.prepared, None if at_rest else tuple(float(f"{end:.12g}") for end in window)
         state.zoom = shown[1]
 
-    view.show(draw, "scene", "zoom")
+    view.show(draw, "prepared", "zoom")
     for plot in plots:
         plot.on_event(RangesUpdate, moved)

@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 
-from explorer.live.cache import Cache
-from explorer.pages.image.scene import ImageScene
+from explorer.pages.image.prepared import PreparedImage
 from explorer.pages.image.solve import Request, Solve, cached_requests
+from explorer.runtime.cache import Cache
 
 _WIDEST_RATIO = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Between:
+class InterpolatedPreview:
     """`request` lies at `share` of the way from `below` to `above`."""
 
     request: Request
@@ -19,15 +19,17 @@ class Between:
     share: float
 
     @classmethod
-    def find(cls, scene: ImageScene, cache: Cache, request: Request) -> "Between | None":
+    def find(cls, prepared: PreparedImage, cache: Cache, request: Request) -> "InterpolatedPreview | None":
         """None unless a close pair of fits is cached, or the fit itself."""
-        even = [other for other in cached_requests(scene, cache, request.layer) if other.lam2 == other.lam3]
+        even = [
+            other for other in cached_requests(prepared, cache, request.layer) if other.lam2 == other.lam3
+        ]
         low = max((other.lam2 for other in even if other.lam2 <= request.lam2), default=0)
         high = min((other.lam2 for other in even if other.lam2 >= request.lam2), default=0)
         if request.lam2 != request.lam3 or not 0 < low <= high <= _WIDEST_RATIO * low:
             return None
         below, above = (
-            cache.get((scene.key, "fit", Request(lam, lam, request.layer))) for lam in (low, high)
+            cache.get((prepared.key, "fit", Request(lam, lam, request.layer))) for lam in (low, high)
         )
         share = (request.lam2 - low) / (high - low) if high > low else 0.0
         return cls(request, below, above, share) if below and above else None

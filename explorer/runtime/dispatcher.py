@@ -9,7 +9,7 @@ from typing import Any
 from bokeh.document import Document
 from panel.io.state import set_curdoc
 
-from explorer.live import turnstile
+from explorer.runtime import render_queue
 
 
 def on_event_loop(document: Document, callback: Callable[[], Any]) -> Callable[[], Awaitable[None]]:
@@ -22,7 +22,7 @@ def on_event_loop(document: Document, callback: Callable[[], Any]) -> Callable[[
     return run
 
 
-class Loop:
+class Dispatcher:
     """Runs callbacks on the event loop, under the document's lock, each at most once a turn.
 
     Until `attach` is called they wait for `settle`, which is how a state runs without a browser.
@@ -104,7 +104,7 @@ class Loop:
         if self._event_loop is not None and self._waiting and not (self._woken or self._pause):
             self._woken = True
             # A callback that another thread adds while the document is on hold can get lost.
-            self._event_loop.call_soon_threadsafe(turnstile.join, self._ask_for_lock)
+            self._event_loop.call_soon_threadsafe(render_queue.join, self._ask_for_lock)
 
     def _ask_for_lock(self) -> None:
         if (document := self._document) is not None:
