@@ -32,7 +32,7 @@ def drag(clock, visitors, moves):
     ]
     for tick in range(moves + 5):
         move = min(tick, moves - 1)
-        for dispatcher, throttle in zip(loops, throttles, strict=True):
+        for dispatcher, each in zip(loops, throttles, strict=True):
             if tick < moves:
                 each.poke()
             dispatcher.settle(0)
