@@ -1,4 +1,4 @@
-"""How a long computation ends early."""
+"""The exception for a cancelled computation."""
 
 
 class Cancelled(Exception):

@@ -1,4 +1,4 @@
-"""The result of a fused lasso solve, and the evidence that it carries."""
+"""The result of a fused lasso solve, and the certificate that it carries."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,8 +9,8 @@ import numpy as np
 from solvers.arrays import Floats, Ints
 
 
-class Evidence(Protocol):
-    """What a solver keeps of its problem and dual point, so that a `Fit` is examined only on demand."""
+class Certificate(Protocol):
+    """A solver's problem and dual point, from which a `Fit` computes its gap and groups on demand."""
 
     def certify(self, fit: "Fit") -> tuple[float, float]:
         """The objective at ``fit.beta``, and its relative gap to a feasible dual point."""
@@ -33,24 +33,24 @@ class Fit:
     lam1: float
     lam2: float | tuple[float, ...]
     tol: float
-    _evidence: Evidence = field(repr=False)
+    _certificate: Certificate = field(repr=False)
 
     def __post_init__(self) -> None:
         self.beta.flags.writeable = False
 
     @cached_property
-    def _certificate(self) -> tuple[float, float]:
-        return self._evidence.certify(self)
+    def _objective_and_gap(self) -> tuple[float, float]:
+        return self._certificate.certify(self)
 
     @property
     def objective(self) -> float:
         """The value of the objective at `beta`."""
-        return self._certificate[0]
+        return self._objective_and_gap[0]
 
     @property
     def gap(self) -> float:
         """(primal − dual) / primal: a proven bound on the relative error of `objective`."""
-        return self._certificate[1]
+        return self._objective_and_gap[1]
 
     @property
     def converged(self) -> bool:
@@ -63,7 +63,7 @@ class Fit:
 
         Labels count from 0 in order of first appearance.
         """
-        return self._evidence.label(self)
+        return self._certificate.label(self)
 
     @cached_property
     def n_groups(self) -> int:
@@ -83,11 +83,11 @@ class Fit:
     @cached_property
     def s2(self) -> float:
         """Σ|βᵢ − βⱼ| over linked neighbours: the bound that `lam2` stands for."""
-        return self._evidence.variation(self)
+        return self._certificate.variation(self)
 
     def with_lam1(self, lam1: float) -> "Fit":
         """The fit of the same data and `lam2` at another `lam1`, larger or smaller.
 
         Without a design matrix this is a soft-threshold (the paper's Proposition 1), not a new solve.
         """
-        return self._evidence.with_lam1(self, lam1)
+        return self._certificate.with_lam1(self, lam1)

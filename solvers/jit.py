@@ -4,39 +4,16 @@ Kernels never use ``parallel=True``: under numba's workqueue layer two threads t
 kernel abort the process. Work is spread over Python threads instead.
 """
 
-import contextlib
-import hashlib
-import inspect
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, overload
 
 import numba
-from numba.core.caching import FunctionCache
 from numba.extending import is_jitted
 
+from solvers import numba_hooks
+from solvers.source_digest import source_digest
+
 F = TypeVar("F", bound=Callable[..., Any])
-
-
-class _CalleeAwareCache(FunctionCache):
-    """Numba's cache watches a kernel's own file alone; this one also watches the kernels it imports."""
-
-    def _index_key(self, sig: Any, codegen: Any) -> tuple[Any, ...]:
-        digest = hashlib.sha256()
-        for source in sorted(_source_files(self._py_func, set())):
-            digest.update(Path(source).read_bytes())
-        return (*super()._index_key(sig, codegen), digest.hexdigest())
-
-
-def _source_files(function: Any, seen: set[str]) -> set[str]:
-    """Add to `seen` the file of `function` and of every kernel that its module can reach."""
-    source = inspect.getfile(function)
-    if source not in seen:
-        seen.add(source)
-        for value in list(function.__globals__.values()):
-            if is_jitted(value):
-                _source_files(value.py_func, seen)
-    return seen
 
 
 @overload
@@ -47,9 +24,8 @@ def kernel(function: Any = None, /, **options: Any) -> Any:
     """Compile `function` with numba; `options` go to ``numba.njit``."""
     if function is None:
         return lambda late: kernel(late, **options)
-    compiled: Any = numba.njit(function, nogil=True, error_model="numpy", **options)
-    if is_jitted(compiled):  # not under NUMBA_DISABLE_JIT
-        # With no writable folder numba raises; the kernel then compiles once in each process.
-        with contextlib.suppress(RuntimeError):
-            compiled._cache = _CalleeAwareCache(function)  # type: ignore[attr-defined]
+    compiled: Any = numba.njit(function, nogil=True, error_model="numpy", **numba_hooks.supported(options))
+    # Under NUMBA_DISABLE_JIT the function comes back as it is.
+    if is_jitted(compiled) and (digest := source_digest(function.__module__)):
+        numba_hooks.cache_on_disk(compiled, digest)
     return compiled

@@ -1,72 +1,59 @@
-"""The duality gap of a fit on a chain.
+"""The data behind a fit on a chain, from which its gap, groups and fits at other λ1 are computed."""
 
-A dual point is a flow u on each edge with |u| ≤ λ2, and a z at each point with |z| ≤ λ1. With dᵢ = uᵢ₋₁ − uᵢ,
-
-    primal − dual = ½ Σ w(y − β − z − d/w)² + Σ w(λ1|β| − zβ) + Σ (λ2|Δβ| − uΔβ).
-
-No term is negative, so nothing cancels, whatever the offset of the data.
-"""
+from dataclasses import dataclass
 
 import numpy as np
 
+from solvers import checks
 from solvers.arrays import Floats, Ints
-from solvers.chain.segment import weight
-from solvers.jit import kernel
+from solvers.chain.gap import dual_flows, primal_and_gap
+from solvers.chain.problem import Chain, binary_unit, frozen
+from solvers.fit import Fit
 
 
-@kernel
-def dual_flows(values: Floats, weights: Floats | None, bounds: Ints, levels: Floats, lam2: float) -> Floats:
-    """The flow out of each point to the right: feasible for any `levels`, optimal for the fit at λ1 = 0."""
-    flows = np.empty(values.size)
-    for c in range(bounds.size - 1):
-        start, stop, inflow = bounds[c], bounds[c + 1], 0.0
-        while start < stop:
-            level, end, residual, mass = levels[start], start, 0.0, 0.0
-            while end == start or (end < stop and levels[end] == level):
-                residual += weight(weights, end) * (values[end] - level)
-                mass += weight(weights, end)
-                end += 1
-            outflow = 0.0 if end == stop else (lam2 if levels[end] > level else -lam2)
-            # What rounding took from the level. Left out, it would pile up along the segment.
-            remainder = (residual + (outflow - inflow)) / mass
-            flow = inflow
-            for i in range(start, end - 1):
-                flow += weight(weights, i) * (remainder - (values[i] - level))
-                flows[i] = min(max(flow, -lam2), lam2)
-            flows[end - 1] = inflow = outflow
-            start = end
-    return flows
+def soft_threshold(levels: Floats, lam1: float) -> Floats:
+    """`levels` moved towards 0 by `lam1`, stopping there."""
+    if lam1 == 0:
+        return levels
+    clipped = np.clip(levels, -lam1, lam1)
+    return np.subtract(levels, clipped, out=clipped)
 
 
-@kernel
-def primal_and_gap(
-    values: Floats,
-    weights: Floats | None,
-    bounds: Ints,
-    beta: Floats,
-    flows: Floats,
-    lam1: float,
-    lam2: float,
-    scale: float,
-) -> tuple[float, float]:
-    """The objective and primal − dual, both times `scale`², which keeps squares within float64's range."""
-    primal = gap = 0.0
-    for c in range(bounds.size - 1):
-        inflow = 0.0
-        for i in range(bounds[c], bounds[c + 1]):
-            w = weight(weights, i)
-            drain = (inflow - flows[i]) / w
-            z = min(max(values[i] - drain, -lam1), lam1)
-            residual = (values[i] - beta[i]) * scale
-            primal += 0.5 * w * residual**2
-            gap += 0.5 * w * (residual - (z + drain) * scale) ** 2
-            if beta[i] != 0:
-                size = w * abs(beta[i]) * scale
-                primal += lam1 * scale * size
-                gap += (lam1 - z * np.sign(beta[i])) * scale * size
-            if i > bounds[c] and beta[i] != beta[i - 1]:
-                jump = (beta[i] - beta[i - 1]) * scale
-                primal += lam2 * scale * abs(jump)
-                gap += (lam2 - inflow * np.sign(jump)) * scale * abs(jump)
-            inflow = flows[i]
-    return primal, gap
+@dataclass(frozen=True, eq=False)
+class ChainCertificate:
+    """A chain, and the `levels` of its observed points at λ1 = 0 and `lam2`."""
+
+    chain: Chain
+    levels: Floats
+    lam2: float
+
+    def __post_init__(self) -> None:
+        frozen(self.levels)
+
+    def fit(self, lam1: float, tol: float) -> Fit:
+        """The fit at `lam1`, by the paper's Proposition 1."""
+        return Fit(self.chain.spread(soft_threshold(self.levels, lam1), np.nan), lam1, self.lam2, tol, self)
+
+    def with_lam1(self, fit: Fit, lam1: float) -> Fit:
+        return self.fit(checks.nonnegative("lam1", lam1), fit.tol)
+
+    def certify(self, fit: Fit) -> tuple[float, float]:
+        chain = self.chain
+        problem = chain.values, chain.weights, chain.bounds
+        flows = dual_flows(*problem, self.levels, chain.kernel_lam2(self.lam2))
+        unit = binary_unit(chain.peak)
+        primal, gap = primal_and_gap(
+            *problem, chain.gather(fit.beta), flows, fit.lam1, self.lam2 / chain.weight_unit, 1 / unit
+        )
+        # No objective is below 0, so a primal of 0 is optimal.
+        return primal * unit * chain.weight_unit * unit, gap / primal if primal else 0.0
+
+    def label(self, fit: Fit) -> Ints:
+        beta = self.chain.gather(fit.beta)
+        starts = np.zeros(beta.size, bool)
+        np.not_equal(beta[1:], beta[:-1], out=starts[1:])
+        starts[self.chain.bounds[1:-1]] = True
+        return frozen(self.chain.spread(np.cumsum(starts), -1))
+
+    def variation(self, fit: Fit) -> float:
+        return float(np.abs(self.chain.jumps(self.chain.gather(fit.beta))).sum())

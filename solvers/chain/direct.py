@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from solvers.arrays import Floats, Ints
-from solvers.chain.evidence import ChainEvidence
+from solvers.chain.certificate import ChainCertificate
 from solvers.chain.path import chain_path
 from solvers.chain.problem import Chain, frozen
 from solvers.chain.read_off import TWO_THREADS_FROM
@@ -27,11 +27,11 @@ def solve_chain(chain: Chain, lam1: float, lam2: float, tol: float) -> Fit:
         if chain.weights is not None and chain.weights.min() < _LEAST_SHARE * chain.weights.sum():
             return chain_path(chain).at(lam1, lam2, tol=tol)
         levels = _levels(chain, chain.kernel_lam2(lam2))
-    return ChainEvidence(chain, levels, lam2).fit(lam1, tol)
+    return ChainCertificate(chain, levels, lam2).fit(lam1, tol)
 
 
 def _levels(chain: Chain, lam2: float) -> Floats:
-    """A long chain is cut between two certain jumps, which shield the rest of each half from the cut."""
+    """The levels at λ1 = 0. A long chain is solved in halves, split where the fit is certain to jump."""
     size = chain.values.size
     levels = np.empty(size)
 

@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike
 
 from solvers import checks
 from solvers.arrays import Floats, Ints
+from solvers.chain.certificate import ChainCertificate, soft_threshold
 from solvers.chain.events import FusionEvents, list_events
-from solvers.chain.evidence import ChainEvidence, soft_threshold
 from solvers.chain.fusion_times import fusion_times
 from solvers.chain.problem import Chain, frozen
 from solvers.chain.read_off import read_off
@@ -98,7 +98,7 @@ class FusionPath:
     def at(self, lam1: float = 0.0, lam2: float = 1.0, *, tol: float = 1e-6) -> Fit:
         """The fit at these penalties, in O(n). `tol` only decides what it reports as converged."""
         lam1, lam2 = checks.nonnegative("lam1", lam1), checks.nonnegative("lam2", lam2)
-        return ChainEvidence(self._chain, self._levels(lam2), lam2).fit(lam1, checks.positive("tol", tol))
+        return ChainCertificate(self._chain, self._levels(lam2), lam2).fit(lam1, checks.positive("tol", tol))
 
     def lam2_for_segments(self, k: int) -> float:
         """The smallest λ2 at which the fit, at λ1 = 0, has at most `k` segments.

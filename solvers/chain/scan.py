@@ -1,4 +1,4 @@
-"""The fast way along a chain: grow a segment until no value fits it, in the manner of Condat (2013)."""
+"""The usual chain solver, after Condat (2013): grow a segment until no single value fits it."""
 
 import math
 

@@ -26,7 +26,7 @@ def weight(weights: Floats | None, i: int | np.uintp) -> float:
 
 @kernel
 def total_mass(weights: Floats | None, start: int, stop: int) -> float:
-    """The mass of the points from `start` to `stop`."""
+    """The total weight of the points from `start` to `stop`."""
     if weights is None:
         return float(stop - start)
     mass = 0.0
@@ -37,7 +37,7 @@ def total_mass(weights: Floats | None, start: int, stop: int) -> float:
 
 @kernel
 def totals(values: Floats, weights: Floats | None, start: int, stop: int) -> tuple[float, float]:
-    """The excess and mass of ``values[start:stop]``."""
+    """Σw(y − its first value) and Σw of ``values[start:stop]``: its "excess" and its "mass"."""
     anchor, excess, mass = values[np.uintp(start)], 0.0, weight(weights, start)
     for i in range(start + 1, stop):
         excess += weight(weights, i) * (values[np.uintp(i)] - anchor)

@@ -1,4 +1,4 @@
-"""The safe way along a chain: the taut string, in linear time on any data.
+"""The taut string algorithm: the fallback for `scan`, since it takes linear time on any data.
 
 The running sum of w·β is the shortest path through a tube of radius λ2 around the running sum of w·y. Say its
 last known corner is on the tube's ceiling. From there, the *hull* is the shortest way to the ceiling at the

@@ -95,7 +95,7 @@ def join(blocks: Blocks, a: int, b: int) -> int:
 
 @inlined
 def wake(blocks: Blocks, b: int) -> None:
-    """Give a block a turn in the descent cycle."""
+    """Queue a block for the descent cycle."""
     if not blocks.queued[b]:
         slot = blocks.cursor[FRONT] + blocks.cursor[WAITING]
         blocks.queue[slot if slot < blocks.queue.size else slot - blocks.queue.size] = b

@@ -1,4 +1,4 @@
-"""The max-flow test: a block holds together if its inner edges can carry the forces on its members."""
+"""The max-flow test: a block stays fused if a flow on its inner edges balances its members' gradients."""
 
 from typing import NamedTuple, Self
 
@@ -110,7 +110,7 @@ def _fails(level: Level, blocks: Blocks, network: Network, members: Ints, shrink
 
 @inner
 def _flood(level: Level, network: Network, seed: int, within: Ints, side: Bools) -> int:
-    """Put `seed` in `network.piece` of the nodes that it reaches through its like; count their points."""
+    """Set `network.piece` to `seed` on its component of its side of the cut, and count the points."""
     network.piece[seed], network.frontier[0] = seed, seed
     waiting, size = 1, 0
     while waiting:

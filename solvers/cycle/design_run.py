@@ -83,7 +83,7 @@ class DesignRun:
         return rows[:made], before_after[:made]
 
     def _report(self, phase: Phase, rows: Ints, before_after: Floats) -> Iterator[CycleState]:
-        """The states that the grain asks for, of a sweep that has been made."""
+        """The states to yield for a finished sweep, at the requested grain."""
         if self.grain != "move":
             self.totals += np.bincount(rows[:, 0], minlength=len(KINDS))
             if self.grain == "sweep" and len(rows):

@@ -1,4 +1,4 @@
-"""Where kernels write their events."""
+"""Buffers for the events that the kernels record."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from solvers.cycle.state import KINDS, MERGED, CycleEvents
 
 
 class Log(NamedTuple):
-    """Room for the events of one kernel call."""
+    """Preallocated arrays for the events of one kernel call."""
 
     rows: Ints
     values: Floats

@@ -130,7 +130,7 @@ def _add_kinks(level: Level, blocks: Blocks, capacity: Floats, b: int, partner: 
 
 @inlined
 def _shift(level: Level, blocks: Blocks, b: int, after: float) -> None:
-    """Set a block's value, wake the neighbours that it met on the way, and note whether it ends on one."""
+    """Set a block's value, queue the neighbours whose values it passed, and note if it now equals one."""
     before, blocks.value[b] = blocks.value[b], after
     low, high = min(before, after), max(before, after)
     blocks.cursor[CHANGES] += low < high
@@ -151,7 +151,7 @@ def _shift(level: Level, blocks: Blocks, b: int, after: float) -> None:
 
 @inner
 def _list_pairs(level: Level, blocks: Blocks) -> None:
-    """Turn the blocks that ended on a neighbour into the pairs of a fusion sweep, each edge once."""
+    """List the pairs for a fusion sweep, each edge once, from the blocks that now equal a neighbour."""
     pairs = 0
     for k in range(blocks.cursor[TIED]):
         b = blocks.tied[k]

@@ -1,4 +1,4 @@
-"""A signal, grid or graph as one kind of thing: the observed points and the edges between them."""
+"""One representation of a signal, grid or graph: the observed points and the edges between them."""
 
 import math
 from dataclasses import dataclass

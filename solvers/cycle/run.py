@@ -1,4 +1,4 @@
-"""One run of the cycles: the working state, and the order in which the kernels take their turns."""
+"""One run of the cycles: the working state, and the order in which the kernels are called."""
 
 import math
 from collections.abc import Iterator
@@ -110,7 +110,7 @@ class Run:
                 yield self._state("descent" if cycle == moves.DESCENT else "fusion")
 
     def _settle(self) -> Iterator[CycleState]:
-        """Relax; and if blocks are held, cut those that should not be and relax again."""
+        """Run both cycles; then split any blocks that fail the max-flow test, and run them again."""
         yield from self._relax()
         for _ in range(_MOST_CUT_ROUNDS if self.freedom == moves.HELD else 0):
             self.blocks.cursor[CHANGES] = 0

@@ -1,4 +1,4 @@
-"""How far to raise λ2 when no δ is given. This sets the pace of the show, never the answer on a chain."""
+"""How far to raise λ2 when no δ is given. On a chain this changes the steps shown, not the solution."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ _OVERSHOOT = 0.1
 
 @entry
 def collisions(level: Level, blocks: Blocks, lam1: float, speed: Floats, waits: Floats) -> int:
-    """List the rise in λ2 after which each approaching pair would meet at today's speeds; count them."""
+    """List the rise in λ2 after which each approaching pair would meet at current rates; count them."""
     n = level.mass.size
     for i in range(n):
         speed[i] = 0.0

@@ -118,7 +118,7 @@ def _push(
     queue: Ints,
     current: Ints,
 ) -> bool:
-    """One round of moving excess downhill. False if none can move."""
+    """One round of pushing excess towards the deficits. False if none can move."""
     wave = budget = 0
     for k in range(reached):
         i = queue[k]

@@ -1,4 +1,4 @@
-"""From regions to values, and from values to the labels of groups."""
+"""Computes each region's fitted value, and labels the fused groups."""
 
 import numpy as np
 

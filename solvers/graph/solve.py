@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from solvers import checks
 from solvers.arrays import Floats
 from solvers.fit import Fit
+from solvers.graph.certificate import GraphCertificate
 from solvers.graph.divide import divide
-from solvers.graph.evidence import GraphEvidence
 from solvers.graph.groups import region_values
 from solvers.graph.problem import Graph
 
@@ -60,7 +60,7 @@ def fused_lasso_graph(
     flow = np.zeros(capacity.size)
     forwards = graph.head == graph.edges[graph.arc_edge, 1]
     flow[graph.arc_edge[forwards]] = arc_flow[forwards]
-    return GraphEvidence(graph, values, w, capacity, flow, shift, weight_shift, base).fit(lam1, lam2, tol)
+    return GraphCertificate(graph, values, w, capacity, flow, shift, weight_shift, base).fit(lam1, lam2, tol)
 
 
 def _capacities(graph: Graph, lam2: float, shift: int) -> Floats:

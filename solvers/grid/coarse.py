@@ -1,4 +1,4 @@
-"""Half-resolution problems, whose solutions carry the long-range flow that steps would take long to build.
+"""Half-resolution problems. Their solutions start the iteration, which builds long-range flow slowly.
 
 Averaging blocks that are two pixels wide along k axes multiplies each pixel's weight by 2ᵏ and each
 edge's by 2ᵏ⁻¹, so the coarse problem is the same problem at λ2 / 2.

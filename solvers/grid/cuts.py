@@ -1,4 +1,4 @@
-"""The exact flow by recursive minimum cuts, for the problems on which the iteration crawls.
+"""The exact flow by recursive minimum cuts, for the problems on which the iteration converges slowly.
 
 In a region with mean level t, each pixel holds the excess w(y − t) + inflow. Push as much of it as the
 edges allow to the pixels in deficit. If all of it arrives, the region is one group. If not, the pixels
@@ -128,7 +128,7 @@ def _push(
     distance: Ints,
     queue: Ints,
 ) -> bool:
-    """Move excess downhill, farthest first, until the distances are stale. False if none can move."""
+    """Push excess towards the deficits, farthest first, until distances are stale. False if none moves."""
     waiting = 0
     for k in range(reached):
         queue[waiting] = queue[k]

@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.arrays import Floats
 from solvers.chain import Chain, solve_chain
-from solvers.grid.evidence import GridEvidence
+from solvers.grid.certificate import GridCertificate
 from solvers.grid.iteration import Point
 from solvers.grid.problem import Problem, Reals, aligned_zeros, ends
 from solvers.grid.start import inherited_levelling
@@ -16,8 +16,8 @@ _SCATTERED = 0.002  # the share of overloaded edges that steps can relieve local
 
 
 def solve_directly(
-    problem: Problem, y: Floats, tol: float, earlier: GridEvidence | None
-) -> GridEvidence | Point | None:
+    problem: Problem, y: Floats, tol: float, earlier: GridCertificate | None
+) -> GridCertificate | Point | None:
     """The solution, if `problem` is one of these, or a start if it narrowly misses total fusion.
 
     `y` is the caller's data.
@@ -30,15 +30,15 @@ def solve_directly(
     if len(problem.axes) == 1:
         return _chains(problem)
     flow = inherited_levelling(problem, earlier)
-    if flow is not None and (evidence := _at_mean(problem, flow, tol)):
-        return evidence
+    if flow is not None and (certificate := _at_mean(problem, flow, tol)):
+        return certificate
     if not may_be_level(problem):
         return None
     flow = _least_flow_if_promising(problem)
-    if flow is not None and (evidence := _at_mean(problem, flow, tol)):
-        return evidence
-    if evidence := _level(problem):
-        return evidence
+    if flow is not None and (certificate := _at_mean(problem, flow, tol)):
+        return certificate
+    if certificate := _level(problem):
+        return certificate
     return None if flow is None else _start_at_mean(problem, flow)
 
 
@@ -51,14 +51,14 @@ def _is_flat(problem: Problem) -> bool:
     return True
 
 
-def _unmoved(problem: Problem, y: Floats) -> GridEvidence:
+def _unmoved(problem: Problem, y: Floats) -> GridCertificate:
     flow = problem.zero_flow(np.float32)
     _saturate_jumps(problem, problem.y, flow)
-    return _evidence(problem, flow, y.flatten())
+    return _certificate(problem, flow, y.flatten())
 
 
 def _least_flow_if_promising(problem: Problem) -> Reals | None:
-    """The least flow, clipped, unless it overloads more than a scattering of edges."""
+    """The least flow, clipped, unless it exceeds the capacity of more than a few edges."""
     # Past this strength noise does not defeat the cumulative sums, and anything else is too wide for float32.
     if problem.is_divided or problem.strength > 3 * math.sqrt(max(problem.shape)):
         return None
@@ -74,13 +74,13 @@ def _start_at_mean(problem: Problem, flow: Reals) -> Point:
     return Point(aligned_zeros(problem.y.shape, np.float32), flow, 0.5)
 
 
-def _at_mean(problem: Problem, flow: Reals, tol: float) -> GridEvidence | None:
+def _at_mean(problem: Problem, flow: Reals, tol: float) -> GridCertificate | None:
     mean = np.full(problem.y.size, problem.centre / problem.unit)
-    evidence = GridEvidence.of(problem, _start_at_mean(problem, flow), mean)
-    return evidence if evidence.meets(tol) else None
+    certificate = GridCertificate.of(problem, _start_at_mean(problem, flow), mean)
+    return certificate if certificate.meets(tol) else None
 
 
-def _level(problem: Problem) -> GridEvidence | None:
+def _level(problem: Problem) -> GridCertificate | None:
     if problem.weights is None and not problem.is_divided:
         lines = problem.y.reshape(-1, problem.shape[-1])[::16] - problem.centre
         carried = np.cumsum(lines - lines.mean(axis=1, keepdims=True), axis=1)[:, :-1]
@@ -91,10 +91,10 @@ def _level(problem: Problem) -> GridEvidence | None:
     for axis in problem.axes:
         if max(flow[axis].max(), -flow[axis].min()) > problem.lam[axis] * (1 + 1e-12):
             return None
-    return _evidence(problem, _normalised(problem, flow), (level + problem.centre) / problem.unit)
+    return _certificate(problem, _normalised(problem, flow), (level + problem.centre) / problem.unit)
 
 
-def _chains(problem: Problem) -> GridEvidence:
+def _chains(problem: Problem) -> GridCertificate:
     (axis,) = problem.axes
     # Lay the lines end to end; a new chain starts after each pixel that has no edge forward.
     order = np.moveaxis(np.arange(problem.y.size).reshape(problem.shape), axis, -1).ravel()
@@ -105,7 +105,7 @@ def _chains(problem: Problem) -> GridEvidence:
     level[order] = solve_chain(chain, 0.0, problem.lam[axis], 1.0).beta
     flow = _normalised(problem, levelling_flow(problem, level))
     _saturate_jumps(problem, level, flow)
-    return _evidence(problem, flow, (level + problem.centre) / problem.unit)
+    return _certificate(problem, flow, (level + problem.centre) / problem.unit)
 
 
 def _normalised(problem: Problem, flow: Reals) -> Reals:
@@ -123,8 +123,8 @@ def _saturate_jumps(problem: Problem, level: Floats, flow: Reals) -> None:
         np.copyto(flow[axis, problem.pad :].reshape(problem.shape)[tail], sign, where=sign != 0)
 
 
-def _evidence(problem: Problem, flow: Reals, beta: Floats) -> GridEvidence:
+def _certificate(problem: Problem, flow: Reals, beta: Floats) -> GridCertificate:
     level = np.subtract(
         beta * problem.unit, problem.centre, out=np.empty(beta.size, np.float32), casting="same_kind"
     )
-    return GridEvidence.of(problem, Point(np.nan_to_num(level, copy=False), flow, 1.0), beta)
+    return GridCertificate.of(problem, Point(np.nan_to_num(level, copy=False), flow, 1.0), beta)

@@ -10,8 +10,8 @@ import numpy as np
 
 from solvers.grid.bands import Bands
 from solvers.grid.gap import Terms, measure_against
-from solvers.grid.lanes import WIDTH
 from solvers.grid.problem import Problem, Reals, aligned_empty, aligned_zeros
+from solvers.grid.simd import WIDTH
 from solvers.grid.sweep import sweep
 
 _BAND_PIXELS = 2**15  # a smaller band is done before a thread has woken
@@ -40,7 +40,7 @@ _STEP_PRODUCT = 3.55
 
 @dataclass(frozen=True, eq=False)
 class Point:
-    """Where an iteration stands: enough to take it up again."""
+    """The primal and dual iterates and the step size, from which an iteration can resume."""
 
     level: Reals  # relative to the problem's centre
     flow: Reals

@@ -52,7 +52,7 @@ class Problem:
 
     @property
     def axes(self) -> list[int]:
-        """The axes along which pixels pull on each other."""
+        """The axes whose edges are penalised."""
         return [axis for axis, length in enumerate(self.shape) if length > 1 and self.lam[axis] > 0]
 
     @property

@@ -1,4 +1,4 @@
-"""The course of a solve: iterate in rounds, and read off the groups when they are likely to certify."""
+"""The outer loop: iterate in rounds, and read off the groups once their gap is likely to meet `tol`."""
 
 import itertools
 import math
@@ -10,8 +10,8 @@ import numpy as np
 
 from solvers.grid import coarse
 from solvers.grid.bands import Bands
+from solvers.grid.certificate import GridCertificate
 from solvers.grid.cuts import Cuts
-from solvers.grid.evidence import GridEvidence
 from solvers.grid.gap import Terms
 from solvers.grid.groups import read_off
 from solvers.grid.iteration import Iteration, Point
@@ -33,7 +33,7 @@ _REDIRECT_STEPS = 250  # before the move, and again after it
 
 @dataclass
 class Rounds:
-    """One solve's threads and its allowance of work."""
+    """The threads and the iteration budget of one solve."""
 
     pool: Executor
     monitor: Monitor | None
@@ -91,8 +91,8 @@ class Rounds:
         np.clip(change, -1, 1, out=point.flow)
         return replace(point, tau=min(point.tau, _REDIRECT_TAU))
 
-    def solve(self, problem: Problem, start: Point, tol: float, *, warm: bool) -> GridEvidence:
-        """Go on from `start` until the gap is at most `tol` or the allowance is over."""
+    def solve(self, problem: Problem, start: Point, tol: float, *, warm: bool) -> GridCertificate:
+        """Go on from `start` until the gap is at most `tol` or the budget is spent."""
         iteration = Iteration(problem, start, self.pool)
         done, count, last_read = 0, 6, 0
         least, last_gain = math.inf, 0
@@ -117,20 +117,20 @@ class Rounds:
             overdue = done - last_read >= wait and (imbalance <= aim / 3 or done - last_gain >= wait)
             exhausted = done >= patience or (tol < _FLOAT32_GAP and estimate < _FLOAT32_GAP)
             if estimate <= trigger or overdue or exhausted:
-                evidence = _read(iteration)
-                if evidence.meets(tol):
-                    return evidence
-                shortfall = tol * evidence.terms.primal / evidence.terms.gap
+                certificate = _read(iteration)
+                if certificate.meets(tol):
+                    return certificate
+                shortfall = tol * certificate.terms.primal / certificate.terms.gap
                 if not last_read:
                     estimate = _estimates(caution, iteration.terms())[1]
                 trigger, last_read = estimate * min(0.6, max(0.15, shortfall)), done
-                del evidence
+                del certificate
             if exhausted:
                 return self._cut(problem, iteration.point) or _best_so_far(iteration, tol)
             count = _steps_to_shrink(iteration, estimate / max(trigger, 1e-300), imbalance < 10 * trigger)
 
-    def _cut(self, problem: Problem, point: Point) -> GridEvidence | None:
-        """The exact solution, unless the allowance ends first."""
+    def _cut(self, problem: Problem, point: Point) -> GridCertificate | None:
+        """The exact solution, unless the budget is spent first."""
         cuts = Cuts(problem, point.flow)
         while not (cuts.finished or self.over):
             self.steps_left -= math.ceil(cuts.advance(_ROUND_WORK // _VISIT_COST) / problem.y.size)
@@ -138,7 +138,7 @@ class Rounds:
         if not cuts.finished:
             return None
         beta = read_off(problem, cuts.flow, Bands(problem.y.size), np.empty(problem.y.size, np.float32))
-        return GridEvidence.of(problem, Point(point.level, cuts.flow, point.tau), beta)
+        return GridCertificate.of(problem, Point(point.level, cuts.flow, point.tau), beta)
 
     def _advance_coarse(self, iteration: Iteration, count: int) -> None:
         """Coarse steps are cheap, and are not counted. Their gap says nothing of the real one."""
@@ -189,19 +189,19 @@ def _warm_caution(problem: Problem) -> float:
     return float(np.interp(problem.strength, (0.4, 0.7, 6, 15), (1, 3, 3, 1)))
 
 
-def _read(iteration: Iteration) -> GridEvidence:
+def _read(iteration: Iteration) -> GridCertificate:
     problem, bands = iteration.problem, iteration.bands
-    return GridEvidence.of(
+    return GridCertificate.of(
         problem, iteration.point, read_off(problem, iteration.flow, bands, iteration.scratch), bands
     )
 
 
-def _best_so_far(iteration: Iteration, tol: float) -> GridEvidence:
-    """The read-off, or the levels themselves while the flow still joins what should be apart."""
+def _best_so_far(iteration: Iteration, tol: float) -> GridCertificate:
+    """The result of a solve that stops early: the read-off, or the iterate if its objective is lower."""
     problem = iteration.problem
-    evidence = _read(iteration)
-    if evidence.meets(tol) or problem.capped or evidence.terms.primal <= iteration.terms().primal:
-        return evidence
-    del evidence
+    certificate = _read(iteration)
+    if certificate.meets(tol) or problem.capped or certificate.terms.primal <= iteration.terms().primal:
+        return certificate
+    del certificate
     levels = (iteration.level + np.float64(problem.centre)) / problem.unit
-    return GridEvidence.of(problem, iteration.point, levels)
+    return GridCertificate.of(problem, iteration.point, levels)

@@ -9,8 +9,8 @@ import numpy as np
 
 from solvers.arrays import Floats
 from solvers.fit import Fit
+from solvers.grid.certificate import GridCertificate
 from solvers.grid.direct import solve_directly
-from solvers.grid.evidence import GridEvidence
 from solvers.grid.iteration import Point, band_count
 from solvers.grid.problem import Problem, pose, repose
 from solvers.grid.rounds import Monitor, Rounds
@@ -39,15 +39,15 @@ def solve_grid(
     [[195.0, 15.0], [195.0, 15.0]]
     """
     _keep_heap(y.size)
-    kept = None if warm_start is None else warm_start._evidence
-    earlier = kept if isinstance(kept, GridEvidence) else None
+    kept = None if warm_start is None else warm_start._certificate
+    earlier = kept if isinstance(kept, GridCertificate) else None
     problem = pose(y, lam2, weights) if earlier is None else repose(earlier.problem, y, lam2, weights)
-    evidence, stopped = solve_directly(problem, y, tol, earlier), False
-    if isinstance(evidence, Point) or evidence is None:
+    certificate, stopped = solve_directly(problem, y, tol, earlier), False
+    if isinstance(certificate, Point) or certificate is None:
         budget = sys.maxsize if max_iter is None else max_iter
-        evidence, stopped = _iterate(problem, earlier, evidence, tol, budget, monitor)
-    fit = evidence.fit(lam1, float(lam2[0]) if len(set(lam2)) == 1 else lam2, tol)
-    if not (stopped or evidence.meets(tol) or fit.converged):
+        certificate, stopped = _iterate(problem, earlier, certificate, tol, budget, monitor)
+    fit = certificate.fit(lam1, float(lam2[0]) if len(set(lam2)) == 1 else lam2, tol)
+    if not (stopped or certificate.meets(tol) or fit.converged):
         message = f"Not converged: the relative gap is {fit.gap:.3g} and tol is {tol:.3g}"
         warnings.warn(message, RuntimeWarning, stacklevel=3)
     return fit
@@ -64,12 +64,12 @@ def _keep_heap(pixels: int) -> None:
 
 def _iterate(
     problem: Problem,
-    earlier: GridEvidence | None,
+    earlier: GridCertificate | None,
     near_miss: Point | None,
     tol: float,
     budget: int,
     monitor: Monitor | None,
-) -> tuple[GridEvidence, bool]:
+) -> tuple[GridCertificate, bool]:
     """The solution reached, and whether `monitor` stopped it."""
     moved = math.inf if earlier is None else distance(problem, earlier)
     if earlier is not None and moved == 0 and earlier.meets(tol):
@@ -85,5 +85,5 @@ def _iterate(
                 start = rounds.redirect(problem, start, earlier.problem.lam)
         else:
             start = rounds.start(problem, None, moved)
-        evidence = rounds.solve(problem, start, tol, warm=warm and moved > 0)
-    return evidence, rounds.stopped
+        certificate = rounds.solve(problem, start, tol, warm=warm and moved > 0)
+    return certificate, rounds.stopped

@@ -1,11 +1,11 @@
-"""Where the iteration starts."""
+"""Cold and warm starting points for the iteration."""
 
 import math
 
 import numpy as np
 
 from solvers.grid import coarse
-from solvers.grid.evidence import GridEvidence
+from solvers.grid.certificate import GridCertificate
 from solvers.grid.iteration import Point, centred
 from solvers.grid.problem import Problem, Reals, aligned_empty
 
@@ -25,7 +25,7 @@ def _cold_tau(problem: Problem) -> float:
     return 0.5 / math.sqrt(min(max(problem.strength, 0.12), 1.5))
 
 
-def distance(problem: Problem, earlier: GridEvidence) -> float:
+def distance(problem: Problem, earlier: GridCertificate) -> float:
     """How far λ2 has moved since `earlier`, as a log ratio; infinite if anything else has changed."""
     old = earlier.problem
     same = (old.shape, old.unit, old.weight_unit) == (
@@ -46,7 +46,7 @@ def distance(problem: Problem, earlier: GridEvidence) -> float:
     return max((abs(math.log(problem.lam[a]) - math.log(old.lam[a])) for a in problem.axes), default=0.0)
 
 
-def helps(problem: Problem, earlier: GridEvidence, moved: float) -> bool:
+def helps(problem: Problem, earlier: GridCertificate, moved: float) -> bool:
     """Whether `earlier` is a better start than a fresh one."""
     if moved == 0:
         return True
@@ -56,13 +56,13 @@ def helps(problem: Problem, earlier: GridEvidence, moved: float) -> bool:
     return not _is_level(earlier)
 
 
-def needs_redirecting(problem: Problem, earlier: GridEvidence, moved: float) -> bool:
+def needs_redirecting(problem: Problem, earlier: GridCertificate, moved: float) -> bool:
     """Whether groups are so wide that a warm start should take its change in flow from a coarse grid."""
     return moved > 0 and moved * problem.strength >= _FAR_REACHING and earlier.point.coarse is None
 
 
-def inherited_levelling(problem: Problem, earlier: GridEvidence | None) -> Reals | None:
-    """The flow that levelled `earlier`, as a fraction of the new λ2, if it did and λ2 has not fallen."""
+def inherited_levelling(problem: Problem, earlier: GridCertificate | None) -> Reals | None:
+    """If `earlier` is constant and λ2 has not fallen, its flow as a fraction of the new λ2."""
     if earlier is None or problem.is_divided or not _is_level(earlier):
         return None
     old = earlier.problem
@@ -72,9 +72,9 @@ def inherited_levelling(problem: Problem, earlier: GridEvidence | None) -> Reals
     return earlier.point.flow * np.array(shares, earlier.point.flow.dtype)[:, None]
 
 
-def _is_level(evidence: GridEvidence) -> bool:
+def _is_level(certificate: GridCertificate) -> bool:
     """Whether the fit has one value throughout. A sample usually shows that it has not."""
-    base = evidence.base
+    base = certificate.base
     return not any(np.fmin.reduce(part) < np.fmax.reduce(part) for part in (base[::1021], base))
 
 

@@ -1,4 +1,4 @@
-"""The inner loop: primal-dual steps, several for each trip through memory.
+"""The inner loop: primal-dual steps, several in each pass over the arrays.
 
 A step visits the pixels in order. It moves a pixel's level x, then the flow on each edge that ends there:
 
@@ -11,8 +11,8 @@ A pixel depends only on its neighbours, so step t + 1 can trail step t by one pi
 its data still in cache.
 """
 
-from solvers.grid.lanes import WIDTH, Lanes, clip, flags, lesser, load, shifted, splat, store, where_set
 from solvers.grid.problem import Links, Reals
+from solvers.grid.simd import WIDTH, Vector, clip, flags, lesser, load, shifted, splat, store, where_set
 from solvers.jit import kernel
 
 # y, gates, strides, λ2, level, lead, flow. Bit a of gates[i] is set if an edge along axis a ends at pixel i.
@@ -66,8 +66,8 @@ def _visit(
     moves: bool,
     i: int,
     count: int,
-    before: Lanes,
-) -> Lanes:
+    before: Vector,
+) -> Vector:
     """Step `count` pixels from i on, and return their leads. `before` ends with the lead of pixel i − 1."""
     y, gates, strides, lam, level, lead, flow = state
     rate, reach, sigma = step

@@ -1,4 +1,4 @@
-"""Flows that level the whole grid, without iterating. The largest of them bounds the λ2 of total fusion."""
+"""Flows that make the fit constant, found directly. Their largest entry bounds the λ2 of total fusion."""
 
 import functools
 

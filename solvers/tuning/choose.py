@@ -158,7 +158,7 @@ def _search(
 
 
 def _unit(sample: Sample, noise: float) -> float:
-    """The size of λ2 that starts to matter: the noise level, or else a sliver of the smallest jumps."""
+    """The size of λ2 that starts to matter: the noise level, or else a fraction of the smallest jumps."""
     y, _ = sample.separated()
     if noise > 0:
         return max(noise, 1e-14 * float(np.nanmax(y) - np.nanmin(y)))

@@ -1,4 +1,4 @@
-"""Which parts of a large image stand for the whole."""
+"""Chooses representative crops of a large image."""
 
 import math
 from typing import Any
@@ -15,7 +15,7 @@ _CANDIDATES = 600
 
 
 def windows(y: NDArray[Any], batch_axes: int) -> list[Window]:
-    """Equal crops of `y` that range from its calmest parts to its busiest, in their true proportions."""
+    """Equal crops of `y` from its smoothest parts to its most varied, in proportion to their areas."""
     batch, shape = y.shape[:batch_axes], y.shape[batch_axes:]
     sides = _sides(shape)
     counts = (*batch, *(math.ceil(length / side) for length, side in zip(shape, sides, strict=True)))

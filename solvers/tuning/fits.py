@@ -81,7 +81,7 @@ class GridFits:
         return fit
 
     def at(self, lam2: float, rough: bool = False) -> Groups:
-        """`rough` is for points that are drawn but are far from winning."""
+        """The groups at `lam2`. `rough` solves loosely, for points that are plotted but far from the best."""
         fit = self._solve(lam2, _ROUGH_TOL if rough else _TOL)
         labels = fit.groups.ravel()[self._present]
         levels = np.empty(fit.n_groups)

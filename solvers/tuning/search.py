@@ -19,7 +19,7 @@ _SAME = 1e-10  # scores this close, in units of σ² or of their own size, diffe
 
 @dataclass
 class Progress:
-    """Reports to the caller's monitor, and raises `Cancelled` at its word."""
+    """Reports to the caller's monitor, and raises `Cancelled` if that returns True."""
 
     monitor: Callable[[float], bool] | None
     fraction: float = 0.0
@@ -30,7 +30,7 @@ class Progress:
         return False
 
     def advance(self, share: float) -> None:
-        """Cover `share` of what is left, since a search does not know its length."""
+        """Report `share` of the remaining work as done, since a search does not know its length."""
         self.fraction += (1 - self.fraction) * share
         self.poll()
 
@@ -86,7 +86,7 @@ class Search:
         return lam2s[max(0, index - reach)], lam2s[min(len(lam2s) - 1, index + reach)]
 
     def _sweep(self, fits: ChainFits) -> None:
-        """Cover the whole path, then look closely at the best stretch, and at its single segmentations."""
+        """Score a coarse grid over the path, a finer one near the best, then each segmentation there."""
         octaves = math.log2(max(fits.lam2_max, 1.0) * 1.5 * _FLANK)
         step = max(1, math.ceil(octaves / 20)) / 3
         lattice = np.append([0.125, 0.25, 0.5, 2**-0.5], 2.0 ** np.arange(0, octaves + step, step))
@@ -103,7 +103,7 @@ class Search:
         self._visit(fits.partitions(*self._around(1), 30), 0.03)
 
     def _walk(self, start: float) -> None:
-        """Double or halve until the score rises, close in on the minimum, then add the flanks."""
+        """Double or halve until the score rises, refine the minimum, then add points on both sides."""
         self._visit([start / 2, start, start * 2], 0.12)
         while True:
             while (best := self.best) == max(self.tried) or best == min(self.tried) > _LOWEST:

@@ -14,7 +14,7 @@ _FEWEST_BLOCKS = 600
 
 
 def calm_noise_bound(y: Floats) -> float:
-    """An upper confidence bound on σ from the calmest blocks of an image; inf if it has too few blocks.
+    """An upper confidence bound on σ from the smoothest blocks of an image; inf if it has too few blocks.
 
     Blocks are chosen by their low frequencies and measured by their high ones, which white noise makes
     independent. Each band of brightness gives its share, because clipped or photon noise varies with it.

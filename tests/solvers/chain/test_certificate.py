@@ -5,8 +5,8 @@ import pytest
 
 from solvers import fused_lasso
 from solvers.chain import Chain
-from solvers.chain.certificate import dual_flows
-from solvers.chain.evidence import ChainEvidence
+from solvers.chain.certificate import ChainCertificate
+from solvers.chain.gap import dual_flows
 from tests.solvers.chain.signals import problem
 
 
@@ -20,7 +20,7 @@ def test_the_gap_bounds_the_error_of_a_wrong_answer(seed, scale):
     levels = chain.gather(best.with_lam1(0).beta)
     noise = np.random.default_rng(seed).normal(0, 0.01 * scale, levels.size)
     for wrong in (levels + noise, levels + 0.1 * scale, chain.values, np.zeros(levels.size)):
-        fit = ChainEvidence(chain, wrong, lam2).fit(lam1, 1e-6)
+        fit = ChainCertificate(chain, wrong, lam2).fit(lam1, 1e-6)
         assert fit.gap >= (1 - best.objective / fit.objective) * (1 - 1e-9) > 1e-5
         assert not fit.converged
     assert not replace(best, beta=best.beta * 1.05).converged
@@ -35,7 +35,7 @@ def test_the_gap_is_primal_minus_dual():
     assert flows[-1] == 0
     unshrunk = y + np.diff(flows, prepend=0)
     dual = 0.5 * (y @ y - np.sum(np.maximum(np.abs(unshrunk) - lam1, 0) ** 2))
-    fit = ChainEvidence(chain, wrong, lam2).fit(lam1, 1e-6)
+    fit = ChainCertificate(chain, wrong, lam2).fit(lam1, 1e-6)
     assert fit.gap == pytest.approx(1 - dual / fit.objective, rel=1e-9)
 
 

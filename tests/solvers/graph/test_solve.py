@@ -28,8 +28,8 @@ def test_the_flow_meets_the_optimality_conditions():
     for seed in range(300):
         y, edges, w, e = random_problem(seed)
         fit, kept = solve(seed), ~np.isnan(y[edges]).any(axis=1)
-        evidence, (tail, head), capacity = fit._evidence, edges[kept].T, 0.5 * e[kept]
-        flow = np.ldexp(evidence.flow, -evidence.shift - evidence.weight_shift)
+        certificate, (tail, head), capacity = fit._certificate, edges[kept].T, 0.5 * e[kept]
+        flow = np.ldexp(certificate.flow, -certificate.shift - certificate.weight_shift)
         jump = fit.beta[tail] - fit.beta[head]
         outflow = np.bincount(tail, flow, y.size) - np.bincount(head, flow, y.size)
         assert (np.abs(flow) <= capacity).all()

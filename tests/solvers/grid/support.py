@@ -24,7 +24,7 @@ def objective(beta, y, lam2, lam1=0.0, weights=None):
 
 def dual_bound(fit, y, weights=None):
     """min over β of the Lagrangian at the fit's flow, after checking that the flow is feasible."""
-    problem, flow = fit._evidence.problem, fit._evidence.point.flow
+    problem, flow = fit._certificate.problem, fit._certificate.point.flow
     weights = np.ones(y.shape) if weights is None else weights
     inflow = np.zeros(y.shape)
     for axis, lam in enumerate(problem.lam):

@@ -89,10 +89,10 @@ def test_no_warm_start_makes_the_answer_wrong():
     starts += [solve(other, 0.3) for other in (2 * y, y[::-1], holed, y * np.nan)]
     starts += [solve(y, 0.3, weights=1 + y**2), solve(y, 0.35, monitor=stop_after(1))]
     for start in starts:
-        flow = start._evidence.point.flow.copy()
+        flow = start._certificate.point.flow.copy()
         assert_certified(solve(y, 0.3, warm_start=start), y)
         assert_certified(solve(holed, 0.3, warm_start=start), holed)
-        assert np.array_equal(start._evidence.point.flow, flow)
+        assert np.array_equal(start._certificate.point.flow, flow)
 
 
 def test_every_lam1_follows_with_its_certificate():
@@ -122,7 +122,7 @@ def test_bands_on_threads_give_the_result_of_one_sweep(shape, monkeypatch):
     y, flows = blocks(shape), []
     for bands in (1, 2, 4):
         monkeypatch.setattr(iteration, "band_count", lambda problem, bands=bands: bands)
-        flows.append(solve(y, 0.05, monitor=stop_after(2))._evidence.point.flow)
+        flows.append(solve(y, 0.05, monitor=stop_after(2))._certificate.point.flow)
     assert np.allclose(flows[1:], flows[0], rtol=0, atol=1e-4)
 
 
@@ -148,7 +148,7 @@ def test_memory_stays_under_64_bytes_a_pixel(lam2):
     finally:
         tracemalloc.stop()
     assert peak < 64 * y.size
-    assert fit._evidence.nbytes == pytest.approx(held, rel=0.05)
+    assert fit._certificate.nbytes == pytest.approx(held, rel=0.05)
 
 
 def test_degenerate_shapes_stay_within_bounds(tmp_path):

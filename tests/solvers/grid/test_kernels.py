@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from solvers.grid import iteration, lanes
+from solvers.grid import iteration, simd
 from solvers.grid.bands import Bands
 from solvers.grid.gap import measure
 from solvers.grid.groups import read_off
@@ -54,17 +54,17 @@ def test_the_sweep_takes_the_steps_that_it_states(shape, weighted, bands, monkey
 def test_the_python_bodies_of_the_vector_functions_mean_the_same(monkeypatch):
     monkeypatch.setattr(iteration, "sweep", sweep.py_func)
     monkeypatch.setattr("solvers.grid.sweep._visit", _visit.py_func)
-    monkeypatch.setattr("solvers.grid.sweep.clip", lanes.clip.py_func)
+    monkeypatch.setattr("solvers.grid.sweep.clip", simd.clip.py_func)
     assert np.allclose(*swept_and_plain((7, 19), False, 5), rtol=0, atol=1e-5)
 
 
 @pytest.mark.parametrize("shape", [(61, 47), (2, 900), (700, 3), (14, 9, 13)])
 @pytest.mark.parametrize("lam2", [0.02, 0.3])
 def test_bands_read_off_and_measure_what_one_pass_does(shape, lam2):
-    evidence = solve(blocks(shape), lam2)._evidence
-    problem, flow, size = evidence.problem, evidence.point.flow, evidence.base.size
+    certificate = solve(blocks(shape), lam2)._certificate
+    problem, flow, size = certificate.problem, certificate.point.flow, certificate.base.size
     for count in (2, 5):
         beta = read_off(problem, flow, Bands(size, count), np.empty(size, np.float32))
-        assert np.allclose(beta, evidence.base, rtol=0, atol=1e-12)
-        assert np.unique(beta).size == np.unique(evidence.base).size
-        assert measure(problem, flow, beta, beta, Bands(size, count)) == pytest.approx(evidence.terms)
+        assert np.allclose(beta, certificate.base, rtol=0, atol=1e-12)
+        assert np.unique(beta).size == np.unique(certificate.base).size
+        assert measure(problem, flow, beta, beta, Bands(size, count)) == pytest.approx(certificate.terms)

@@ -117,7 +117,7 @@ def test_many_columns_and_the_gap_of_an_early_stop(shares):
 def test_a_perturbed_answer_fails(lams):
     X, y = table("tall")
     fit = fused_regression(X, y, *lams)
-    evidence = fit._evidence
+    evidence = fit._certificate
     for j in range(X.shape[1]):
         wrong = replace(evidence, levels=evidence.levels + 0.02 * (np.arange(8) == j)).fit(fit.lam1, fit.tol)
         assert not is_optimal(X, y, wrong.beta, wrong.intercept, *lams)

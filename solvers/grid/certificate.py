@@ -1,4 +1,4 @@
-"""What a grid fit keeps: enough to certify it, threshold it, and take up its iteration again."""
+"""The data behind a grid fit, for its gap, its groups, fits at other λ1 and warm starts."""
 
 from dataclasses import dataclass
 
@@ -15,7 +15,7 @@ from solvers.grid.problem import Problem, ends
 
 
 @dataclass(frozen=True, eq=False)
-class GridEvidence:
+class GridCertificate:
     """A solution at λ1 = 0, from which every λ1 follows by soft-thresholding."""
 
     problem: Problem
@@ -24,7 +24,9 @@ class GridEvidence:
     terms: Terms
 
     @classmethod
-    def of(cls, problem: Problem, point: Point, base: Floats, bands: Bands | None = None) -> "GridEvidence":
+    def of(
+        cls, problem: Problem, point: Point, base: Floats, bands: Bands | None = None
+    ) -> "GridCertificate":
         """Measure `base` against the flow of `point`. It takes over `base`."""
         if problem.missing is not None:
             base[problem.missing] = np.nan

@@ -1,4 +1,4 @@
-"""What a graph fit keeps: enough to certify it and to threshold it.
+"""The data behind a graph fit, from which its gap, groups and fits at other λ1 are computed.
 
 Let each edge carry a flow u, at most c = λ2·e in size, from its first node to its second. For
 β = soft(b, λ1), primal minus dual is a sum of terms that are each at least 0:
@@ -18,7 +18,7 @@ from solvers.graph.problem import Graph
 
 
 @dataclass(frozen=True, eq=False)
-class GraphEvidence:
+class GraphCertificate:
     """A solution at λ1 = 0 and its flow. All but `base` are for y·2^shift and w·2^weight_shift."""
 
     graph: Graph

@@ -1,6 +1,6 @@
 """Short vectors of float32 for kernels, with +, −, × and ÷.
 
-LLVM will not vectorise a loop that reads what it wrote one row earlier, so the sweep says how. The vectors
+LLVM will not vectorise a loop that reads what it wrote one row earlier, so the sweep uses vectors. They
 are LLVM's own, and compile to whatever the processor has. Each function's Python body states its meaning,
 and runs only when numba is switched off.
 """
@@ -11,31 +11,32 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, types
+from numba import types
 from numba.extending import lower_builtin, models, register_model, type_callable
 
 from solvers.grid.problem import Links, Reals
 from solvers.jit import kernel
+from solvers.numba_hooks import check_bounds
 
 WIDTH = 8
 
-Lanes = Any
+Vector = Any
 
 _INT = ir.IntType(32)
 _BYTES = ir.VectorType(ir.IntType(8), WIDTH)
 _FLOATS = ir.VectorType(ir.FloatType(), WIDTH)
 
 
-class _LanesType(types.Type):
+class _VectorType(types.Type):
     def __init__(self) -> None:
-        super().__init__("Lanes")
+        super().__init__("Vector")
 
 
-_LANES = _LanesType()
-register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _FLOATS))
+_VECTOR = _VectorType()
+register_model(_VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _FLOATS))
 
 
-def _compiles(function: Any, *kinds: Any, result: Any = _LANES) -> Callable[[Any], Any]:
+def _compiles(function: Any, *kinds: Any, result: Any = _VECTOR) -> Callable[[Any], Any]:
     """Register what follows as the code of `function` on arguments of these kinds."""
 
     def typer(*given: Any) -> Any:
@@ -52,17 +53,17 @@ def _compiles(function: Any, *kinds: Any, result: Any = _LANES) -> Callable[[Any
     return lower_builtin(function, *kinds)
 
 
-def splat(value: Any) -> Lanes:
+def splat(value: Any) -> Vector:
     """`value` in every lane."""
     return np.full(WIDTH, value, np.float32)
 
 
-def load(array: Reals, start: Any, count: Any) -> Lanes:
+def load(array: Reals, start: Any, count: Any) -> Vector:
     """`count` values from `start` on, then zeros."""
     return np.pad(array[start : start + count], (0, WIDTH - count))
 
 
-def store(array: Reals, start: Any, count: Any, values: Lanes) -> None:
+def store(array: Reals, start: Any, count: Any, values: Vector) -> None:
     """Write the first `count` values."""
     array[start : start + count] = values[:count]
 
@@ -72,27 +73,27 @@ def flags(array: Links, start: Any, count: Any) -> Any:
     return np.pad(array[start : start + count], (0, WIDTH - count)).view(np.int64)[0]
 
 
-def where_set(word: Any, bit: int, values: Lanes) -> Lanes:
+def where_set(word: Any, bit: int, values: Vector) -> Vector:
     """`values` in the lanes whose byte of `word` has this `bit` set, and 0 in the others."""
     return values * (np.array([word]).view(np.uint8) >> bit & 1)
 
 
-def lesser(a: Lanes, b: Lanes) -> Lanes:
+def lesser(a: Vector, b: Vector) -> Vector:
     return np.minimum(a, b)
 
 
-def greater(a: Lanes, b: Lanes) -> Lanes:
+def greater(a: Vector, b: Vector) -> Vector:
     return np.maximum(a, b)
 
 
-def shifted(before: Lanes, values: Lanes) -> Lanes:
+def shifted(before: Vector, values: Vector) -> Vector:
     """`values` one lane later, led by the last of `before`."""
     return np.concatenate([before[-1:], values[:-1]])
 
 
 @kernel(forceinline=True)
-def clip(values: Lanes) -> Lanes:
-    """`values` within [−1, 1]. Importing this kernel also ties the importer's disk cache to this file."""
+def clip(values: Vector) -> Vector:
+    """`values` within [−1, 1]."""
     return lesser(greater(values, splat(-1.0)), splat(1.0))
 
 
@@ -109,16 +110,15 @@ def _window(context: Any, builder: Any, signature: Any, args: Any, vector: Any) 
     """The address and the lane mask of (array, start, count). A constant full mask costs nothing."""
     array = context.make_array(signature.args[0])(context, builder, args[0])
     start, count = (context.cast(builder, args[k], signature.args[k], types.intp) for k in (1, 2))
-    if context.enable_boundscheck:
-        for index in (start, builder.sub(builder.add(start, count), count.type(1))):
-            cgutils.do_boundscheck(context, builder, index, array.nitems)
+    for index in (start, builder.sub(builder.add(start, count), count.type(1))):
+        check_bounds(context, builder, index, array.nitems)
     mask = builder.icmp_signed("<", _indices(range(WIDTH)), _broadcast(builder, builder.trunc(count, _INT)))
     return builder.bitcast(builder.gep(array.data, [start]), vector.as_pointer()), mask
 
 
 def _call(builder: Any, name: str, result: Any, *args: Any) -> Any:
     kind = ir.FunctionType(result, [arg.type for arg in args])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+    return builder.call(builder.module.declare_intrinsic(name, fnty=kind), args)
 
 
 @_compiles(splat, types.Float)
@@ -132,7 +132,7 @@ def _load(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return _call(builder, f"llvm.masked.load.v{WIDTH}f32.p0", _FLOATS, address, _INT(4), mask, _FLOATS(None))
 
 
-@_compiles(store, types.Array, types.Integer, types.Integer, _LanesType, result=types.none)
+@_compiles(store, types.Array, types.Integer, types.Integer, _VectorType, result=types.none)
 def _store(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     address, mask = _window(context, builder, signature, args, _FLOATS)
     _call(builder, f"llvm.masked.store.v{WIDTH}f32.p0", ir.VoidType(), args[3], address, _INT(4), mask)
@@ -146,7 +146,7 @@ def _flags(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return builder.bitcast(bits, ir.IntType(64))
 
 
-@_compiles(where_set, types.Integer, types.Integer, _LanesType)
+@_compiles(where_set, types.Integer, types.Integer, _VectorType)
 def _where_set(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     bit = _broadcast(
         builder, builder.shl(_INT(1), context.cast(builder, args[1], signature.args[1], types.int32))
@@ -156,13 +156,13 @@ def _where_set(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return builder.select(is_set, args[2], _FLOATS(None))
 
 
-@_compiles(shifted, _LanesType, _LanesType)
+@_compiles(shifted, _VectorType, _VectorType)
 def _shifted(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     return builder.shuffle_vector(*args, _indices(range(WIDTH - 1, 2 * WIDTH - 1)))
 
 
 for _function, _test in ((lesser, "<"), (greater, ">")):
-    _compiles(_function, _LanesType, _LanesType)(
+    _compiles(_function, _VectorType, _VectorType)(
         lambda context, builder, _, args, test=_test: builder.select(builder.fcmp_ordered(test, *args), *args)
     )
 
@@ -172,6 +172,6 @@ for _operator, _name in (
     (operator.mul, "fmul"),
     (operator.truediv, "fdiv"),
 ):
-    _compiles(_operator, _LanesType, _LanesType)(
+    _compiles(_operator, _VectorType, _VectorType)(
         lambda context, builder, _, args, name=_name: getattr(builder, name)(*args, flags=["contract"])
     )
