@@ -10,6 +10,7 @@ from solvers.regression import (
     Berhu,
     DescentStep,
     ElasticNet,
+    FusedLasso,
     Garotte,
     GroupLasso,
     LADLasso,
@@ -19,6 +20,7 @@ from solvers.regression import (
     RegressionFit,
     RegressionPath,
     descent_steps,
+    fused_regression_path,
     regression_path,
 )
 from solvers.regression.fused import FusedRegressionFit, fused_regression
@@ -37,6 +39,7 @@ __all__ = [
     "DescentStep",
     "ElasticNet",
     "Fit",
+    "FusedLasso",
     "FusedRegressionFit",
     "FusionEvents",
     "FusionPath",
@@ -56,6 +59,7 @@ __all__ = [
     "fused_lasso",
     "fused_lasso_graph",
     "fused_regression",
+    "fused_regression_path",
     "fusion_path",
     "refit",
     "regression_path",

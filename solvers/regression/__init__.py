@@ -1,14 +1,25 @@
 """Penalised regression by pathwise coordinate descent."""
 
-from solvers.regression.path import regression_path
-from solvers.regression.penalties import Berhu, ElasticNet, Garotte, GroupLasso, LADLasso, Lasso, Penalty
+from solvers.regression.iterates import DescentStep
+from solvers.regression.path import fused_regression_path, regression_path
+from solvers.regression.penalties import (
+    Berhu,
+    ElasticNet,
+    FusedLasso,
+    Garotte,
+    GroupLasso,
+    LADLasso,
+    Lasso,
+    Penalty,
+)
 from solvers.regression.results import RegressionEvents, RegressionFit, RegressionPath
-from solvers.regression.steps import DescentStep, descent_steps
+from solvers.regression.steps import descent_steps
 
 __all__ = [
     "Berhu",
     "DescentStep",
     "ElasticNet",
+    "FusedLasso",
     "Garotte",
     "GroupLasso",
     "LADLasso",
@@ -18,5 +29,6 @@ __all__ = [
     "RegressionFit",
     "RegressionPath",
     "descent_steps",
+    "fused_regression_path",
     "regression_path",
 ]

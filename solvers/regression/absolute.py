@@ -7,12 +7,13 @@ import numpy as np
 from solvers.arrays import Floats
 from solvers.regression import lad
 from solvers.regression.design import Design
-from solvers.regression.results import Points
-from solvers.regression.squared import Monitor
+from solvers.regression.penalties import Penalty
+from solvers.regression.solver import Monitor, Points
 
 
 class AbsoluteSolver:
-    def __init__(self, design: Design) -> None:
+    def __init__(self, design: Design, penalty: Penalty, tol: float, max_iter: int | None) -> None:
+        self.notes = design.notes
         self.lam_max = lad.lad_lam_max(design.X, design.y, design.intercept)
         self.solver = lad.LADSolver(design.X, design.y, design.intercept)
 

@@ -7,14 +7,11 @@ from numpy.typing import ArrayLike
 
 from solvers.arrays import Floats, Ints
 from solvers.checks import count, positive, real_array
-from solvers.regression.absolute import AbsoluteSolver
 from solvers.regression.design import Design
-from solvers.regression.penalties import LADLasso, Penalty, checked_penalty
-from solvers.regression.problem import Problem
-from solvers.regression.results import Points, RegressionFit, RegressionPath, warn_unconverged
-from solvers.regression.squared import Monitor, SquaredSolver
-
-_GRID_POINTS = 100
+from solvers.regression.losses import checked_loss
+from solvers.regression.penalties import FusedLasso, Penalty, checked_penalty
+from solvers.regression.results import RegressionFit, RegressionPath, warn_unconverged
+from solvers.regression.solver import Monitor, PathSolver, Points
 
 
 def regression_path(
@@ -23,6 +20,7 @@ def regression_path(
     penalty: Penalty,
     lams: ArrayLike | None = None,
     *,
+    loss: str | None = None,
     standardize: bool = True,
     intercept: bool = True,
     tol: float = 1e-6,
@@ -31,9 +29,11 @@ def regression_path(
 ) -> RegressionPath:
     """Minimise ½‖y − β₀ − Xβ‖² + penalty at each of `lams`, for X of shape (n, p) and y of shape (n,).
 
+    ``loss="absolute"``, which `LADLasso` implies, puts Σ|yᵢ − β₀ − xᵢβ| in place of the squares.
     `lams` may be in any order. The default is 100 values, log-spaced from λ_max down to λ_max/100 if
-    p > n and λ_max/1000 otherwise. With `standardize` the penalty applies to the coefficients of columns
-    of unit L2 norm. A λ whose relative gap is above `tol` after `max_iter` sweeps gives a warning.
+    p > n and λ_max/1000 otherwise; `FusedLasso` has 40, down to λ_max/100 or λ_max/10,000.
+    With `standardize` the penalty applies to the coefficients of columns of unit L2 norm.
+    A λ whose relative gap is above `tol` after `max_iter` sweeps gives a warning.
     `monitor(fraction_done)` is called now and then; if it returns True the points done so far are returned.
 
     >>> from solvers import Lasso
@@ -47,17 +47,7 @@ def regression_path(
     max_iter = None if max_iter is None else count("max_iter", max_iter)
     if monitor is not None and not callable(monitor):
         raise ValueError(f"monitor must be a function of the fraction done, not {monitor!r}")
-    grid = None if lams is None else _checked_grid(lams)
-    design = Design.of(X, y, standardize=standardize, intercept=intercept)
-    solver: AbsoluteSolver | SquaredSolver
-    if isinstance(penalty, LADLasso):
-        solver = AbsoluteSolver(design)
-    else:
-        solver = SquaredSolver(Problem(design, penalty), tol, max_iter)
-    if grid is None:
-        n, p = design.X.shape
-        grid = (solver.lam_max or 1.0) * (0.01 if p > n else 0.001) ** np.linspace(0, 1, _GRID_POINTS)
-
+    design, solver, grid = prepare_path(X, y, penalty, lams, loss, standardize, intercept, tol, max_iter)
     negated, order = np.unique(-grid, return_inverse=True)
     points = solver.solve(-negated, monitor=monitor)
     order = order[order < len(points.lams)]
@@ -72,9 +62,56 @@ def regression_path(
         tol,
         design.scales,
         np.flatnonzero(design.constant),
-        design.notes + warn_unconverged(grid, gaps, tol),
+        solver.notes + warn_unconverged(grid, gaps, tol),
         partial(_fit, design, solver, points, tol),
     )
+
+
+def fused_regression_path(
+    X: ArrayLike,
+    y: ArrayLike,
+    lam2: float,
+    lams: ArrayLike | None = None,
+    *,
+    standardize: bool = False,
+    intercept: bool = True,
+    tol: float = 1e-6,
+    monitor: Monitor | None = None,
+) -> RegressionPath:
+    """Minimise ½‖y − β₀ − Xβ‖² + λ1·Σ|βⱼ| + lam2·Σ|βⱼ − βⱼ₋₁| at each λ1 of `lams`.
+
+    This is `regression_path` with ``FusedLasso(lam2)``, except that the columns are not standardised
+    by default, as in `fused_regression`.
+
+    >>> path = fused_regression_path([[1, 0], [0, 1]], [0, 4], 1, [2, 0], intercept=False)
+    >>> path.betas.round(9).tolist(), path.at(0.5).beta.round(9).tolist()
+    ([[0.0, 1.0], [1.0, 3.0]], [0.5, 2.5])
+    """
+    return regression_path(
+        X, y, FusedLasso(lam2), lams, standardize=standardize, intercept=intercept, tol=tol, monitor=monitor
+    )
+
+
+def prepare_path(
+    X: ArrayLike,
+    y: ArrayLike,
+    penalty: Penalty,
+    lams: ArrayLike | None,
+    loss: str | None,
+    standardize: bool,
+    intercept: bool,
+    tol: float = 1e-6,
+    max_iter: int | None = None,
+) -> tuple[Design, PathSolver, Floats]:
+    """Check a path's data and settle its grid of λ, without solving."""
+    method = checked_loss(loss, penalty).method(penalty)
+    grid = None if lams is None else _checked_grid(lams)
+    design = Design.of(X, y, standardize=standardize, intercept=intercept)
+    solver = method.solver(design, penalty, tol, max_iter)
+    if grid is None:
+        n, p = design.X.shape
+        grid = (solver.lam_max or 1.0) * penalty.grid(p > n)
+    return design, solver, grid
 
 
 def _checked_grid(lams: ArrayLike) -> Floats:
@@ -95,9 +132,7 @@ def _restored(design: Design, points: Points, order: Ints) -> tuple[Floats, Floa
     return betas, design.y_mean + points.intercepts[order] - offsets
 
 
-def _fit(
-    design: Design, solver: AbsoluteSolver | SquaredSolver, known: Points, tol: float, lam: float
-) -> RegressionFit:
+def _fit(design: Design, solver: PathSolver, known: Points, tol: float, lam: float) -> RegressionFit:
     start = known.starts[np.argmin(np.abs(known.lams - lam))] if len(known.lams) else None
     points = solver.solve(np.array([lam]), start)
     betas, intercepts = _restored(design, points, np.zeros(1, np.intp))

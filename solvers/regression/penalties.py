@@ -1,7 +1,8 @@
-"""The paper's penalties. Each names its member of the family in `shrinkage`, and its coordinates."""
+"""The paper's penalties. A separable one gives its `Shape`, and the coordinates in which it has it."""
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -13,7 +14,17 @@ from solvers.regression.shrinkage import Shape
 
 
 class Penalty:
-    """What `regression_path` and `descent_steps` take. The loss is ½‖y − β₀ − Xβ‖² but for `LADLasso`."""
+    """The base class of the penalties that `regression_path`, `cross_validate` and `descent_steps` take."""
+
+    implied_loss: ClassVar[str | None] = None
+
+    def grid(self, wide: bool) -> Floats:
+        """The default values of λ / λ_max. `wide` says that X has more columns than rows."""
+        return (0.01 if wide else 0.001) ** np.linspace(0, 1, 100)
+
+    def rescaled(self, weight: float, unit: float) -> tuple["Penalty", float]:
+        """The penalty, and the factor on λ, whose value at unit·β is `weight` times this one's at β."""
+        return self, weight / unit
 
     def shape(self) -> Shape:
         return Shape()
@@ -39,6 +50,9 @@ class ElasticNet(Penalty):
     def shape(self) -> Shape:
         return Shape(fixed_ridge=self.lam2)
 
+    def rescaled(self, weight: float, unit: float) -> tuple[Penalty, float]:
+        return ElasticNet(self.lam2 * (weight / unit**2)), weight / unit
+
 
 @dataclass(frozen=True)
 class Berhu(Penalty):
@@ -52,6 +66,9 @@ class Berhu(Penalty):
     def shape(self) -> Shape:
         return Shape(ridge_per_lam=1 / self.delta, knee=self.delta)
 
+    def rescaled(self, weight: float, unit: float) -> tuple[Penalty, float]:
+        return Berhu(self.delta * unit), weight / unit
+
 
 @dataclass(frozen=True)
 class Garotte(Penalty):
@@ -62,6 +79,9 @@ class Garotte(Penalty):
 
     def basis(self, design: Design, columns: Floats, y: Floats) -> Basis:
         return garotte_basis(design, columns, y)
+
+    def rescaled(self, weight: float, unit: float) -> tuple[Penalty, float]:
+        return self, weight  # the cⱼ are ratios, and have no unit
 
 
 @dataclass(frozen=True)
@@ -89,7 +109,25 @@ class GroupLasso(Penalty):
 
 @dataclass(frozen=True)
 class LADLasso(Penalty):
-    """λ·Σ|βⱼ| with the loss Σ|yᵢ − β₀ − xᵢβ|. At λ = 0 it is least absolute deviation regression."""
+    """`Lasso()` with ``loss="absolute"``. At λ = 0 it is least absolute deviation regression."""
+
+    implied_loss: ClassVar[str | None] = "absolute"
+
+
+@dataclass(frozen=True)
+class FusedLasso(Penalty):
+    """λ·Σ|βⱼ| + lam2·Σ|βⱼ − βⱼ₋₁|, for columns in a meaningful order."""
+
+    lam2: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "lam2", nonnegative("lam2", self.lam2))
+
+    def grid(self, wide: bool) -> Floats:
+        return np.geomspace(1, 1e-2 if wide else 1e-4, 40)
+
+    def rescaled(self, weight: float, unit: float) -> tuple[Penalty, float]:
+        return FusedLasso(self.lam2 * (weight / unit)), weight / unit
 
 
 def checked_penalty(penalty: Penalty) -> Penalty:

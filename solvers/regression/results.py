@@ -1,4 +1,4 @@
-"""What a regression path hands back."""
+"""The results of `regression_path`."""
 
 import warnings
 from collections.abc import Callable
@@ -116,23 +116,6 @@ class RegressionPath:
         fit = self._solve(lam)
         warn_unconverged(np.array([lam]), np.array([fit.gap]), self.tol)
         return fit
-
-
-@dataclass(frozen=True, eq=False)
-class Points:
-    """A solver's answers at descending `lams`, for the design: `coefficients` is (len(columns), len(lams)).
-
-    `starts[i]` is whatever the solver needs to set out again from point i.
-    """
-
-    lams: Floats
-    columns: Ints
-    coefficients: Floats
-    intercepts: Floats
-    objectives: Floats
-    gaps: Floats
-    bounds: Floats
-    starts: list[Any]
 
 
 def warn_unconverged(lams: Floats, gaps: Floats, tol: float) -> tuple[str, ...]:

@@ -2,19 +2,19 @@
 
 import itertools
 import math
-from collections.abc import Callable
 
 import numpy as np
 
 from solvers.arrays import Floats, Ints
 from solvers.regression.cholesky import Factor
 from solvers.regression.descent import Record, descend
+from solvers.regression.design import Design
 from solvers.regression.newton import MOST_STEPS, proximal_step
+from solvers.regression.penalties import Penalty
 from solvers.regression.problem import Problem
-from solvers.regression.results import Points
 from solvers.regression.screening import Screen
+from solvers.regression.solver import Monitor, Points
 
-Monitor = Callable[[float], bool | None]
 Start = tuple[float, Ints, Floats]
 
 # λ never falls by more than this factor at once: warm starts and the strong rule need short steps.
@@ -27,9 +27,10 @@ _POINTS_PER_REPORT = 4
 
 
 class SquaredSolver:
-    def __init__(self, problem: Problem, tol: float, max_iter: int | None) -> None:
+    def __init__(self, design: Design, penalty: Penalty, tol: float, max_iter: int | None) -> None:
+        problem = Problem(design, penalty)
         self.problem, self.tol, self.max_iter = problem, tol, max_iter or _MAX_ITER
-        self.lam_max = problem.lam_max
+        self.lam_max, self.notes = problem.lam_max, design.notes
         # Down to this share of λ_max, λ falls in strides. Without a factor they cost more than they save.
         self.depth = 1e-9 if problem.factorable else 1e-3
 

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,14 +11,12 @@ from solvers.arrays import Floats, Ints
 from solvers.cancel import Cancelled
 from solvers.checks import count, real_array
 from solvers.regression.design import checked_data
-from solvers.regression.path import regression_path
-from solvers.regression.penalties import LADLasso, Penalty
+from solvers.regression.losses import checked_loss, named_loss
+from solvers.regression.path import prepare_path, regression_path
+from solvers.regression.penalties import Penalty, checked_penalty
 
-Loss = Literal["squared", "absolute"]
 Monitor = Callable[[float], bool]
 FitFold = Callable[[Floats, Floats], tuple[Floats, Floats]]
-
-_LOSSES: dict[str, np.ufunc] = {"squared": np.square, "absolute": np.abs}
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +33,7 @@ class CrossValidation:
     lam_min: float
     lam_1se: float
     folds: Ints
-    loss: Loss
+    loss: str
 
 
 def cross_validate(
@@ -44,6 +41,7 @@ def cross_validate(
     y: ArrayLike,
     penalty: Penalty,
     *,
+    loss: str | None = None,
     folds: int = 10,
     seed: int = 0,
     lams: ArrayLike | None = None,
@@ -53,9 +51,9 @@ def cross_validate(
 ) -> CrossValidation:
     """Cross-validate `regression_path` for X (n, p) and y (n,), at `lams` or on the full data's own grid.
 
-    Each fold is centred and standardised on its training rows alone. Its loss is weighted up to n rows,
-    so λ and the penalty's other parameters mean what they do on the full data. The error is squared, or
-    absolute for `LADLasso`. `monitor(fraction_done)` may return True to raise `Cancelled`.
+    Each fold is centred and standardised on its training rows alone. Its penalty is scaled down with its
+    loss, so λ and the penalty's other parameters mean what they do on the full data. The error is squared,
+    or absolute for the absolute `loss`. `monitor(fraction_done)` may return True to raise `Cancelled`.
 
     A line predicts each left-out point exactly, while the mean of the other two is off by 3, 0 and 3:
 
@@ -66,43 +64,38 @@ def cross_validate(
     """
     X, y = checked_data(X, y)
     n = len(y)
-    paths = int(assign_folds(n, folds, seed).max()) + 2
-    absolute = isinstance(penalty, LADLasso)
-    done = 0
+    paths = int(assign_folds(n, folds, seed).max()) + 1
+    loss = checked_loss(loss, checked_penalty(penalty)).name
+    done = -1
 
     def report(fraction: float) -> bool:
         # Returning True would only cut this one path short.
         _report(monitor, (done + fraction) / paths)
         return False
 
-    report(0.0)
-    # The full path checks the arguments, so its errors are not blamed on a fold, and settles the grid.
-    grid = regression_path(
-        X, y, penalty, lams, standardize=standardize, intercept=intercept, monitor=report
-    ).lams
+    _report(monitor, 0.0)
+    # Checked on the full data first, so that errors in the arguments are not blamed on a fold.
+    grid = prepare_path(X, y, penalty, lams, loss, standardize, intercept)[2]
 
     def fit_fold(X_train: Floats, y_train: Floats) -> tuple[Floats, Floats]:
         nonlocal done
         done += 1
         share = len(y_train) / n
-        if absolute:
-            # The loss shrinks by `share`, and standardised coefficients already do by its root.
-            stretch, fold_lams = 1.0, grid * (math.sqrt(share) if standardize else share)
-        else:
-            # Stretching the rows weights a squared loss up to n rows, whatever the penalty.
-            stretch, fold_lams = 1 / math.sqrt(share), grid
+        # The summed loss shrinks by `share`, and the coefficients of unit-norm columns by its root.
+        fold_penalty, factor = penalty.rescaled(share, math.sqrt(share) if standardize else 1.0)
         path = regression_path(
-            X_train * stretch,
-            y_train * stretch,
-            penalty,
-            fold_lams,
+            X_train,
+            y_train,
+            fold_penalty,
+            grid * factor,
+            loss=loss,
             standardize=standardize,
             intercept=intercept,
             monitor=report,
         )
-        return path.betas, path.intercepts / stretch
+        return path.betas, path.intercepts
 
-    result = k_fold(X, y, grid, fit_fold, folds, seed, "absolute" if absolute else "squared")
+    result = k_fold(X, y, grid, fit_fold, folds, seed, loss)
     _report(monitor, 1.0)
     return result
 
@@ -114,7 +107,7 @@ def k_fold(
     fit_fold: FitFold,
     folds: int = 10,
     seed: int = 0,
-    loss: Loss = "squared",
+    loss: str = "squared",
     monitor: Monitor | None = None,
 ) -> CrossValidation:
     """Cross-validate `fit_fold(X_train, y_train)`, which returns betas (len(lams), p) and intercepts.
@@ -131,8 +124,7 @@ def k_fold(
     grid = real_array("lams", lams).copy()
     if grid.ndim != 1 or not grid.size:
         raise ValueError(f"lams must be a list of at least one number, not of shape {grid.shape}")
-    if loss not in _LOSSES:
-        raise ValueError(f"loss must be 'squared' or 'absolute', not {loss!r}")
+    errors_of = named_loss(loss).errors
     fold_of = assign_folds(len(y), folds, seed)
     sizes = np.bincount(fold_of)
     fold_errors = np.empty((len(sizes), len(grid)))
@@ -146,8 +138,7 @@ def k_fold(
                 f"fold {fold + 1} of {len(sizes)} cannot be fitted on its {len(y) - size} training rows: "
                 f"{error}"
             ) from error
-        residuals = y[held, None] - X[held] @ betas.T - intercepts
-        fold_errors[fold] = _LOSSES[loss](residuals).mean(axis=0)
+        fold_errors[fold] = errors_of(y[held, None], X[held] @ betas.T + intercepts).mean(axis=0)
         _report(monitor, (fold + 1) / len(sizes))
 
     weights = sizes / len(y)

@@ -32,6 +32,11 @@ class FusedRegressionFit(Fit):
         """Σ|βⱼ| of the penalised coefficients: the bound that `lam1` stands for."""
         return float(np.abs(self.penalised).sum())
 
+    @property
+    def bound(self) -> float:
+        """`s1`, under the name that a `RegressionFit` gives it."""
+        return self.s1
+
     def predict(self, X: ArrayLike) -> Floats:
         """intercept + X·beta, for a table of p columns or a single row."""
         X = checks.real_array("X", X)

@@ -32,7 +32,10 @@ class Problem:
         for name, flag in (("standardize", standardize), ("intercept", intercept)):
             if not isinstance(flag, bool | np.bool_):
                 raise ValueError(f"{name} must be True or False, not {flag!r}")
-        design = Design.of(X, y, standardize=bool(standardize), intercept=bool(intercept))
+        return cls.from_design(Design.of(X, y, standardize=bool(standardize), intercept=bool(intercept)))
+
+    @classmethod
+    def from_design(cls, design: Design) -> Self:
         x_unit, y_unit = (binary_unit(max(a.max(), -a.min()) or 1.0) for a in (design.X, design.y))
         columns = np.divide(design.X.T, x_unit, order="C")
         return cls(columns, design.y / y_unit, x_unit, y_unit, design.x_means, design.y_mean, design.scales)
@@ -68,6 +71,11 @@ class Problem:
     def penalty(self, lam: float) -> float:
         """A caller's λ in these units."""
         return min(lam / self.x_unit / self.y_unit, _LARGEST_PENALTY)
+
+    @property
+    def lam1_max(self) -> float:
+        """The least λ1, in the caller's units, that makes every coefficient 0 at λ2 = 0."""
+        return float(np.abs(self.columns @ self.y).max()) * (self.x_unit * self.y_unit)
 
     @property
     def beta_unit(self) -> float:

@@ -72,6 +72,4 @@ def penalty_limits(
     problem = Problem.of(X, y, standardize, intercept)
     unit = problem.x_unit * problem.y_unit
     flows = np.cumsum(problem.columns @ problem.without_level(problem.y))[:-1]
-    return float(np.abs(problem.columns @ problem.y).max()) * unit, float(
-        np.abs(flows).max(initial=0.0)
-    ) * unit
+    return problem.lam1_max, float(np.abs(flows).max(initial=0.0)) * unit
