@@ -1,4 +1,4 @@
-"""Pathwise coordinate descent: the sweep, the duality gap, and the walk from one λ to the next."""
+"""Pathwise coordinate descent: the sweep, the duality gap, and the loop over λ."""
 
 import math
 from typing import NamedTuple
@@ -144,7 +144,7 @@ def descend(
     """Solve at `lams[first:last]` in turn. Return the first index uncertified after `sweeps`, or `last`."""
     columns, y, squares, starts, owners, floor, safeguard = blocks
     beta, residual, pulls, work, count = iterate
-    # Rounding must not let the twin of an active column in.
+    # Rounding must not admit a duplicate of an active column.
     margin = 1e-11 if tol > 1e-9 else 1e-14
     heed = 0.05  # how much of the strong rule's margin is used, where the finish is exact
     for point in range(first, last):

@@ -9,7 +9,7 @@ from solvers.regression.compress import compressed
 from solvers.regression.descent import Blocks, Iterate
 from solvers.regression.design import Design
 from solvers.regression.penalties import Penalty
-from solvers.regression.screening import Survey
+from solvers.regression.screening import ColumnStats
 
 # Gaps are relative to at least this share of ½‖y‖², since a perfect fit has an objective of 0.
 _SAFEGUARD = 1e-8
@@ -20,15 +20,15 @@ class Problem:
         columns, y, floor = compressed(design)
         self.design, self.shape, self.basis = design, penalty.shape(), penalty.basis(design, columns, y)
         columns, starts = self.basis.columns, self.basis.starts
-        self.survey = Survey.of(columns, y)
+        self.stats = ColumnStats.of(columns, y)
         widths = np.diff(starts)
         self.weights = np.sqrt(widths)
         self.grouped = len(widths) < len(columns)
         self.factorable = not self.grouped and not self.shape.knee
         owners = np.repeat(np.arange(len(widths)), widths) if self.grouped else starts[:-1]
         safeguard = _SAFEGUARD * 0.5 * float(np.sum(design.y**2)) or 1.0
-        self.blocks = Blocks(columns, y, self.survey.squares, starts, owners, floor, safeguard)
-        pulls = np.maximum(self.survey.pulls, 0.0) if self.shape.one_sided else self.survey.pulls
+        self.blocks = Blocks(columns, y, self.stats.squares, starts, owners, floor, safeguard)
+        pulls = np.maximum(self.stats.pulls, 0.0) if self.shape.one_sided else self.stats.pulls
         self.lam_max = float(np.max(self._sizes(pulls) / self.weights))
 
     def iterate(self, beta: Floats | None = None) -> Iterate:

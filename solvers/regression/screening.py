@@ -1,4 +1,4 @@
-"""Finding the columns that pull hard on the residual, without multiplying by all of them.
+"""Finds the columns whose product with the residual (their pull) is large, without reading them all.
 
 Each column remembers its product with an earlier residual e. With r = α·e + d, its product with r is
 within ‖x‖·‖d‖ of α times that, so most columns are proven quiet without being read. The direction that
@@ -16,7 +16,7 @@ from solvers.regression.vectors import add, dot, inner, inner_kernel, outer_kern
 _MOST_REMEMBERED = 32
 
 
-class Survey(NamedTuple):
+class ColumnStats(NamedTuple):
     """Per column: its square, its product with y and with the unit vector `shared`, and the rest's norm."""
 
     squares: Floats
@@ -26,10 +26,10 @@ class Survey(NamedTuple):
     across: Floats
 
     @classmethod
-    def of(cls, columns: Floats, y: Floats) -> "Survey":
+    def of(cls, columns: Floats, y: Floats) -> "ColumnStats":
         squares, pulls, along = np.empty((3, len(columns)))
         shared = np.zeros(len(y))
-        _survey(columns, y, squares, pulls, shared, along)
+        _column_stats(columns, y, squares, pulls, shared, along)
         # The extra share covers the rounding of the difference.
         return cls(squares, pulls, shared, along, np.sqrt(squares * (1 + 1e-12) - along**2))
 
@@ -49,21 +49,19 @@ class Screen(NamedTuple):
     suspects: Ints
 
     @classmethod
-    def start(cls, survey: Survey, y: Floats) -> "Screen":
-        p = len(survey.pulls)
+    def start(cls, stats: ColumnStats, y: Floats) -> "Screen":
+        p = len(stats.pulls)
         depth = min(1 + p // 128, _MOST_REMEMBERED)
-        level = float(np.sum(survey.shared * y))
+        level = float(np.sum(stats.shared * y))
         history = np.zeros((depth, len(y)))
-        history[0] = y - level * survey.shared
-        remembered = survey.pulls - level * survey.along
+        history[0] = y - level * stats.shared
+        remembered = stats.pulls - level * stats.along
         slots, newest, suspects = np.zeros(p, np.uint8), np.zeros(1, np.intp), np.empty(p + 1, np.intp)
-        return cls(
-            *survey[2:], remembered, slots, history, newest, np.empty(depth), np.empty(depth), suspects
-        )
+        return cls(*stats[2:], remembered, slots, history, newest, np.empty(depth), np.empty(depth), suspects)
 
 
 @outer_kernel
-def _survey(
+def _column_stats(
     columns: Floats, y: Floats, squares: Floats, pulls: Floats, shared: Floats, along: Floats
 ) -> None:
     for j in range(len(columns)):
@@ -104,7 +102,7 @@ def select(
             difference = history[now, i] - ratio * history[slot, i]
             total += difference * difference
         ratios[slot], distances[slot] = ratio, math.sqrt(total)
-    # The slot just overwritten vouches for nobody.
+    # Products remembered from the slot just overwritten no longer bound anything.
     distances[now] = math.inf
 
     found = 0

@@ -1,4 +1,4 @@
-"""The path for squared loss: runs the descent, and steps in where sweeps alone do not reach the tolerance."""
+"""The path for squared loss: coordinate descent, then proximal steps where sweeps miss the tolerance."""
 
 import itertools
 import math
@@ -18,7 +18,7 @@ from solvers.regression.solver import Monitor, Points
 Start = tuple[float, Ints, Floats]
 
 # λ never falls by more than this factor at once: warm starts and the strong rule need short steps.
-_STRIDE = 0.6
+_LEAST_RATIO = 0.6
 _MAX_ITER = 400
 _FACTORED_SWEEPS, _PLAIN_SWEEPS = 40, 16
 # Long proximal steps cross flat valleys, but are harder to find and round more. They grow while easy.
@@ -31,7 +31,7 @@ class SquaredSolver:
         problem = Problem(design, penalty)
         self.problem, self.tol, self.max_iter = problem, tol, max_iter or _MAX_ITER
         self.lam_max, self.notes = problem.lam_max, design.notes
-        # Down to this share of λ_max, λ falls in strides. Without a factor they cost more than they save.
+        # Down to this share of λ_max, long drops get extra λs. They save time only with a factor.
         self.depth = 1e-9 if problem.factorable else 1e-3
 
     def solve(self, lams: Floats, start: Start | None = None, monitor: Monitor | None = None) -> Points:
@@ -40,15 +40,15 @@ class SquaredSolver:
         if start is not None and lams[0] < top:
             beta = np.zeros(len(problem.blocks.columns))
             top, beta[start[1]] = min(start[0], top), start[2]
-        route, wanted = _route(lams, top, self.depth * self.lam_max)
-        walk = _Walk(problem, route, beta, self.tol, self.max_iter)
+        grid, wanted = _refined_grid(lams, top, self.depth * self.lam_max)
+        run = _PathState(problem, grid, beta, self.tol, self.max_iter)
         done = 0
-        while done < len(route):
-            done = walk.advance(done, min(done + _POINTS_PER_REPORT, len(route)) if monitor else len(route))
-            if monitor and monitor(done / len(route)):
+        while done < len(grid):
+            done = run.advance(done, min(done + _POINTS_PER_REPORT, len(grid)) if monitor else len(grid))
+            if monitor and monitor(done / len(grid)):
                 break
         wanted = wanted[wanted < done]
-        record, lams = walk.record, route[wanted]
+        record, lams = run.record, grid[wanted]
         used = np.flatnonzero(record.rows >= 0)
         coefficients = record.coefficients[record.rows[used]][:, wanted]
         return Points(
@@ -62,21 +62,21 @@ class SquaredSolver:
         )
 
 
-def _route(lams: Floats, top: float, bottom: float) -> tuple[Floats, Ints]:
-    """`lams` with stepping stones put into its long drops, and the places of `lams` in that."""
-    route, places = [], []
+def _refined_grid(lams: Floats, top: float, bottom: float) -> tuple[Floats, Ints]:
+    """`lams` with extra values inside its long drops, and the indices of `lams` in the result."""
+    grid, places = [], []
     for lam in lams.tolist():
-        while top * _STRIDE > max(lam, bottom):
-            top *= _STRIDE
-            route.append(top)
-        places.append(len(route))
-        route.append(lam)
+        while top * _LEAST_RATIO > max(lam, bottom):
+            top *= _LEAST_RATIO
+            grid.append(top)
+        places.append(len(grid))
+        grid.append(lam)
         top = min(top, lam)
-    return np.array(route), np.array(places, np.intp)
+    return np.array(grid), np.array(places, np.intp)
 
 
-class _Walk:
-    """All that changes during one walk along `lams`."""
+class _PathState:
+    """The mutable state of one solve along `lams`."""
 
     def __init__(
         self, problem: Problem, lams: Floats, beta: Floats | None, tol: float, max_iter: int
@@ -86,14 +86,14 @@ class _Walk:
         self.factored = problem.factorable
         self.sweeps = min(max_iter, _FACTORED_SWEEPS if self.factored else _PLAIN_SWEEPS)
         self.iterate = problem.iterate(beta)
-        self.screen = Screen.start(problem.survey, problem.blocks.y)
+        self.screen = Screen.start(problem.stats, problem.blocks.y)
         self.factor = Factor.empty(min(p, 2 * n + 32) if self.factored else 0, p)
         rows, used = np.full(p, -1, np.intp), np.zeros(1, np.intp)
         self.record = Record(np.empty((p, len(lams))), rows, used, np.empty(len(lams)), np.empty(len(lams)))
         self.penalised = len(lams) - int(lams[-1] == 0 and not problem.shape.fixed_ridge)
 
     def advance(self, first: int, last: int) -> int:
-        """Settle at least one point from `first` on and before `last`. Return the next."""
+        """Solve at least one point from `first` on and before `last`. Return the next."""
         if first == self.penalised:
             self._least_squares(first)
             return first + 1

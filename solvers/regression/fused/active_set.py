@@ -30,7 +30,7 @@ class Blocks(NamedTuple):
     lam1: float
     lam2: float
     pulls: Floats
-    tolls: Floats
+    l1_costs: Floats
     gains: Floats
     found: Ints
 
@@ -38,9 +38,9 @@ class Blocks(NamedTuple):
     def of(
         cls, cuts: Ints, columns: Floats, norms: Floats, masses: Floats, y: Floats, lam1: float, lam2: float
     ) -> "Blocks":
-        pulls, tolls, gains = np.empty((3, masses.size))
+        pulls, l1_costs, gains = np.empty((3, masses.size))
         found = np.empty((masses.size, 3), np.int64)
-        return cls(cuts, columns, norms, masses, y, lam1, lam2, pulls, tolls, gains, found)
+        return cls(cuts, columns, norms, masses, y, lam1, lam2, pulls, l1_costs, gains, found)
 
 
 @inner
@@ -70,7 +70,7 @@ def _admit(
             basis.r[size, size], basis.along[size] = rest, dot(basis.q, size, blocks.y, n)
             basis.size[0] = size + 1
             return
-        # The active intervals can stand in for the newcomer, at the same fit. Trade towards the cheaper.
+        # The active columns span the new one, so the fit can stay as it is. Move to the cheaper of them.
         for k in range(size):
             work[k] = basis.r[size, k]
         back_substitute(basis.r, size, work)
@@ -152,8 +152,8 @@ def improve(
         lowest, noise = min(lowest, objective), doubt * math.sqrt(square)
         for j in range(blocks.masses.size):
             blocks.pulls[j] = dot(blocks.columns, j, residual, residual.size)
-            blocks.tolls[j] = blocks.lam1 * (blocks.cuts[j + 1] - blocks.cuts[j]) + noise * blocks.norms[j]
-        j = best_endings(blocks.pulls, blocks.tolls, blocks.lam2, blocks.gains, blocks.found)
+            blocks.l1_costs[j] = blocks.lam1 * (blocks.cuts[j + 1] - blocks.cuts[j]) + noise * blocks.norms[j]
+        j = best_endings(blocks.pulls, blocks.l1_costs, blocks.lam2, blocks.gains, blocks.found)
         solved = not blocks.gains[j] > 0
         if solved or budget == 0:
             return objective, noise, solved

@@ -1,4 +1,4 @@
-"""The result of a fused regression, and the evidence that it carries."""
+"""The result of a fused regression, and its certificate."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -52,8 +52,8 @@ class FusedRegressionFit(Fit):
 
 
 @dataclass(frozen=True, eq=False)
-class RegressionEvidence:
-    """A problem, and coefficients in its units."""
+class RegressionCertificate:
+    """Computes a fit's gap and groups, from its problem and its coefficients in the problem's units."""
 
     problem: Problem
     levels: Floats
@@ -94,7 +94,7 @@ def solve(
 ) -> FusedRegressionFit:
     """The fit of the last round from `start`, or of the one at which `monitor` stops."""
     for levels, last in rounds(problem, problem.penalty(lam1), problem.penalty(lam2), start):
-        fit = RegressionEvidence(problem, levels, lam2).fit(lam1, tol)
+        fit = RegressionCertificate(problem, levels, lam2).fit(lam1, tol)
         if not last and monitor is not None and monitor(fit.gap):
             break
     return fit

@@ -13,8 +13,8 @@ START, STOP, SIGN = range(3)  # the columns of a table of intervals
 
 
 @kernel
-def best_endings(pulls: Floats, tolls: Floats, lam2: float, gains: Floats, found: Ints) -> int:
-    """For each j, the signed interval ending with j that maximises Σ (sign·pulls − tolls) − lam2·inner ends.
+def best_endings(pulls: Floats, l1_costs: Floats, lam2: float, gains: Floats, found: Ints) -> int:
+    """For each j, the signed interval up to j that maximises Σ (sign·pulls − l1_costs) − lam2·inner ends.
 
     Its gain goes to ``gains[j]`` and its start, stop and sign to ``found[j]``. Returns the best j.
     """
@@ -25,8 +25,8 @@ def best_endings(pulls: Floats, tolls: Floats, lam2: float, gains: Floats, found
             up, up_start = -lam2, j
         if j > 0 and down <= -lam2:
             down, down_start = -lam2, j
-        up += pulls[j] - tolls[j]
-        down -= pulls[j] + tolls[j]
+        up += pulls[j] - l1_costs[j]
+        down -= pulls[j] + l1_costs[j]
         gains[j] = max(up, down) - (lam2 if j + 1 < pulls.size else 0.0)
         found[j, START] = up_start if up >= down else down_start
         found[j, STOP] = j + 1
@@ -36,20 +36,20 @@ def best_endings(pulls: Floats, tolls: Floats, lam2: float, gains: Floats, found
     return best
 
 
-def endings(pulls: Floats, tolls: Floats, lam2: float) -> tuple[Floats, Ints]:
+def endings(pulls: Floats, l1_costs: Floats, lam2: float) -> tuple[Floats, Ints]:
     """The gains and intervals of `best_endings`, in new arrays."""
     gains, found = np.empty(pulls.size), np.empty((pulls.size, 3), np.int64)
-    best_endings(pulls, tolls, lam2, gains, found)
+    best_endings(pulls, l1_costs, lam2, gains, found)
     return gains, found
 
 
-def promising_cuts(pulls: Floats, tolls: Floats, lam2: float, stretches: int) -> Ints:
+def promising_cuts(pulls: Floats, l1_costs: Floats, lam2: float, stretches: int) -> Ints:
     """The ends of the most gainful interval that stops, and of the one that starts, in each stretch."""
     p = pulls.size
     width = -(-p // stretches)
     cuts = []
     for way in (1, -1):
-        gains, found = endings(pulls[::way].copy(), tolls[::way].copy(), lam2)
+        gains, found = endings(pulls[::way].copy(), l1_costs[::way].copy(), lam2)
         best = np.pad(gains, (0, -p % width)).reshape(-1, width).argmax(axis=1) + np.arange(0, p, width)
         best = best[best < p]
         ends = found[best[gains[best] > 0], :SIGN].ravel()

@@ -13,8 +13,8 @@ from solvers.regression.fused.problem import Problem
 
 _FEW_COLUMNS = 500  # up to here every cut is offered at once
 _STRETCHES = 100
-_NO_LADDER = 200  # up to this many columns, a cold start goes straight to the penalties asked for
-_RUNG, _HIGHEST_BOOST = 2.0, 2.0**40
+_MOST_UNBOOSTED = 200  # up to this many columns, a cold start goes straight to the penalties asked for
+_BOOST_STEP, _HIGHEST_BOOST = 2.0, 2.0**40
 _STEPS_PER_ROUND = 500
 _IDLE_ROUNDS = 3  # rounds in which the objective does not fall, before rounding is blamed
 
@@ -37,7 +37,7 @@ def rounds(problem: Problem, lam1: float, lam2: float, start: Floats) -> Iterato
     cuts = np.arange(p + 1) if p <= _FEW_COLUMNS else np.union1d([0, p], seeds[:, :SIGN])
     seeds[:, :SIGN] = np.searchsorted(cuts, seeds[:, :SIGN])
     lowest, idle = math.inf, 0
-    boost = 1.0 if heights.size or p <= _NO_LADDER else _first_boost(columns @ y, lam1, lam2)
+    boost = 1.0 if heights.size or p <= _MOST_UNBOOSTED else _first_boost(columns @ y, lam1, lam2)
     while True:
         sizes = np.add.reduceat(norms, cuts[:-1]), np.add.reduceat(problem.masses, cuts[:-1])
         blocks = Blocks.of(cuts, collapse(columns, cuts), *sizes, y, boost * lam1, boost * lam2)
@@ -55,14 +55,14 @@ def rounds(problem: Problem, lam1: float, lam2: float, start: Floats) -> Iterato
         if last:
             return
         if boost > 1 and (may_descend or idle):
-            boost, lowest, idle = boost / _RUNG, math.inf, 0
-            basis.costs[:] /= _RUNG
+            boost, lowest, idle = boost / _BOOST_STEP, math.inf, 0
+            basis.costs[:] /= _BOOST_STEP
 
 
 def _first_boost(pulls: Floats, lam1: float, lam2: float) -> float:
-    """The power of `_RUNG` by which a cold start multiplies both penalties, so that few intervals enter.
+    """The power of `_BOOST_STEP` by which a cold start multiplies both λs, so that few intervals enter.
 
     At tiny penalties the first intervals to fit the data are the wrong ones, and exchanging them is slow.
     """
     excess = float(np.abs(pulls).max()) / (lam1 + lam2)
-    return _RUNG ** int(math.log(min(max(excess / _RUNG, 1.0), _HIGHEST_BOOST), _RUNG))
+    return _BOOST_STEP ** int(math.log(min(max(excess / _BOOST_STEP, 1.0), _HIGHEST_BOOST), _BOOST_STEP))

@@ -10,7 +10,7 @@ from solvers.fit import Fit
 from solvers.regression.fused.fit import FusedRegressionFit, solve
 from solvers.regression.fused.problem import Problem
 
-_WILDEST_START = 1e30  # in units where X and y are about 1
+_LARGEST_START = 1e30  # in units where X and y are about 1
 
 
 def fused_regression(
@@ -56,7 +56,7 @@ def fused_regression(
                 f"not shape {warm_start.beta.shape}"
             )
         earlier = warm_start.penalised if isinstance(warm_start, FusedRegressionFit) else warm_start.beta
-        usable = np.abs(earlier) < _WILDEST_START * problem.beta_unit
+        usable = np.abs(earlier) < _LARGEST_START * problem.beta_unit
         start[usable] = earlier[usable] / problem.beta_unit
     return solve(problem, lam1, lam2, tol, start, monitor)
 

@@ -1,4 +1,4 @@
-"""The exact finish: vertices of Σ|y − Σⱼ bⱼ·columns[j]| + Σⱼ costs[j]·|bⱼ|, and the walk to the best."""
+"""The exact finish: vertices of Σ|y − Σⱼ bⱼ·columns[j]| + Σⱼ costs[j]·|bⱼ|, and pivots to the best."""
 
 from typing import NamedTuple
 

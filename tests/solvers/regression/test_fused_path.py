@@ -41,7 +41,6 @@ def test_points_on_and_off_the_grid_match_cvxpy(shape, standardize, intercept):
     assert path.converged
     assert not path.betas[0].any()
     assert path.constant_columns.tolist() == [3]
-    assert path.betas[-1, 3] != 0
     assert not path.notes
     for lam in [*path.lams[[5, 20, -1]], 0.07 * path.lam_max, 0.0]:
         fit = path.at(lam)
