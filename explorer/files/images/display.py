@@ -1,4 +1,4 @@
-"""How an image's values become light on a screen."""
+"""Maps an image's values to display levels and RGB."""
 
 import colorsys
 
@@ -8,7 +8,7 @@ _SAMPLE = 2**20
 
 
 def display_levels(y: np.ndarray, bits: int | None = None) -> tuple[float, float]:
-    """The values to show as black and white: the type's whole range, unless the image would vanish in it.
+    """The values to show as black and white: the type's whole range, unless the image uses little of it.
 
     >>> display_levels(np.array([[10, 200]], np.uint8)), display_levels(np.array([[0, 235]], np.uint16))
     ((0.0, 255.0), (0.0, 235.0))

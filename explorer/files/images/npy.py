@@ -1,4 +1,4 @@
-"""NumPy arrays, whose axes have no names and are told by their lengths."""
+"""NumPy arrays, whose axes have no names, so their roles are guessed from their lengths."""
 
 import io
 import math

@@ -4,6 +4,7 @@ import io
 import math
 import struct
 from typing import Any
+from xml.etree import ElementTree
 
 import numpy as np
 import tifffile
@@ -17,8 +18,7 @@ _READABLE = ("MINISWHITE", "MINISBLACK", "RGB", "PALETTE", "SEPARATED")
 
 
 def decode(data: bytes) -> Raster:
-    # OME metadata can name other files, which an upload must not make the server open.
-    with tifffile.TiffFile(io.BytesIO(data), _multifile=False) as file:
+    with _open(data) as file:
         _check_complete(file, data)
         first = file.series[0]
         page = first.keyframe
@@ -46,10 +46,11 @@ def decode(data: bytes) -> Raster:
 def encode(samples: np.ndarray, *, stack: bool, rgb: bool, alpha: bool, bits: int | None = None) -> bytes:
     """`samples` ([slices,] rows, columns[, channels]) as a losslessly compressed TIFF file."""
     channels = samples.shape[-1] if samples.ndim == 3 + stack else 1
+    if bits in (2, 4) and channels == 1:
+        return encode_packed(samples.reshape(samples.shape[: 2 + stack]), bits)
     extra = [EXTRASAMPLE.UNSPECIFIED] * (channels - (3 if rgb else 1) - alpha) + [
         EXTRASAMPLE.UNASSALPHA
     ] * alpha
-    packed = bits in (2, 4) and channels == 1
     file = io.BytesIO()
     tifffile.imwrite(
         file,
@@ -57,11 +58,46 @@ def encode(samples: np.ndarray, *, stack: bool, rgb: bool, alpha: bool, bits: in
         photometric="rgb" if rgb else "minisblack",
         planarconfig="contig" if channels > 1 else None,
         extrasamples=extra or None,
-        bitspersample=bits if packed else None,
-        compression=None if packed else "zlib",
+        compression="zlib",
         metadata={"axes": "Z" * stack + "YX" + "S" * (channels > 1)},
     )
     return file.getvalue()
+
+
+def encode_packed(grey: np.ndarray, bits: int) -> bytes:
+    """`grey` ([slices,] rows, columns) at `bits` a sample. Before 2026, imagecodecs cannot pack samples."""
+    digits = (grey[..., None] >> np.arange(bits - 1, -1, -1, dtype=np.uint8) & 1).astype(np.uint8, copy=False)
+    rows = np.packbits(digits.reshape(*grey.shape[:-1], -1), axis=-1)
+    file = io.BytesIO()
+    # Each packed row is written as a row of 8-bit pixels, and the tags then say what it really holds.
+    with tifffile.TiffWriter(file) as writer:
+        for page in rows.reshape(-1, *rows.shape[-2:]):
+            writer.write(page, photometric="minisblack", metadata=None)
+    file.seek(0)
+    with tifffile.TiffFile(file) as written:
+        for tags in [page.aspage().tags for page in written.pages]:
+            tags["ImageWidth"].overwrite(grey.shape[-1])
+            tags["BitsPerSample"].overwrite(bits)
+    return file.getvalue()
+
+
+def _open(data: bytes) -> tifffile.TiffFile:
+    """OME metadata that names other files is ignored: an upload must not make the server open them."""
+    file = tifffile.TiffFile(io.BytesIO(data))
+    if not file.is_ome or _is_self_contained(file.ome_metadata or ""):
+        return file
+    file.close()
+    return tifffile.TiffFile(io.BytesIO(data), is_ome=False)
+
+
+def _is_self_contained(ome_xml: str) -> bool:
+    """Whether every plane is in the file that holds this metadata."""
+    try:
+        root = ElementTree.fromstring(ome_xml)
+    except ElementTree.ParseError:
+        return False
+    own = root.get("UUID")
+    return all(element.text == own for element in root.iter() if element.tag.endswith("UUID"))
 
 
 def _layout(series: Any) -> tuple:

@@ -85,7 +85,7 @@ def _channels(picture: Picture) -> int:
 
 
 def _obstacle(picture: Picture, kind: str) -> str | None:
-    """What there is about `picture` that a file of this `kind` has no room for."""
+    """The property of `picture`, if any, that a file of this `kind` cannot store."""
     if kind in ("TIFF", "npy"):
         return None
     dtype, channels = picture.y.dtype, _channels(picture)

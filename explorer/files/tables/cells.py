@@ -42,7 +42,7 @@ class Cells:
 
     @cached_property
     def kind(self) -> str:
-        """What most of an even spread of cells are."""
+        """The commonest type in an evenly spaced sample of the cells."""
         given = [self.distinct[code] for code in self.codes[:: 1 + self.codes.size // 200]]
         given = [cell for cell in given if cell.lower() not in MISSING]
         given = given or [cell for cell in self.distinct[:200] if cell.lower() not in MISSING]
@@ -78,8 +78,8 @@ class Cells:
         return np.array(cells, dtype=object)[self.codes]
 
 
-class Typist:
-    """Reads one table's columns. What a column cannot settle for itself, the others may."""
+class ColumnTypes:
+    """Parses a table's columns. An unclear decimal mark or date order follows the other columns."""
 
     def __init__(
         self, options: ReadOptions, delimiter: str, lines: np.ndarray, mark: str | None, texts: list[Cells]
@@ -102,7 +102,7 @@ class Typist:
         if len(cells.marks) == 2 and self._options.decimal == "auto":
             doubt = _mark_doubt(f"Column {quote(name)} mixes decimal points and decimal commas.")
         elif mark is None and (unclear := TWO_WAYS.search(cells.tidied)):
-            doubt = self._weigh(name, cells, unclear[0])
+            doubt = self._resolve_mark(name, cells, unclear[0])
         elif mark and not cells.marks and self._options.decimal == "auto":
             self._note_thousands(name, cells, "." if mark == "comma" else ",")
         values = parse_numbers(cells.tidied, mark or "point")
@@ -123,7 +123,7 @@ class Typist:
             meant = found[0].replace(separator, "")
             self.notes.append(f"Going by the other columns, {found[0]} in {quote(name)} is read as {meant}.")
 
-    def _weigh(self, name: str, cells: Cells, example: str) -> Ambiguous | None:
+    def _resolve_mark(self, name: str, cells: Cells, example: str) -> Ambiguous | None:
         """Nothing in the file shows whether `example`, such as 1.234, is about one or about a thousand."""
         if "," not in cells.tidied:
             if self._delimiter == ",":

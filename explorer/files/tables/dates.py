@@ -67,7 +67,9 @@ def parse_dates(cells: Sequence[str]) -> Dates:
     zoned = any(re.search(r":\d\d(\.\d+)? ?[-+]\d\d(:?\d\d)?$", cell) for cell in cells[:20])
     if sum(bool(_ISO.fullmatch(cell)) for cell in cells[:20]) > len(cells[:20]) / 2:
         stamps = pd.to_datetime(cells, format="ISO8601", errors="coerce", utc=True, cache=False)
-        dmy = (stamps.tz_localize(None).to_numpy() - np.datetime64(0, "s")) / np.timedelta64(1, "ms")
+        # pandas 2 counts nanoseconds, which a float cannot hold exactly.
+        microseconds = stamps.tz_localize(None).to_numpy().astype("datetime64[us]")
+        dmy = (microseconds - np.datetime64(0, "s")) / np.timedelta64(1, "ms")
         # pandas also takes "now", "today" and a bare year for dates.
         dmy[np.fromiter(map(len, cells), int, len(cells)) < 7] = np.nan
     mdy, rest = dmy.copy(), np.flatnonzero(np.isnan(dmy))

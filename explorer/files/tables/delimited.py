@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from explorer.files.tables.body import Body, find_body
-from explorer.files.tables.cells import Cells, Typist
+from explorer.files.tables.cells import Cells, ColumnTypes
 from explorer.files.tables.layout import DELIMITERS, ONE_COLUMN, find_delimiter
 from explorer.files.tables.numbers import MISSING, marks_shown, tidy
 from explorer.files.tables.options import ReadOptions
@@ -17,6 +17,9 @@ from explorer.files.tables.wording import count
 _BEDGRAPH = ["chromosome", "start", "end", "value"]
 _MISSING_AS_WRITTEN = sorted({"NaN", *MISSING, *(word.upper() for word in MISSING)})
 _PLAIN = re.compile(r"[-+0-9.,eE]*")
+_PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
+# Before 3.1, pandas' default parser can miss the last digit; from 3.1 it is exact and the option deprecated.
+_EXACT_FLOATS = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
 _MOST_NOTES = 12
 
 
@@ -36,15 +39,15 @@ def read_delimited(text: bytes, name: str, options: ReadOptions, delimiter: str 
     if not used:
         raise ValueError("The file has no values: every cell is empty or missing.")
     names = unique_names(given[j] for j in used)
-    typist = Typist(options, delimiter, body.lines, mark, [f for f in fields if isinstance(f, Cells)])
-    columns = [typist.column(title, fields[j]) for title, j in zip(names, used, strict=True)]
-    notes = body.notes + typist.notes[:_MOST_NOTES]
-    if len(typist.notes) > _MOST_NOTES:
-        notes.append(f"There are {count(len(typist.notes) - _MOST_NOTES, 'more such note')} on columns.")
-    parts = [DELIMITERS[delimiter], *["decimal commas"] * (typist.mark == "comma")]
+    types = ColumnTypes(options, delimiter, body.lines, mark, [f for f in fields if isinstance(f, Cells)])
+    columns = [types.column(title, fields[j]) for title, j in zip(names, used, strict=True)]
+    notes = body.notes + types.notes[:_MOST_NOTES]
+    if len(types.notes) > _MOST_NOTES:
+        notes.append(f"There are {count(len(types.notes) - _MOST_NOTES, 'more such note')} on columns.")
+    parts = [DELIMITERS[delimiter], *["decimal commas"] * (types.mark == "comma")]
     if body.names is None:
         parts.append("no header")
-        columns = _name_bare(columns, notes)
+        columns = _default_names(columns, notes)
     return Table(name, tuple(columns), tuple(notes), ", ".join(parts))
 
 
@@ -81,6 +84,7 @@ def _fields(body: Body, delimiter: str, mark: str | None) -> list[np.ndarray | C
                 skip_blank_lines=False,
                 keep_default_na=False,
                 low_memory=False,
+                **_EXACT_FLOATS,
                 **how,
             )
         except (pd.errors.ParserError, OverflowError) as error:
@@ -113,7 +117,7 @@ def _holds_something(field: np.ndarray | Cells) -> bool:
     return any(field.distinct) if isinstance(field, Cells) else not np.isnan(field).all()
 
 
-def _name_bare(columns: list[Column], notes: list[str]) -> list[Column]:
+def _default_names(columns: list[Column], notes: list[str]) -> list[Column]:
     """Names for a table without a header, where its form suggests some."""
     kinds = [column.kind for column in columns]
     if (

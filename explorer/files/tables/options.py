@@ -1,4 +1,4 @@
-"""What a user can settle about a table."""
+"""The options with which a user overrides the reader's guesses."""
 
 from dataclasses import dataclass
 

@@ -1,4 +1,4 @@
-"""Telling from a file's content what kind it is, and handing it to that kind's reader."""
+"""Detects a table's format from its content, and calls that format's reader."""
 
 import gzip
 import io

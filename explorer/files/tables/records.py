@@ -23,7 +23,7 @@ class Records:
         return self.text[self.starts[i] : self.stops[i]].decode()
 
     @cached_property
-    def _unnumbered(self) -> np.ndarray:
+    def _non_numeric_starts(self) -> np.ndarray:
         """The records that do not start as a number does. In most large files they are very few."""
         first = np.frombuffer(self.text, np.uint8)[self.starts]
         return np.flatnonzero(((first < ord("0")) | (first > ord("9"))) & (first != ord("-")))
@@ -31,10 +31,10 @@ class Records:
     def matching(self, pattern: bytes) -> np.ndarray:
         """A mask of the records that start with `pattern`."""
         mask = np.zeros(self.starts.size, bool)
-        if not re.match(rb"[0-9]|\\\\-", pattern) and (self._unnumbered.size < mask.size / 8):
+        if not re.match(rb"[0-9]|\\\\-", pattern) and (self._non_numeric_starts.size < mask.size / 8):
             match = re.compile(pattern).match
-            mask[self._unnumbered] = [
-                bool(match(self.text, at)) for at in self.starts[self._unnumbered].tolist()
+            mask[self._non_numeric_starts] = [
+                bool(match(self.text, at)) for at in self.starts[self._non_numeric_starts].tolist()
             ]
             return mask
         found = np.fromiter((m.end() for m in re.finditer(b"\n(?=" + pattern + b")", self.text)), np.int64)

@@ -78,7 +78,7 @@ def _runs_one_way(column: Column) -> bool:
 
 
 def _is_axis(column: Column, table: Table) -> bool:
-    """A year that twelve rows share is no position."""
+    """Whether the column can be the position. A year that twelve rows share cannot."""
     return np.unique(column.values[:1000]).size > min(table.n_rows, 1000) / 2
 
 

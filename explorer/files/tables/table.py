@@ -1,4 +1,4 @@
-"""A table as it was understood."""
+"""A parsed table: named, typed columns, and notes on how they were read."""
 
 import re
 import unicodedata

@@ -12,6 +12,7 @@ from PIL import Image, ImageOps
 from explorer.data import Picture
 from explorer.files import images
 from explorer.files.images import as_rgb, formats, is_image, read_image, write_image, write_labels
+from explorer.files.images.tiff import encode_packed
 
 ADAM7 = [(0, 0, 8, 8), (0, 4, 8, 8), (4, 0, 8, 4), (0, 2, 4, 4), (2, 0, 4, 2), (0, 1, 2, 2), (1, 0, 2, 1)]
 GREY, RGB, PALETTE, GREY_ALPHA, RGBA = 0, 2, 3, 4, 6
@@ -153,12 +154,40 @@ def test_tiff_layouts():
     check(tiff(y[..., 0], photometric="miniswhite"), 65535 - y[..., 0], note="white")
     mask = noise((6, 7), bits=1)
     assert check(tiff(mask > 0, photometric="miniswhite"), 1 - mask).bits == 1
-    assert check(tiff(y[..., 0] >> 4, bitspersample=12), y[..., 0] >> 4).levels == (0, 4095)
+    assert check(encode_packed(y[..., 0] >> 4, 12), y[..., 0] >> 4).levels == (0, 4095)
     premultiplied = np.full((2, 2, 4), (10, 20, 51, 51), np.uint8)
     straight = np.full((2, 2, 3), (50, 100, 255), np.uint8)
     check(tiff(premultiplied, photometric="rgb", extrasamples=[1]), straight, premultiplied[..., 3])
     orange = np.full((16, 16, 3), (250, 120, 10), np.uint8)
     assert np.abs(read_image(tiff(orange, compression="jpeg"), "").y - (orange + 0.0)).max() <= 2
+
+
+@pytest.mark.parametrize("second", ["urn:uuid:own", "urn:uuid:other"])
+def test_ome_metadata_is_used_unless_it_names_another_file(second, tmp_path):
+    y = noise((2, 6, 7), np.uint16)
+    other = tmp_path / "other.ome.tif"
+    other.write_bytes(tiff(y + 1, photometric="minisblack"))
+    planes = "".join(
+        f'<TiffData FirstC="{c}" IFD="{c}" PlaneCount="1"><UUID FileName="{other}">{uuid}</UUID></TiffData>'
+        for c, uuid in enumerate(["urn:uuid:own", second])
+    )
+    channels = '<Channel SamplesPerPixel="1"/>' * 2
+    sizes = 'SizeX="7" SizeY="6" SizeC="2" SizeZ="1" SizeT="1"'
+    pixels = f'<Pixels DimensionOrder="XYCZT" Type="uint16" {sizes}>{channels}{planes}</Pixels>'
+    xml = f'<?xml version="1.0"?><OME UUID="urn:uuid:own"><Image ID="Image:0">{pixels}</Image></OME>'
+    data = tiff(y, photometric="minisblack", description=xml, metadata=None)
+    expected = np.moveaxis(y, 0, -1) if second == "urn:uuid:own" else y
+    assert np.array_equal(read_image(data, "a.ome.tif").y, expected)
+
+
+@pytest.mark.parametrize("bits", [2, 4])
+@pytest.mark.parametrize("shape", [(5, 7), (1, 1), (6, 5, 7)])
+def test_packed_samples_are_read_back_by_pillow_too(shape, bits):
+    y = noise(shape, bits=bits)
+    data = encode_packed(y, bits)
+    assert check(data, y).bits == bits
+    first = np.asarray(Image.open(io.BytesIO(data)))
+    assert np.array_equal(first, y.reshape(-1, *shape[-2:])[0] * (255 // (2**bits - 1)))
 
 
 def test_an_imagej_lookup_table_leaves_the_measurements_alone():

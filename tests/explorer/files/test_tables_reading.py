@@ -238,3 +238,16 @@ def test_damaged_files_only_ever_raise_value_errors():
             assert {column.values.size for column in table.columns} == {len(table.preview(99))}
             read_count += 1
     assert read_count > 50
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_floats_are_read_to_the_last_digit(mark):
+    values = np.random.default_rng(0).normal(size=500)
+    rows = "".join(f"{i};{value!r}\n" for i, value in enumerate(values.tolist()))
+    assert read("i;v\n" + rows.replace(".", mark)).column("v").values.tolist() == values.tolist()
+
+
+def test_times_are_read_to_the_millisecond_in_any_century():
+    times = [-15_000_000_000_000, *np.random.default_rng(0).integers(10**12, 2 * 10**12, 200).tolist()]
+    rows = "".join(f"{np.datetime64(time, 'ms')},1\n" for time in times)
+    assert read("t,v\n" + rows).column("t").values.tolist() == times
