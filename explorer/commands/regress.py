@@ -7,18 +7,15 @@ from typing import Any
 
 import numpy as np
 
-import solvers
-from explorer.commands.choosing import choose
+from explorer.analysis.penalties import PENALTIES, SECONDS
+from explorer.analysis.regress import Model, choose_model, fit_at
 from explorer.commands.support import Progress, note, penalty
 from explorer.commands.tabular import add_files, counted, deliver, load, tell
 from explorer.data import Predictors
 from explorer.files.results import coefficients_csv
 from explorer.files.tables import Table, guess_regression, to_predictors
-from explorer.pages.regression.model import Model
-from explorer.penalties import PENALTIES
 
-_FLAGS = {"ridge": "lam2", "lam2": "lam2", "delta": "delta"}
-_NICKNAMES = {"enet": "elastic-net", "garrote": "garotte", "garrotte": "garotte", "grouped": "group"}
+_FLAGS = {key: spec.second.flag for key, spec in PENALTIES.items() if spec.second}
 _DESCRIPTION = """\
 Fit a linear model, by minimising ½‖y − β₀ − Xβ‖² + penalty (Σ|residual| for lad).
 The loss is a sum, and the penalty acts on columns scaled to unit norm.
@@ -46,8 +43,9 @@ def add_to(subparsers: Any) -> None:
     fit = parser.add_argument_group("fit")
     fit.add_argument("--penalty", type=_penalty_name, default="lasso", metavar="P", help=", ".join(PENALTIES))
     fit.add_argument("--lam", "--lam1", type=penalty, metavar="X", help="the penalty's λ")
-    fit.add_argument("--lam2", type=penalty, metavar="X", help="elastic-net's ridge term, or fused's λ2")
-    fit.add_argument("--delta", type=penalty, metavar="X", help="where berhu turns quadratic")
+    for flag in dict.fromkeys(_FLAGS.values()):
+        meanings = ", or ".join(second.help for second in SECONDS.values() if second.flag == flag)
+        fit.add_argument(f"--{flag}", type=penalty, metavar="X", help=meanings)
     fit.add_argument(
         "--no-standardize", "--no-standardise", action="store_true", help="penalise the columns as they are"
     )
@@ -56,10 +54,10 @@ def add_to(subparsers: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    flag = _FLAGS.get(PENALTIES[options.penalty].second or "")
-    for other in ("lam2", "delta"):
+    flag = _FLAGS.get(options.penalty)
+    for other in dict.fromkeys(_FLAGS.values()):
         if other != flag and getattr(options, other) is not None:
-            users = [name for name, choice in PENALTIES.items() if _FLAGS.get(choice.second or "") == other]
+            users = [name for name, used in _FLAGS.items() if used == other]
             raise ValueError(f"--{other} is for --penalty {' or '.join(users)}, not {options.penalty}")
     table = _predictors(load(options), options)
     lam, second = options.lam, getattr(options, flag) if flag else 0.0
@@ -67,14 +65,15 @@ def run(options: argparse.Namespace) -> int:
     if lam is None or second is None:
         model, lam, chosen = _validated(table, model, lam, flag)
         notes.append(chosen)
-    fit, remarks = _fit(table, model, lam)
+    with Progress("Fitting") as progress:
+        fit, remarks = fit_at(table, model, lam, progress)
 
     terms = list(dict.fromkeys(table.groups or table.names))
     listed = ", ".join(terms if len(terms) <= 12 else [*terms[:3], "…", terms[-1]])
     tell([f"Read {counted(len(table.y), 'row')}: “{table.response}” against {listed}.", *notes, *remarks])
     settings = f"--lam {lam!r}" + (f" --{flag} {model.second!r}" if flag else "")
     note(
-        f"{model.choice.title} at {settings}: {np.count_nonzero(fit.beta):,} of "
+        f"{model.spec.title} at {settings}: {np.count_nonzero(fit.beta):,} of "
         f"{counted(fit.beta.size, 'coefficient')} non-zero; duality gap {fit.gap:.1g}."
     )
     return deliver(options, coefficients_csv(table, fit.intercept, fit.beta), fit)
@@ -108,7 +107,10 @@ def _validated(
     """The model and λ with what was left open filled in, and a sentence on that."""
     flags = " and ".join(["--lam"] * (lam is None) + [f"--{flag}"] * (model.second is None))
     try:
-        model, validation = choose(table, model.penalty, lam, model.second, model.standardize)
+        with Progress("Cross-validating") as progress:
+            model, validation = choose_model(
+                table, model.penalty, lam, model.second, model.standardize, progress
+            )
     except ValueError as error:
         if not str(error).startswith("fold"):  # the fault is in the whole table, and no λ would mend it
             raise
@@ -122,22 +124,13 @@ def _validated(
     return model, validation.lam_min, sentence
 
 
-def _fit(table: Predictors, model: Model, lam: float) -> tuple[Any, tuple[str, ...]]:
-    X, y, standardize = table.X, table.y, model.standardize
-    if (built := model.build(table)) is None:
-        return solvers.fused_regression(X, y, lam, model.second, standardize=standardize), ()
-    with Progress("Fitting") as progress:
-        path = solvers.regression_path(X, y, built, [lam], standardize=standardize, monitor=progress)
-    return path.at(lam), path.notes
-
-
 def _penalty_name(text: str) -> str:
     """The key in `PENALTIES`, from that key, its title or a usual variant, however it is punctuated."""
 
     def bare(name: str) -> str:
         return re.sub(r"[^a-z]|^non.?negative|^nn|(?<=.)lasso$", "", name.lower())
 
-    known = {bare(key): key for key in PENALTIES} | _NICKNAMES
+    known = {bare(name): key for key, spec in PENALTIES.items() for name in (key, *spec.aliases)}
     if bare(text) not in known:
         raise argparse.ArgumentTypeError(f"must be one of {', '.join(PENALTIES)}, not {text!r}")
     return known[bare(text)]

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import param
 
+from explorer.analysis.regress import Model
 from explorer.examples.tables import diabetes
 from explorer.pages.lessons.state import PlayedLesson
 from explorer.pages.regression.frames import descent_frames
-from explorer.pages.regression.model import Model
 from explorer.pages.regression.prepared import PreparedTable
 from explorer.plots.distance_plot import distance_plot
 from explorer.plots.dragging import on_drag

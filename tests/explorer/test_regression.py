@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import solvers
+from explorer.analysis.penalties import PENALTIES
 from explorer.examples.tables import TABLES, diabetes, simulation
 from explorer.pages.regression.state import RegressionState
-from explorer.penalties import PENALTIES
 from explorer.plots.coefficient_plot import drawn_columns
 from explorer.runtime.dispatcher import Dispatcher
 
@@ -38,10 +38,10 @@ def test_every_example_opens_fitted(example):
 @pytest.mark.parametrize("penalty", list(PENALTIES)[1:])
 def test_a_new_penalty_keeps_the_share_of_lam_max(penalty):
     state = opened()
-    share = state.lam1 / state.course.lam_max
+    share = state.lam1 / state.model_path.lam_max
     state.penalty = penalty
     assert_certified(settle(state))
-    assert state.lam1 / state.course.lam_max == pytest.approx(share, rel=0.005)
+    assert state.lam1 / state.model_path.lam_max == pytest.approx(share, rel=0.005)
 
 
 def test_the_group_lasso_says_when_it_is_only_the_lasso():
@@ -64,7 +64,7 @@ def test_the_second_parameter_recomputes_and_the_rival_follows():
     table = diabetes()
     exact = solvers.regression_path(table.X, table.y, solvers.ElasticNet(3), [50], tol=1e-12)
     assert settle(state).summary.objective == pytest.approx(exact.objectives[0], rel=1e-6)
-    assert state.rival_fit.lam / state.rival.lam_max == pytest.approx(50 / state.course.lam_max)
+    assert state.rival_fit.lam / state.rival.lam_max == pytest.approx(50 / state.model_path.lam_max)
 
 
 def test_a_refused_garotte_says_why_and_the_page_goes_on():

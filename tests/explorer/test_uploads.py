@@ -5,12 +5,12 @@ import numpy as np
 import pytest
 
 import solvers
+from explorer.analysis.penalties import PENALTIES
 from explorer.files.limits import MOST_BYTES
 from explorer.pages.image import solve
 from explorer.pages.image.state import ImageState
 from explorer.pages.regression.state import RegressionState
 from explorer.pages.signal.state import SignalState
-from explorer.penalties import PENALTIES
 from explorer.runtime.cache import SHARED
 from explorer.runtime.dispatcher import Dispatcher
 from explorer.widgets.file_port import ChunkedTransfer

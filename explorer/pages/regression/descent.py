@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from bokeh.models import ColumnDataSource
 
+from explorer.analysis.penalties import PENALTIES, SECONDS
 from explorer.pages.cycle.view import DISTANCES, PHASES, cycle_readouts, cycle_verdict, player_layout
 from explorer.pages.regression.controls import objective, penalty_controls
-from explorer.pages.regression.state import SECONDS, RegressionState
+from explorer.pages.regression.state import RegressionState
 from explorer.plots import theme
 from explorer.plots.coefficient_plot import CoefficientPlot, drawn_columns
 from explorer.plots.iterate_plot import IteratePlot
@@ -22,7 +23,7 @@ _GRAINS = {"Whatever suits the size": "auto", "Every move": "move", "Every sweep
 class DescentView(View):
     def __init__(self, state: RegressionState) -> None:
         super().__init__(state)
-        player, fused = state.player, state.penalty == "fused"
+        player, cycle = state.player, PENALTIES[state.penalty].cycle
         self._bars = CoefficientPlot("Coefficients", ("now", "optimum"))
         self._moved = ColumnDataSource({"x": []})
         self._bars.figure.vspan("x", source=self._moved, color=theme.LAM2, alpha=0.25, line_width=8)
@@ -37,12 +38,12 @@ class DescentView(View):
         self.panel = layout.page(
             [
                 *penalty_controls(self)[1],
-                cycle_readouts(self, fused),
-                control(self, "grain", {**_GRAINS, "Every λ₂ step" if fused else "Every pass": "step"}),
+                cycle_readouts(self, cycle),
+                control(self, "grain", {**_GRAINS, "Every λ₂ step" if cycle else "Every pass": "step"}),
                 example_knobs(self),
             ],
             heading(self, formula, "lam1", *SECONDS, verdict=cycle_verdict, player=player),
-            player_layout(self, stage, *((PHASES, DISTANCES) if fused else ((), DISTANCES[:1]))),
+            player_layout(self, stage, *((PHASES, DISTANCES) if cycle else ((), DISTANCES[:1]))),
         )
 
     def _draw(self) -> None:
@@ -52,7 +53,7 @@ class DescentView(View):
         iterate, names = frame.content.drawing, prepared.table.names
         fresh, self._framed = self._framed is not iterate.optimum, iterate.optimum
         if fresh:
-            profile = prepared.table.positions is not None or self.state.penalty == "fused"
+            profile = prepared.table.positions is not None or PENALTIES[self.state.penalty].ordered
             self._bars.set_columns(prepared.positions, prepared.ticks, prepared.table.position_label, profile)
         for source, beta in (self._bars.main, iterate.beta), (self._bars.other, iterate.optimum):
             kept = drawn_columns(np.abs(beta))

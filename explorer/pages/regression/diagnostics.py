@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from bokeh.models import ColumnDataSource, Range1d, Slope
 
-from explorer.pages.regression.model import FOLDS
+from explorer.analysis.regress import FOLDS
 from explorer.plots import theme
 from explorer.plots.cursor import add_cursor
 from explorer.runtime.view import View
@@ -81,17 +81,17 @@ def event_table(view: View) -> Table:
 
     def draw() -> None:
         nonlocal lams
-        if (course := state.course) is None:
+        if (traced := state.model_path) is None:
             return
-        name = state.prepared.label if state.penalty == "group" else state.prepared.table.names.__getitem__
-        events = list(dict.fromkeys((step, name(j), entered) for step, j, entered in course.events()))
+        name = state.prepared.label if traced.model.spec.grouped else state.prepared.table.names.__getitem__
+        events = list(dict.fromkeys((step, name(j), entered) for step, j, entered in traced.events()))
         listed = events[:_MOST_EVENTS]
-        lams = course.lams[[step for step, *_ in listed]]
+        lams = traced.path.lams[[step for step, *_ in listed]]
         table.param.update(
             caption="Entries and exits"
             + (f": {len(listed)} of {len(events):,}" * (len(listed) < len(events))),
             rows=[
-                [number(course.lams[i]), term, "enters" if entered else "leaves"]
+                [number(traced.path.lams[i]), term, "enters" if entered else "leaves"]
                 for i, term, entered in listed
             ],
             total=len(listed),
@@ -101,7 +101,7 @@ def event_table(view: View) -> Table:
     def follow() -> None:
         table.current = int(np.count_nonzero(lams >= state.lam1)) - 1
 
-    view.show(draw, "course")
+    view.show(draw, "model_path")
     view.show(follow, "summary")
     table.on("pick", lambda row: setattr(state, "lam1", float(lams[row])))
     return table

@@ -1,9 +1,9 @@
-"""What the Regression page can hand over. Each is computed afresh from the settings at the click."""
+"""The Regression page's downloads. Each is computed afresh from the settings at the click."""
 
 from typing import Any
 
+from explorer.analysis.regress import estimate, trace_path
 from explorer.files import snippets
-from explorer.pages.regression.model import estimate, trace_course
 from explorer.runtime.jobs import Monitor
 from explorer.runtime.state import Export
 
@@ -15,22 +15,18 @@ def regression_exports(state: Any) -> dict[str, Export]:
     table = prepared.table
 
     def coefficients(monitor: Monitor) -> bytes:
-        fit = estimate(prepared, model, trace_course(table, model, lambda: monitor(None)), lam, None).fit
+        fit = estimate(
+            table, prepared.rows, model, trace_path(table, model, lambda _: monitor(None)), lam
+        ).fit
         if not fit.converged:
             raise ValueError(f"the fit has not converged (gap {fit.gap:.2g})")
         return results.coefficients_csv(table, fit.intercept, fit.beta)
 
     def path(monitor: Monitor) -> bytes:
-        course = trace_course(table, model, lambda: monitor(None))
-        return results.path_csv(table, course.lams, course.intercepts, course.betas)
+        found = trace_path(table, model, lambda _: monitor(None)).path
+        return results.path_csv(table, found.lams, found.intercepts, found.betas)
 
-    scaling = f"standardize={model.standardize}"
-    if model.penalty == "fused":
-        call = f"solvers.fused_regression(data.X, data.y, {lam!r}, {model.second!r}, {scaling})"
-    else:
-        penalty = model.choice.code.format(second=model.second)
-        call = f"solvers.regression_path(data.X, data.y, solvers.{penalty}, {scaling}).at({lam!r})"
-    code = snippets.script(state.source(), f"fit = {call}", "result = fit.intercept, fit.beta")
+    code = snippets.script(state.source(), f"fit = {model.code(lam)}", "result = fit.intercept, fit.beta")
     return {
         "Coefficients (CSV)": Export(f"{stem}-coefficients.csv", coefficients),
         "The whole path (CSV)": Export(f"{stem}-path.csv", path),

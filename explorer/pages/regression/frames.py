@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 import solvers
+from explorer.analysis.regress import Model
 from explorer.pages.cycle.frames import CycleInput, CycleStep, cycle_frames
-from explorer.pages.regression.model import Model
 from explorer.pages.regression.prepared import PreparedTable
 from explorer.plots.distance_plot import relative_distance
 from explorer.runtime.frame_buffer import Frame
@@ -55,10 +55,11 @@ def descent_frames(
 ) -> Iterator[Frame]:
     table, standardize = prepared.table, model.standardize
     if grain == "auto":
-        grain = "move" if table.X.shape[1] <= _MOST_MOVE_BY_MOVE and model.penalty != "fused" else "step"
-    if (penalty := model.build(table)) is None:
+        grain = "move" if table.X.shape[1] <= _MOST_MOVE_BY_MOVE and not model.spec.cycle else "step"
+    if model.spec.cycle:
         yield from _fused_frames(prepared, model, lam, grain)
         return
+    penalty = model.build(table)
     exact = solvers.regression_path(table.X, table.y, penalty, [lam], standardize=standardize, tol=1e-12).at(
         lam
     )

@@ -6,7 +6,7 @@ import numpy as np
 from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, HoverTool, Range1d, Span
 
-from explorer.penalties import PENALTIES
+from explorer.analysis.penalties import PENALTIES
 from explorer.plots import theme
 from explorer.plots.coefficient_plot import drawn_columns
 from explorer.plots.labelled_lines import LabelledLines
@@ -18,13 +18,13 @@ MOST_LINES = 120
 
 
 class PathPlot:
-    """Draws the state's `course` and `summary`, or with `rival` those of the compared penalty."""
+    """Draws the state's `model_path` and `summary`, or with `rival` those of the compared penalty."""
 
     def __init__(
         self, view: View, slider: PenaltySlider, coefficients: ColumnDataSource, rival: bool
     ) -> None:
         self._state = state = view.state
-        self._course, self._fit = ("rival", "rival_fit") if rival else ("course", "summary")
+        self._traced, self._fit = ("rival", "rival_fit") if rival else ("model_path", "summary")
         self._title = PENALTIES[state.compare if rival else state.penalty].title
         self._by_bound, name = state.axis == "bound", "rival" if rival else "path"
         self.figure = plot = theme.plot(
@@ -65,22 +65,23 @@ class PathPlot:
         plot.js_on_change("inner_width", follow)
         for source in sources.values():
             source.js_on_change("data", follow)
-        view.show(self._draw_course, "course", self._course)
+        view.show(self._draw_path, "model_path", self._traced)
         view.show(self._draw_fit, self._fit)
 
-    def _draw_course(self) -> None:
-        prepared, course, main = self._state.prepared, getattr(self._state, self._course), self._state.course
-        if course is None or main is None:
+    def _draw_path(self) -> None:
+        prepared, main = self._state.prepared, self._state.model_path
+        traced = getattr(self._state, self._traced)
+        if traced is None or main is None:
             return
-        values = prepared.scaled(course.betas, course.model.standardize)
+        values = prepared.scaled(traced.path.betas, traced.model.standardize)
         sizes = np.abs(values).max(axis=0)
         active = np.count_nonzero(sizes)
         lines, kept = np.sort(np.argsort(-sizes)[: min(active, MOST_LINES)]), drawn_columns(sizes)
-        x, names = course.bounds if self._by_bound else course.lams, prepared.table.names
+        x, names = traced.path.bounds if self._by_bound else traced.path.lams, prepared.table.names
         labels, start = [prepared.label(j) for j in lines], 0 if self._by_bound else x[0] * 1.15
         self._lines.draw(x, values[:, lines], [names[j] for j in lines], labels, start)
         drawn = set(lines.tolist())
-        events = [event for event in course.events() if event[1] in drawn]
+        events = [event for event in traced.events() if event[1] in drawn]
         self._events.data = {
             "x": [x[step - entered] for step, _, entered in events],
             "marker": ["triangle" if entered else "inverted_triangle" for *_, entered in events],
@@ -92,14 +93,14 @@ class PathPlot:
             "path" if lines.size == sizes.size else f"the {which} active columns, of {sizes.size:,}"
         )
         self.figure.yaxis.axis_label = (
-            "standardised coefficient" if course.model.standardize else "coefficient"
+            "standardised coefficient" if traced.model.standardize else "coefficient"
         )
         self._columns.data = self._named(kept)
         self._path.update(
-            tags=[course.lam_max / main.lam_max],
+            tags=[traced.lam_max / main.lam_max],
             data={
-                "lam": course.lams,
-                "bound": course.bounds,
+                "lam": traced.path.lams,
+                "bound": traced.path.bounds,
                 "beta": list(values[:, kept].astype(np.float32)),
             },
         )
@@ -115,7 +116,7 @@ class PathPlot:
         return {"x": prepared.positions[columns], "name": [prepared.table.names[j] for j in columns]}
 
     def _clicked(self, tap: Any) -> None:
-        course, main = getattr(self._state, self._course), self._state.course
-        if course is not None and main is not None and tap.x is not None:
-            lam = np.interp(tap.x, course.bounds, course.lams) if self._by_bound else tap.x
-            self._state.lam1 = float(f"{lam * main.lam_max / course.lam_max:.4g}")
+        traced, main = getattr(self._state, self._traced), self._state.model_path
+        if traced is not None and main is not None and tap.x is not None:
+            lam = np.interp(tap.x, traced.path.bounds, traced.path.lams) if self._by_bound else tap.x
+            self._state.lam1 = float(f"{lam * main.lam_max / traced.lam_max:.4g}")

@@ -6,21 +6,21 @@ from typing import Any
 import numpy as np
 import param
 
+from explorer.analysis.penalties import PENALTIES, SECONDS
+from explorer.analysis.regress import Model, ModelPath, estimate, trace_path, validate
 from explorer.examples.tables import TABLES
 from explorer.pages.cycle.playback import PlayingState
 from explorer.pages.regression.exports import regression_exports
 from explorer.pages.regression.frames import descent_frames
-from explorer.pages.regression.model import Course, Model, estimate, trace_course, validate
 from explorer.pages.regression.prepared import PreparedTable
 from explorer.pages.regression.reader import RegressionReader
 from explorer.pages.source.uploads import Uploads
-from explorer.penalties import PENALTIES
 from explorer.runtime.dispatcher import Dispatcher
 from explorer.runtime.frame_buffer import Frame
 from explorer.runtime.jobs import JobHandle
 from explorer.runtime.state import Export
 
-SECONDS = ("ridge", "delta", "lam2")
+_OWN_SECONDS = [name for name in SECONDS if name not in PlayingState.param]
 _OPENING_SHARE = 0.1
 _IDLE_SECONDS = 0.2
 _UNGROUPED = "Each column here is a group of its own, so the group lasso is the lasso."
@@ -44,14 +44,12 @@ class RegressionState(PlayingState):
     penalty: Any = param.Selector(objects=list(PENALTIES), label="Penalty")
     compare: Any = param.Selector(objects=["none", *PENALTIES], label="Side by side with")
     standardize = param.Boolean(True, label="Standardise the columns")
-    ridge = param.Number(0.5, bounds=(0, None))
-    delta = param.Number(1.0, bounds=(0, None))
     axis: Any = param.Selector(objects=["lam", "bound"], label="Path against")
 
-    course = param.Parameter(None, doc="The latest `Course` of the penalty.")
-    rival = param.Parameter(None, doc="The latest `Course` of the compared penalty.")
+    model_path = param.Parameter(None, doc="The latest `ModelPath` of the penalty.")
+    rival = param.Parameter(None, doc="The latest `ModelPath` of the compared penalty.")
     rival_fit = param.Parameter(None, doc="Its `Estimate`, as `summary` is the penalty's.")
-    validation = param.Parameter(None, doc="The cross-validation of `course`.")
+    validation = param.Parameter(None, doc="The cross-validation of `model_path`.")
 
     def __init__(self, dispatcher: Dispatcher) -> None:
         super().__init__(dispatcher)
@@ -62,19 +60,21 @@ class RegressionState(PlayingState):
         self._share: float | None = None  # of λ_max, to keep across a change of penalty
         self.param.watch(self._rescale, ["penalty", "standardize", "lam1"], onlychanged=False)
         self.param.watch(self._retrace, ["penalty", "standardize", "compare", *SECONDS])
-        self.param.watch(self._course_arrived, "course")
-        self.param.watch(self._refit, ["lam1", "lam2", "rival"])
-        self.param.watch(self.rewind, ["ridge", "delta"])
+        self.param.watch(self._path_arrived, "model_path")
+        self.param.watch(self._refit, ["lam1", "rival", *SECONDS])
+        self.param.watch(self.rewind, _OWN_SECONDS)
 
     def model(self, penalty: str) -> Model:
         second = PENALTIES[penalty].second
-        return Model(penalty, getattr(self, second) if second else 0.0, self.standardize)
+        return Model(penalty, getattr(self, second.name) if second else 0.0, self.standardize)
 
     @property
     def seconds(self) -> list[str]:
         """The second parameters that are in use."""
         shown = [self.penalty, *[self.compare] * (self.compare != "none" and self.mode == "fit")]
-        return [name for name in SECONDS if any(PENALTIES[key].second == name for key in shown)]
+        return [
+            name for name, second in SECONDS.items() if any(PENALTIES[key].second is second for key in shown)
+        ]
 
     @property
     def up_to_date(self) -> bool:
@@ -86,8 +86,12 @@ class RegressionState(PlayingState):
     def opening(self, prepared: PreparedTable) -> dict[str, Any]:
         table = prepared.table
         size = float(f"{np.linalg.norm(table.y - table.y.mean()):.2g}") or 1.0
-        penalty = "fused" if table.positions is not None else "group" if prepared.grouped else "lasso"
-        seconds = {"lam2": size / 500, "delta": size / 5}
+        ordered = [key for key, spec in PENALTIES.items() if spec.ordered and table.positions is not None]
+        grouped = [key for key, spec in PENALTIES.items() if spec.grouped and prepared.grouped]
+        penalty = [*ordered, *grouped, *PENALTIES][0]
+        seconds = {
+            name: size / second.opening_divisor for name, second in SECONDS.items() if second.opening_divisor
+        }
         return {"penalty": penalty, "standardize": True, "lam1": size * _OPENING_SHARE, **seconds}
 
     def adopt(self, upload: Any) -> None:
@@ -98,11 +102,11 @@ class RegressionState(PlayingState):
         return regression_exports(self) if self.prepared else {}
 
     def forget(self) -> dict[str, Any]:
-        return {**super().forget(), **dict.fromkeys(("course", "rival", "rival_fit", "validation"))}
+        return {**super().forget(), **dict.fromkeys(("model_path", "rival", "rival_fit", "validation"))}
 
     def refresh(self) -> None:
         self._retrace()
-        self._course_arrived()
+        self._path_arrived()
 
     def frames(self) -> Callable[[], Iterator[Frame]]:
         prepared, model, lam, grain = self.prepared, self.model(self.penalty), self.lam1, self.grain
@@ -126,11 +130,13 @@ class RegressionState(PlayingState):
     def _rescale(self, *events: param.parameterized.Event) -> None:
         """Each penalty has a scale of its own, so λ keeps its share of λ_max unless it was set too."""
         if any(event.name != "lam1" and event.old != event.new for event in events):
-            self._share = self.lam1 / self.course.lam_max if self.course else self._share or _OPENING_SHARE
+            self._share = (
+                self.lam1 / self.model_path.lam_max if self.model_path else self._share or _OPENING_SHARE
+            )
             self._tracing.cancel()
             self._fitting.cancel()
             self.player.unload()
-            self.param.update(course=None, summary=None, validation=None, failure="")
+            self.param.update(model_path=None, summary=None, validation=None, failure="")
         if any(event.name == "lam1" for event in events):
             self._share = None
 
@@ -144,56 +150,65 @@ class RegressionState(PlayingState):
             self.param.update(rival=None, rival_fit=None)
 
         def job(handle: JobHandle) -> None:
-            def traced(model: Model) -> Course:
-                return cache.fetch(
-                    (prepared.key, model), lambda: trace_course(prepared.table, model, handle.stop)
-                )
+            def monitor(_: float) -> bool:
+                return handle.stop()
 
-            course = traced(model)
-            handle.publish(course=course, failure="")
+            def fetch(model: Model) -> ModelPath:
+                return cache.fetch((prepared.key, model), lambda: trace_path(prepared.table, model, monitor))
+
+            traced = fetch(model)
+            handle.publish(model_path=traced, failure="")
             if other is not None:
                 try:
-                    handle.publish(rival=traced(other))
+                    handle.publish(rival=fetch(other))
                 except ValueError as error:
-                    handle.publish(remark=("compare", f"{other.choice.title} cannot be compared: {error}"))
+                    handle.publish(remark=("compare", f"{other.spec.title} cannot be compared: {error}"))
             key = (prepared.key, model, "validation")
             if fitting and cache.get(key) is None:
                 handle.rest(_IDLE_SECONDS)
             if fitting and not handle.superseded:
                 try:
                     handle.publish(
-                        validation=cache.fetch(key, lambda: validate(prepared.table, course, handle.stop))
+                        validation=cache.fetch(
+                            key, lambda: validate(prepared.table, model, traced.path.lams, monitor)
+                        )
                     )
                 except ValueError as error:
                     handle.publish(remark=("validation", f"No cross-validation: {error}"))
 
         self.note("compare")
         self.note("validation")
-        self.note("groups", _UNGROUPED if self.penalty == "group" and not prepared.grouped else "")
-        if self.course is not None and self.course.model != model:
+        self.note("groups", _UNGROUPED if model.spec.grouped and not prepared.grouped else "")
+        if self.model_path is not None and self.model_path.model != model:
             self.validation = None
         self._tracing.submit(job)
 
-    def _course_arrived(self, *_: Any) -> None:
-        if self.course is None:
+    def _path_arrived(self, *_: Any) -> None:
+        if self.model_path is None:
             return
-        self.note("columns", " ".join(self.course.notes))
+        self.note("columns", " ".join(self.model_path.path.notes))
         if self._share is not None:
-            self.lam1 = float(f"{self._share * self.course.lam_max:.3g}")
+            self.lam1 = float(f"{self._share * self.model_path.lam_max:.3g}")
         self._refit()
         if self.player.idle:
             self.replay()
 
     def _refit(self, *_: Any) -> None:
-        prepared, course, rival, lam, near = self.prepared, self.course, self.rival, self.lam1, self.summary
+        prepared, traced, rival = self.prepared, self.model_path, self.rival
+        lam, near = self.lam1, self.summary
         model = self.model(self.penalty)
-        if not self.fitting or course is None or (course.model != model and model.penalty != "fused"):
+        if not self.fitting or traced is None or not traced.serves(model):
             return
 
         def job(handle: JobHandle) -> None:
-            handle.publish(summary=estimate(prepared, model, course, lam, near), failure="")
+            table, rows = prepared.table, prepared.rows
+            handle.publish(summary=estimate(table, rows, model, traced, lam, near), failure="")
             if rival is not None and not handle.superseded:
-                share = lam / course.lam_max
-                handle.publish(rival_fit=estimate(prepared, rival.model, rival, share * rival.lam_max, None))
+                share = lam / traced.lam_max
+                handle.publish(rival_fit=estimate(table, rows, rival.model, rival, share * rival.lam_max))
 
         self._fitting.submit(job)
+
+
+for _name in _OWN_SECONDS:
+    RegressionState.param.add_parameter(_name, param.Number(SECONDS[_name].default, bounds=(0, None)))

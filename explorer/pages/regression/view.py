@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from explorer.analysis.penalties import PENALTIES, SECONDS
+from explorer.analysis.regress import Estimate
 from explorer.pages.regression.controls import PENALTY_MENU, objective, penalty_controls
 from explorer.pages.regression.diagnostics import event_table, fitted_plot, validation_panel
-from explorer.pages.regression.model import Estimate
 from explorer.pages.regression.path_plot import PathPlot
-from explorer.pages.regression.state import SECONDS, RegressionState
-from explorer.penalties import PENALTIES
+from explorer.pages.regression.state import RegressionState
 from explorer.plots import theme
 from explorer.plots.coefficient_plot import CoefficientPlot
 from explorer.runtime.view import View
@@ -36,7 +36,7 @@ class RegressionView(View):
             "extra": PathPlot(self, lam, bars.other, rival=True).figure if comparing else event_table(self),
         }
         self._framed: Any = None
-        self.show(self._frame_coefficients, "course", "summary", "rival_fit")
+        self.show(self._frame_coefficients, "model_path", "summary", "rival_fit")
         self.panel = layout.page(
             [
                 *sidebar,
@@ -56,11 +56,12 @@ class RegressionView(View):
     def _frame_coefficients(self) -> None:
         """The y axis holds the fit and its neighbourhood on the path, and only moves when it has to."""
         state, prepared, plot = self.state, self.state.prepared, self._coefficients
-        if state.course is None or state.summary is None:
+        if state.model_path is None or state.summary is None:
             return
         fresh = self._framed is not prepared
         if fresh:
-            profile = prepared.table.positions is not None or "fused" in (state.penalty, state.compare)
+            ordered = any(PENALTIES[key].ordered for key in (state.penalty, state.compare) if key != "none")
+            profile = prepared.table.positions is not None or ordered
             plot.set_columns(prepared.positions, prepared.ticks, prepared.table.position_label, profile)
             self._framed = prepared
         fits = [estimate for estimate in (state.summary, state.rival_fit) if estimate is not None]
