@@ -45,18 +45,17 @@ class Explorer:
         self.masthead.on_msg(self._navigate)
         self._stage = pn.Column(sizing_mode="stretch_both")
         self._port = FilePort(width=250, height=44, margin=0)
-        self._transfer = ChunkedTransfer(self._port._send_msg, self.take, self._export, self._tell)
+        self._transfer = ChunkedTransfer(self._port.send, self.take, self._export, self._tell)
         self._port.on_msg(lambda event: self._transfer.hear(event.data))
         self._exporter = Exporter(self.dispatcher, self._transfer.deliver, self._tell)
-        self._progress = Progress(height=0, margin=0, css_classes=["progress"])
-        self._progress.on_msg(self._cancel)
+        self._progress = Progress(self._cancel)
         self.panel = grid(
             '"top files" auto "stage stage" minmax(0, 1fr) "progress progress" 0 / minmax(0, 1fr) auto',
             "0",
             top=self.masthead,
             files=self._port,
             stage=self._stage,
-            progress=self._progress,
+            progress=self._progress.panel,
         )
         look = {"font-family": theme.FONT, "min-width": "1000px", "min-height": "620px"}
         self.panel.styles = {**self.panel.styles, **theme.CSS_VARIABLES, **look}
@@ -120,7 +119,7 @@ class Explorer:
                 self._build_view(page)
 
         view.show(follow, *state.url_fields, *state.view_fields)
-        view.show(lambda: self._draw_progress(state.progress), "progress")
+        view.show(lambda: self._progress.show(state.progress), "progress")
         view.show(lambda: self._port.param.update(exports=list(state.exports())), *state.exports_depend_on)
 
     def _await_arrival(self) -> list[Arrival]:
@@ -131,10 +130,6 @@ class Explorer:
         arrival = Arrival(width=0, height=0, margin=0)
         arrival.on_msg(lambda _event: resume())
         return [arrival]
-
-    def _draw_progress(self, progress: tuple[str, float | None] | None) -> None:
-        label, share = progress or ("", None)
-        self._progress.param.update(label=label, share=share)
 
     def _export(self, label: str) -> None:
         if self.view is not None and (export := self.view.state.exports().get(label)):

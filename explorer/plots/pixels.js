@@ -1,3 +1,5 @@
+import {uint32ArrayType} from "../runtime/hooks.js"
+
 // Helpers for the arrays that Bokeh's image glyph draws.
 
 export function imageLike(model, shape = model.shape) {
@@ -46,8 +48,8 @@ export function channelMean(planes) {
 // Puts `planes` where `frame` says: their mean in the source `grey` and, if there are several, the first three in `colour`.
 export function show(planes, frame, grey, colour, {low, high}) {
   const placed = (image) => ({image: [image], x: [frame.x[0]], y: [frame.y[0]], dw: [frame.dw[0]], dh: [frame.dh[0]]})
-  if (planes.length > 1) {
-    const {Uint32NDArray} = Bokeh.require("core/util/ndarray")
+  const Uint32NDArray = planes.length > 1 && uint32ArrayType()
+  if (Uint32NDArray) {
     const packed = new Uint32NDArray(planes[0].length, planes[0].shape).fill(0xff000000)
     const bytes = new Uint8ClampedArray(packed.buffer), gain = 255 / (high - low)
     planes.slice(0, 3).forEach((plane, channel) => {

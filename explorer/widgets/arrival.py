@@ -4,6 +4,6 @@ from explorer.widgets.component import Component
 
 
 class Arrival(Component):
-    """Invisible. It sends a message once it, and so everything that was sent beside it, is on the page."""
+    """Sends a message once it, and what was sent with it, is drawn. Panel's `onload` fires only once."""
 
     _esm = 'export function render({model}) { model.send_msg("arrived") }'

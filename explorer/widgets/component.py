@@ -1,31 +1,16 @@
-"""The bases of the explorer's own widgets. They skip work that Panel does on every change."""
+"""The base of the explorer's own widgets. Each says in its docstring why Panel's would not do."""
 
-from html import escape
-from typing import Any, ClassVar
+from typing import ClassVar
 
-import panel as pn
-from panel.custom import JSComponent
-
-
-class Component(JSComponent):
-    """Its parameters go one way, to the browser, which answers in messages."""
-
-    from_browser: ClassVar[tuple[str, ...]] = ()
-    """The exceptions. Panel hears its own changes to these, and handles each a second time."""
-
-    @property
-    def _linked_properties(self) -> tuple[str, ...]:
-        return self.from_browser
-
-    def _get_properties(self, doc: Any) -> dict[str, Any]:
-        """Plain JavaScript needs no transpiling in the browser, which naming a bundle turns off."""
-        return {**super()._get_properties(doc), "bundle": type(self).__name__}
+from explorer.plots.scripts import module, stylesheet
+from explorer.runtime.hooks import OneWayComponent
 
 
-class Markup(pn.pane.HTML):
-    """HTML that is replaced often. A new `object` changes the text and nothing else."""
+class Component(OneWayComponent):
+    files: ClassVar[str] = ""
+    """The path of its .js and .css files within the package, without the ending."""
 
-    priority = False  # `pn.panel` must not pick it for other apps' strings
-
-    def _update(self, ref: str, model: Any) -> None:
-        model.text = escape(self.object)
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if cls.files:  # Panel documents these two attributes for subclasses to set.
+            cls._esm, cls._stylesheets = module(f"{cls.files}.js"), [stylesheet(f"{cls.files}.css")]

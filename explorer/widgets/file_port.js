@@ -35,16 +35,18 @@ export function render({model, el}) {
   const veil = element("div", {className: "veil", hidden: true}, "Drop a table or an image")
   el.append(picker, open, download, menu, veil)
 
-  model.on("msg:custom", async (message) => {
-    if ("from" in message) {
-      const piece = await encoded(sending.slice(message.from, message.from + PIECE)).catch(() => "")
-      if (message.serial === serial) model.send_msg({piece, serial})
-      return
-    }
-    if (message.at === 0) pieces = []
-    pieces.push(await (await fetch(`data:;base64,${message.piece}`)).blob())
-    if (message.next === null) save(new Blob(pieces.splice(0)), message.name)
-    else model.send_msg({pull: message.next})
+  model.on("request", async () => {
+    const {from, serial: asked} = model.request
+    const piece = await encoded(sending.slice(from, from + PIECE)).catch(() => "")
+    if (asked === serial) model.send_msg({piece, serial})
+  })
+  model.on("delivery", async () => {
+    const {name, at, piece, next, number} = model.delivery
+    if (piece === undefined) return
+    if (at === 0) pieces = []
+    pieces.push(await (await fetch(`data:;base64,${piece}`)).blob())
+    if (next === null) save(new Blob(pieces.splice(0)), name)
+    model.send_msg(next === null ? {saved: number} : {pull: next})
   })
 
   const item = (text, action) => element("button", {onclick() { menu.hidePopover(); action() }}, text)

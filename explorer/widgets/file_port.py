@@ -1,26 +1,43 @@
 """Carries files between the browser and the server, over the visitor's own connection."""
 
 import base64
+import itertools
 from collections.abc import Callable
 from typing import Any
 
 import param
 
 from explorer.files.limits import MOST_BYTES
-from explorer.plots.scripts import module, stylesheet
 from explorer.widgets.component import Component
 
 _PIECE = 3 * 2**20
 _LONGEST_NAME = 120
+_numbers = itertools.count()
 
 
 class FilePort(Component):
-    """The buttons that open and download. The whole window takes a dropped file, or pasted cells."""
+    """The buttons that open and download. The whole window takes a dropped file, or pasted cells.
+
+    Panel's FileInput closes the socket at about 16 MiB, and its FileDropper has no size limit on the server.
+    """
 
     exports = param.List([], doc="The labels of what can be downloaded.")
+    request = param.Dict({}, doc="Which piece of an upload to send next.")
+    delivery = param.Dict({}, doc="A piece of a download.")
 
-    _esm = module("widgets/file_port.js")
-    _stylesheets = [stylesheet("widgets/file_port.css")]  # noqa: RUF012
+    files = "widgets/file_port"
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        self.on_msg(self._forget_saved)
+
+    def _forget_saved(self, event: Any) -> None:
+        if event.data == {"saved": self.delivery.get("number")}:
+            self.delivery = {}
+
+    def send(self, message: dict[str, Any]) -> None:
+        """Each is numbered, since Panel does not send a value that equals the last."""
+        setattr(self, "request" if "from" in message else "delivery", {**message, "number": next(_numbers)})
 
 
 class ChunkedTransfer:

@@ -6,7 +6,7 @@ import panel as pn
 from bokeh.models import LayoutDOM
 
 from explorer.plots.scripts import stylesheet
-from explorer.widgets.component import Markup
+from explorer.runtime.hooks import Markup
 
 
 def grid(template: str, gap: Any = "8px 14px", **cells: Any) -> pn.Column:

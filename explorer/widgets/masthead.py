@@ -2,7 +2,6 @@
 
 import param
 
-from explorer.plots.scripts import module, stylesheet
 from explorer.widgets.component import Component
 
 
@@ -10,11 +9,11 @@ class Masthead(Component):
     """Sends ``{"page": id}`` for a clicked tab, and ``{"query": text}`` when the browser goes back.
 
     A script asks for a query with the window event ``pathwise:open``, which no change of view can lose.
+    Panel's tabs are not links, and its `Location` cannot make a page a step in history and a setting none.
     """
 
     pages = param.Dict({}, doc="Titles by page id.")
     page = param.String("")
     query = param.String("", doc="What the address bar should show.")
 
-    _esm = module("widgets/masthead.js")
-    _stylesheets = [stylesheet("widgets/masthead.css")]  # noqa: RUF012
+    files = "widgets/masthead"

@@ -5,7 +5,6 @@ from typing import Any
 
 import param
 
-from explorer.plots.scripts import module, stylesheet
 from explorer.runtime.player import Player
 from explorer.runtime.view import View
 from explorer.widgets.component import Component
@@ -13,7 +12,10 @@ from explorer.widgets.table import Table
 
 
 class PlayerBar(Component):
-    """Sends ``{"action": name, "amount": number}``, and is the player's clock."""
+    """Sends ``{"action": name, "amount": number}``, and is the player's clock.
+
+    Panel's Player ticks whether or not the last state was drawn, and its buttons have no names.
+    """
 
     position = param.Integer(0)
     count = param.Integer(0)
@@ -26,8 +28,7 @@ class PlayerBar(Component):
     arrows = param.Boolean(True, doc="Whether the arrow keys step, as the comma and the full stop do.")
 
     from_browser = ("speed",)
-    _esm = module("widgets/player_bar.js")
-    _stylesheets = [stylesheet("widgets/player_bar.css")]  # noqa: RUF012
+    files = "widgets/player_bar"
 
 
 def player_bar(view: View, player: Player, phases: Sequence[str] = (), **options: Any) -> PlayerBar:

@@ -5,7 +5,6 @@ from typing import Any
 import param
 
 from explorer.plots import theme
-from explorer.plots.scripts import module, stylesheet
 from explorer.runtime.view import View
 from explorer.widgets.component import Component
 
@@ -13,7 +12,10 @@ _VALUE_LETTERS = 5
 
 
 class RangeInput(Component):
-    """Sends each value that the visitor chooses."""
+    """Sends each value that the visitor chooses.
+
+    Panel's slider is as fast, but a late value from the server moves its held handle, which also has no name.
+    """
 
     label = param.String("")
     value = param.Number(0)
@@ -22,8 +24,7 @@ class RangeInput(Component):
     step = param.Number(0.01)
     colour = param.String(theme.INK)
 
-    _esm = module("widgets/range_input.js")
-    _stylesheets = [stylesheet("widgets/range_input.css")]  # noqa: RUF012
+    files = "widgets/range_input"
 
 
 def range_input(name: str, low: float, high: float, step: float, **options: Any) -> RangeInput:

@@ -6,20 +6,21 @@ from typing import Any
 
 import param
 
-from explorer.plots.scripts import module, stylesheet
 from explorer.runtime.view import View
 from explorer.widgets.component import Component
 
 
 class Buttons(Component):
-    """Sends the index of a clicked button."""
+    """Sends the index of a clicked button.
+
+    Panel's button groups and toggles open as fast, but do not tell a screen reader which button is pressed.
+    """
 
     label = param.String("")
     options = param.List([])
     index = param.Integer(-1, doc="The pressed button, if any.")
 
-    _esm = module("widgets/switch.js")
-    _stylesheets = [stylesheet("widgets/switch.css")]  # noqa: RUF012
+    files = "widgets/switch"
 
 
 def buttons(actions: Mapping[str, Callable[[], Any]], label: str = "", **options: Any) -> Buttons:

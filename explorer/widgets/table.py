@@ -5,12 +5,14 @@ from typing import Any
 
 import param
 
-from explorer.plots.scripts import module, stylesheet
 from explorer.widgets.component import Component
 
 
 class Table(Component):
-    """Shows `rows` with row `current` marked and in view. Rows after it are dimmed."""
+    """Shows `rows` with row `current` marked and in view. Rows after it are dimmed.
+
+    Tabulator and DataTable read column names as HTML, and take the browser 0.3 s and 0.1 s longer to open.
+    """
 
     caption = param.String("")
     columns = param.List([])
@@ -20,8 +22,7 @@ class Table(Component):
     offset = param.Integer(0, doc="The number of rows that come before these in the whole table.")
     total = param.Integer(0, doc="The number of rows in the whole table; if not all are here, it has pages.")
 
-    _esm = module("widgets/table.js")
-    _stylesheets = [stylesheet("widgets/table.css")]  # noqa: RUF012
+    files = "widgets/table"
 
     def on(self, action: str, callback: Callable[[int], Any]) -> None:
         """Call back with a row of the whole table: on "pick" a clicked one, on "turn" one to show."""

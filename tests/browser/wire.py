@@ -145,10 +145,9 @@ class WireVisitor:
                 self._learn(member)
 
     def _apply(self, event):
-        if event["kind"] == "MessageSent":
-            values = dict(event["msg_data"]["values"]["entries"])
-            if (at := dict(values["data"]["entries"]).get("from")) is not None:
-                self._tell({"piece": base64.b64encode(self._file[at : at + PIECE]).decode(), "serial": 1})
+        if event.get("attr") == "request":
+            at = dict(event["new"]["entries"])["from"]
+            self._tell({"piece": base64.b64encode(self._file[at : at + PIECE]).decode(), "serial": 1})
             return
         model = self.models[event["model"]["id"]]
         attribute = event["attr"]
