@@ -1,6 +1,6 @@
 """`regression_path`: any of the paper's penalties along a grid of λ."""
 
-from functools import partial
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -63,7 +63,7 @@ def regression_path(
         design.scales,
         np.flatnonzero(design.constant),
         solver.notes + warn_unconverged(grid, gaps, tol),
-        partial(_fit, design, solver, points, tol),
+        _Restart(design, solver, points, tol),
     )
 
 
@@ -132,9 +132,19 @@ def _restored(design: Design, points: Points, order: Ints) -> tuple[Floats, Floa
     return betas, design.y_mean + points.intercepts[order] - offsets
 
 
-def _fit(design: Design, solver: PathSolver, known: Points, tol: float, lam: float) -> RegressionFit:
-    start = known.starts[np.argmin(np.abs(known.lams - lam))] if len(known.lams) else None
-    points = solver.solve(np.array([lam]), start)
-    betas, intercepts = _restored(design, points, np.zeros(1, np.intp))
-    objective, gap, bound = float(points.objectives[0]), float(points.gaps[0]), float(points.bounds[0])
-    return RegressionFit(betas[0], float(intercepts[0]), lam, objective, gap, tol, bound)
+@dataclass(frozen=True, eq=False)
+class _Restart:
+    """What a path keeps in order to solve off its grid. As plain fields, a cache can measure its size."""
+
+    design: Design
+    solver: PathSolver
+    known: Points
+    tol: float
+
+    def at(self, lam: float) -> RegressionFit:
+        known = self.known
+        start = known.starts[np.argmin(np.abs(known.lams - lam))] if len(known.lams) else None
+        points = self.solver.solve(np.array([lam]), start)
+        betas, intercepts = _restored(self.design, points, np.zeros(1, np.intp))
+        objective, gap, bound = float(points.objectives[0]), float(points.gaps[0]), float(points.bounds[0])
+        return RegressionFit(betas[0], float(intercepts[0]), lam, objective, gap, self.tol, bound)

@@ -1,10 +1,9 @@
 """The results of `regression_path`."""
 
 import warnings
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -66,6 +65,11 @@ class RegressionEvents:
         return len(self.lam)
 
 
+class Restart(Protocol):
+    def at(self, lam: float) -> RegressionFit:
+        """Solve at `lam`, starting from the nearest point of a path."""
+
+
 @dataclass(frozen=True, eq=False)
 class RegressionPath:
     """Certified solutions at `lams`. `betas` is (len(lams), p) in X's units, `betas * scales` standardised.
@@ -85,7 +89,7 @@ class RegressionPath:
     scales: Floats
     constant_columns: Ints
     notes: tuple[str, ...]
-    _solve: Callable[[float], RegressionFit] = field(repr=False)
+    _solve: Restart = field(repr=False)
 
     def __post_init__(self) -> None:
         _freeze(self)
@@ -113,7 +117,7 @@ class RegressionPath:
             return RegressionFit(
                 self.betas[i].copy(), float(self.intercepts[i]), lam, objective, gap, self.tol, bound
             )
-        fit = self._solve(lam)
+        fit = self._solve.at(lam)
         warn_unconverged(np.array([lam]), np.array([fit.gap]), self.tol)
         return fit
 

@@ -4,7 +4,8 @@ import pytest
 import solvers
 from explorer.analysis.penalties import PENALTIES
 from explorer.analysis.regress import Model, choose_model, estimate, fit_at, trace_path
-from explorer.examples.tables import diabetes
+from explorer.examples.tables import diabetes, simulation
+from explorer.runtime.cache import footprint
 
 ROWS = np.arange(3)
 
@@ -27,6 +28,12 @@ def test_the_page_the_command_and_the_snippet_give_one_fit(penalty):
         assert fit.objective == pytest.approx(traced.path.objectives[20], rel=1e-6)
     with pytest.raises(solvers.Cancelled):
         trace_path(table, model, lambda done: done > 0.3)
+
+
+@pytest.mark.parametrize("penalty", ["elastic-net", "fused"])
+def test_the_cache_counts_the_copy_of_the_data_that_a_path_keeps(penalty):
+    table = simulation(0, 2000, 10, 0.5)
+    assert footprint(trace_path(table, Model(penalty, 1.0, True), never)) > table.X.nbytes
 
 
 def test_a_fused_fit_does_not_wait_for_the_path_of_its_lam2():
