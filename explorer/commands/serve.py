@@ -12,8 +12,9 @@ from typing import Any
 from explorer.commands.support import note, read_bytes
 
 OPEN_VARIABLE = "PATHWISE_OPEN"
-_ORIGIN = re.compile(r"(?:(https?)://)?([\w.*-]+)(?::(\d{1,5}))?/?", re.ASCII)
+_ORIGIN = re.compile(r"(?:(https?)://)?([\w.*-]+)(?::(\d{1,5}))?/?", re.ASCII | re.IGNORECASE)
 _IMPLIED_PORT = 80  # Bokeh takes an origin without a port to be on this one, whatever its scheme.
+_HTTPS_PORT = 443
 _SWEEP_MS = 3000
 _EXAMPLES = """\
 examples:
@@ -76,7 +77,7 @@ def panel_arguments(options: argparse.Namespace) -> list[str]:
         raise ValueError("--processes must be 1 on Windows, which cannot fork")
     own = ["localhost", "127.0.0.1", *([] if address.is_unspecified else [str(address)])]
     origins = [f"{host}:{port}" for host in own]
-    origins += [f"{host}:{given or port}" for host, given in options.allow_origin]
+    origins += [f"{host}:{given or port}" for host, ports in options.allow_origin for given in ports]
     # Each process would open a tab of its own, and 0.0.0.0 is no address for a browser.
     show = not (options.no_browser or options.processes > 1 or address.is_unspecified)
     return [
@@ -118,12 +119,16 @@ def _address(text: str) -> ipaddress.IPv4Address:
         raise argparse.ArgumentTypeError(f"must be an IPv4 address such as 0.0.0.0, not {text!r}") from None
 
 
-def _origin(text: str) -> tuple[str, int | None]:
-    """A host, and its port if that is not the server's own."""
+def _origin(text: str) -> tuple[str, list[int | None]]:
+    """A host, and the ports on which Bokeh will see its visitors. None stands for the server's own."""
     if not (found := _ORIGIN.fullmatch(text)):
         raise argparse.ArgumentTypeError(f"must be HOST, HOST:PORT or https://HOST, not {text!r}")
-    scheme, host, port = found.groups()
-    return host.lower(), _port(port) if port else _IMPLIED_PORT if scheme else None
+    scheme, host, digits = (part.lower() for part in found.groups(""))
+    port = _port(digits) if digits else _IMPLIED_PORT if scheme else None
+    if port == _HTTPS_PORT and scheme != "http":
+        # A browser leaves its scheme's default port out of the origin that it sends.
+        return host, [port, _IMPLIED_PORT]
+    return host, [port]
 
 
 def _serve(options: argparse.Namespace, arguments: list[str]) -> None:
