@@ -10,15 +10,16 @@ import time
 from collections.abc import Iterable
 from pathlib import Path
 
+from tqdm import tqdm
+
 from explorer.files.limits import MOST_BYTES
 
 STREAM = "-"
 """The name that stands for standard input or output."""
 
 _QUIET_SECONDS = 1.0
-_REDRAW_SECONDS = 0.1
 _LOG_SECONDS = 5.0
-_BAR = 24
+_BAR = "{l_bar}{bar}|"
 
 
 def read_bytes(path: str | Path) -> bytes:
@@ -104,10 +105,14 @@ def penalty(text: str) -> float:
     return abs(value)  # not −0
 
 
+def _printable(text: str) -> str:
+    """Control characters from a file must reach no terminal."""
+    return "".join(c if c.isprintable() else " " for c in text)
+
+
 def note(text: str) -> None:
-    """Tell the user something, on one line of stderr. Control characters from a file reach no terminal."""
-    line = "".join(c if c.isprintable() else " " for c in text)
-    print(Progress.erase() + line, file=sys.stderr, flush=True)
+    """Tell the user something, on one line of stderr, above any progress bar."""
+    tqdm.write(_printable(text), file=sys.stderr)
 
 
 class Progress:
@@ -116,43 +121,30 @@ class Progress:
     A terminal gets a bar, erased at 100% or on leaving a `with` block. A log gets a line now and then.
     """
 
-    _drawn = 0  # the width of the bar on the terminal, which every instance shares
-
     def __init__(self, label: str) -> None:
-        self._label = "".join(c if c.isprintable() else " " for c in label)
-        self._terminal = sys.stderr.isatty()
+        self._label, self._terminal = _printable(label), sys.stderr.isatty()
+        # Not tqdm's own `delay`: a note during it would draw a bar that is never erased.
         self._due = time.monotonic() + (_QUIET_SECONDS if self._terminal else _LOG_SECONDS)
+        self._bar: tqdm | None = None
 
     def __call__(self, fraction: float) -> bool:
-        now = time.monotonic()
-        if fraction >= 1:
-            self.close()
-        elif now >= self._due:
-            self._due = now + (_REDRAW_SECONDS if self._terminal else _LOG_SECONDS)
-            self._draw(fraction if fraction > 0 else 0.0)
+        percent = int(100 * min(fraction, 1)) if fraction > 0 else 0
+        if percent == 100:
+            self.__exit__()
+        elif self._bar is not None:
+            self._bar.update(percent - self._bar.n)
+        elif (now := time.monotonic()) >= self._due:
+            if self._terminal:
+                self._bar = tqdm(desc=self._label, total=100, initial=percent, leave=False, bar_format=_BAR)
+            else:
+                self._due = now + _LOG_SECONDS
+                note(f"{self._label}: {percent}%")
         return False
-
-    def _draw(self, fraction: float) -> None:
-        if not self._terminal:
-            note(f"{self._label}: {int(100 * fraction)}%")
-            return
-        bar = f" [{'#' * int(_BAR * fraction):.<{_BAR}}] {int(100 * fraction):2}%"
-        # A line that wraps could not be drawn over.
-        line = self._label[: max(shutil.get_terminal_size().columns - len(bar) - 1, 0)] + bar
-        print(self.erase() + line, end="", file=sys.stderr, flush=True)
-        Progress._drawn = len(line)
-
-    @staticmethod
-    def erase() -> str:
-        """The text that takes the bar off the terminal, if there is one."""
-        width, Progress._drawn = Progress._drawn, 0
-        return f"\r{' ' * width}\r" if width else ""
-
-    def close(self) -> None:
-        print(self.erase(), end="", file=sys.stderr, flush=True)
 
     def __enter__(self) -> "Progress":
         return self
 
     def __exit__(self, *_: object) -> None:
-        self.close()
+        if self._bar is not None:
+            self._bar.close()
+            self._bar = None

@@ -5,7 +5,9 @@ import os
 import socket
 import subprocess
 import sys
+from functools import reduce
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
@@ -151,16 +153,42 @@ def test_an_interrupted_write_leaves_the_old_file(monkeypatch, capsys):
     assert Path("out.csv").read_text() == "old"
 
 
-@pytest.mark.parametrize("terminal", [False, True])
-def test_progress_shows_only_on_long_work(monkeypatch, capsys, terminal):
-    clock = iter([0, 0.5, 6, 6.01, 7])
-    with monkeypatch.context() as patch:
-        patch.setattr(sys.stderr, "isatty", lambda: terminal)
-        patch.setattr(support.time, "monotonic", lambda: next(clock))
-        progress = support.Progress("Work")
-        assert [progress(fraction) for fraction in (0.1, 0.5, 0.6, 1)] == [False] * 4
-    bar = "Work [############............] 50%"
-    assert capsys.readouterr().err == (f"{bar}\r{' ' * len(bar)}\r" if terminal else "Work: 50%\n")
+def screen(text):
+    """The lines that a terminal is left showing, where a carriage return goes back to write over one."""
+    lines = [reduce(lambda old, new: new + old[len(new) :], line.split("\r")) for line in text.split("\n")]
+    return [line.rstrip() for line in lines]
+
+
+@pytest.fixture
+def clock(monkeypatch):
+    clock = SimpleNamespace(now=0.0, monotonic=lambda: clock.now)
+    monkeypatch.setattr(support, "time", clock)
+    return clock
+
+
+def test_a_log_gets_a_line_of_progress_now_and_then(clock, capsys):
+    with support.Progress("Work") as progress:
+        for clock.now, fraction in (2, 0.1), (6, 0.5), (7, 0.6), (12, 0.7), (20, 1):
+            assert progress(fraction) is False
+    assert capsys.readouterr().err == "Work: 50%\nWork: 70%\n"
+
+
+@pytest.mark.parametrize("finished", [False, True])
+def test_a_terminal_gets_a_bar_for_long_work_and_keeps_only_the_notes(clock, monkeypatch, capsys, finished):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    with support.Progress("a\x1b{b}.png") as progress:
+        progress(0.1)
+        support.note("early")
+        assert capsys.readouterr().err == "early\n"
+        clock.now = 2
+        assert [progress(0.5), progress(0.6)] == [False, False]
+        support.note("late")
+        late, bar = screen(shown := capsys.readouterr().err)
+        assert late == "late" and bar.startswith("a {b}.png:  60%|")
+        if finished:
+            progress(1)
+            assert screen(shown := shown + capsys.readouterr().err) == ["late", ""]
+    assert screen(shown + capsys.readouterr().err) == ["late", ""]
 
 
 def test_a_closed_pipe_is_quiet_and_no_ui_is_imported():
