@@ -1,9 +1,13 @@
 """The manual's examples run, and its links lead somewhere."""
 
+import doctest
 import re
+import textwrap
 from pathlib import Path
 
+import numpy as np
 import pytest
+import tifffile
 
 from explorer.menu import GraphState, ImageState, RegressionState, SignalState
 
@@ -15,14 +19,26 @@ def name(page):
     return str(page.relative_to(ROOT))
 
 
-RUN = "README.md", "docs/api.md", "docs/teaching.md", "docs/tables.md", "docs/algorithms/choosing.md"
+def examples(page):
+    blocks = re.findall(
+        r"^ *```(?:py|python|pycon)\n(.*?)^ *```", page.read_text("utf-8"), re.DOTALL | re.MULTILINE
+    )
+    return [textwrap.dedent(block) for block in blocks]
 
 
-@pytest.mark.parametrize("page", [ROOT / page for page in RUN], ids=name)
-def test_examples_run(page):
-    examples = re.findall(r"```python\n(.*?)```", page.read_text("utf-8"), re.DOTALL)
-    assert examples
-    exec("\n".join(examples), {"__name__": "example"})
+@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=name)
+def test_examples_run(page, tmp_path, monkeypatch):
+    """A page's blocks run in order and share their names. In a transcript, the output must match too."""
+    monkeypatch.chdir(tmp_path)
+    tifffile.imwrite("noisy.tif", np.random.default_rng(0).poisson(50, (32, 32)).astype(np.uint16))
+    names = {"__name__": "example"}
+    for block in examples(page):
+        if block.startswith(">>>"):
+            transcript = doctest.DocTestParser().get_doctest(block, names, name(page), str(page), 0)
+            assert doctest.DocTestRunner(verbose=False).run(transcript, clear_globs=False).failed == 0
+            names.update(transcript.globs)
+        else:
+            exec(compile(block, name(page), "exec"), names)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name)
