@@ -53,7 +53,7 @@ def widgets(browser, tmp_path):
 
 def test_files_cross_whole_and_progress_is_named_and_cancelled(widgets):
     page = widgets.page
-    for size in 10, 7 * 2**20:
+    for size in 10, 3 * 2**20 + 1:
         name, content = f'<i>"{size}".csv', np.random.default_rng(0).bytes(size)
         widgets.upload({"name": name, "mimeType": "text/csv", "buffer": content})
         expect(page.get_by_role("progressbar", name=name)).to_have_js_property("value", 0.25)

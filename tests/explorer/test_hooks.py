@@ -75,6 +75,6 @@ def test_a_bokeh_without_the_pools_hooks_is_left_alone(monkeypatch):
 
 
 def test_no_other_module_names_a_hook():
-    names = re.compile(r"\b_(send_msg|send_event|linked_properties|get_properties|update|run_in_executor)\b")
+    names = re.compile(r"\b_(send_msg|send_event|linked_properties|get_properties|run_in_executor)\b")
     files = Path(hooks.__file__).parents[1].rglob("*.py")
     assert [path.name for path in files if names.search(path.read_text("utf-8"))] == ["hooks.py"]

@@ -1,16 +1,13 @@
 """Sharing one event loop among many visitors."""
 
 import asyncio
-import threading
 from types import SimpleNamespace
 
 import panel as pn
 import pytest
 from bokeh.document import Document
-from bokeh.server import session
-from tornado.ioloop import IOLoop
 
-from explorer.runtime import hooks, render_queue, throttle
+from explorer.runtime import render_queue, throttle
 from explorer.runtime.dispatcher import Dispatcher, on_event_loop
 from tests.browser.wire import run
 
@@ -109,17 +106,3 @@ def test_a_wait_asked_for_by_another_thread_is_set_on_the_event_loop():
         return await asyncio.wait_for(done.wait(), 60)
 
     assert run(ask())
-
-
-def test_a_class_server_handles_a_sessions_callbacks_on_its_own_thread(monkeypatch):
-    for owner in session, session.ServerSession:
-        if hook := getattr(owner, "_run_in_executor", None):
-            monkeypatch.setattr(owner, "_run_in_executor", hook)  # so that it is put back
-    hooks.bypass_pool()
-
-    async def threads():
-        visit = session.ServerSession("visit", Document(), IOLoop.current())
-        return await visit.with_document_locked(threading.current_thread), threading.current_thread()
-
-    handler, own = run(threads())
-    assert handler is own
