@@ -13,7 +13,7 @@ import numpy as np
 from PIL import Image
 
 import solvers
-from tests.benchmarks.harness import Row, best_time, best_times
+from tests.benchmarks.harness import Row, best_reported, best_times, seconds_of
 from tests.solvers.oracle import fused_objective, grid_edges
 
 IMAGES = Path(__file__).parents[2] / "assets" / "images"
@@ -25,10 +25,10 @@ def finish(y, lam1, lam2, **options):
     return deque(solvers.smoothing_cycle(y, lam1, lam2, **options), maxlen=1)[0]
 
 
-def timed(y, lam1, lam2, repeats=3, **options):
+def timed(y, lam1, lam2, **options):
     """The seconds of a whole run, and its last state."""
     ends = []
-    return best_time(lambda: ends.append(finish(y, lam1, lam2, **options)), repeats, budget=1.5), ends[0]
+    return seconds_of(lambda: ends.append(finish(y, lam1, lam2, **options))), ends[0]
 
 
 def quadratic_program(y, lam1, lam2):
@@ -40,10 +40,22 @@ def quadratic_program(y, lam1, lam2):
     return problem.solver_stats.solve_time, fused_objective(beta.value, y, edges, lam1, lam2)
 
 
-def against_qp(case, y, lam1, lam2, peer, **options):
-    seconds, end = timed(y, lam1, lam2, **options)
-    note = f"{end.n_groups} groups; objective {end.objective / peer[1] - 1:+.0e} of the peer's"
-    return Row(f"{case}, λ1 = {lam1:g}, λ2 = {lam2:g}", seconds, "Clarabel", peer[0], note=note)
+def against_qp(case, y, lam1, lam2, **options):
+    finish(y[:8], lam1, lam2, **options)  # compiles
+    ends = {}
+
+    def keeping(name, run):
+        seconds, ends[name] = run()
+        return seconds
+
+    runs = {
+        "ours": partial(timed, y, lam1, lam2, **options),
+        "peer": partial(quadratic_program, y, lam1, lam2),
+    }
+    times = best_reported({name: partial(keeping, name, run) for name, run in runs.items()}, repeats=3)
+    end = ends["ours"]
+    note = f"{end.n_groups} groups; objective {end.objective / ends['peer'] - 1:+.0e} of the peer's"
+    return Row(f"{case}, λ1 = {lam1:g}, λ2 = {lam2:g}", times["ours"], "Clarabel", times["peer"], note=note)
 
 
 def plateaus(n):
@@ -64,7 +76,7 @@ def table_2():
         y = plateaus(n)
         for lam1 in lam1s:
             for lam2 in lam2s:
-                yield against_qp(f"Table 2: n = {n}", y, lam1, lam2, quadratic_program(y, lam1, lam2))
+                yield against_qp(f"Table 2: n = {n}", y, lam1, lam2)
 
 
 def growth(lam1, times):
@@ -85,26 +97,21 @@ def growth(lam1, times):
 
 
 def table_3():
-    y = plateaus(10**5)
-    for lam1, multiples in ((0, (5, 10)), (1, (10,))):
-        yield against_qp("Table 3: n = 10⁵", y, lam1, 2, quadratic_program(y, lam1, 2))
-        for times in multiples:
-            yield growth(lam1, times)
+    for lam1 in (0, 1):
+        yield against_qp("Table 3: n = 10⁵", plateaus(10**5), lam1, 2)
 
 
 def table_4():
     for side in (8, 16, 32, 256):
-        y = plus(side)
-        row = partial(against_qp, y=y, lam1=0.1, lam2=1, peer=quadratic_program(y, 0.1, 1))
-        yield row(f"Table 4: {side}², merging only")
-        yield row(f"Table 4: {side}², splitting", split=True)
+        yield against_qp(f"Table 4: {side}², merging only", plus(side), 0.1, 1)
+        yield against_qp(f"Table 4: {side}², splitting", plus(side), 0.1, 1, split=True)
 
 
 def merge_only_error():
     for path in sorted(IMAGES.glob("*.png")):
         y = np.asarray(Image.open(path).convert("L")) * GREY_LEVEL
-        seconds, merged = timed(y, 0, 0.05, repeats=1)
-        exact_seconds, exact = timed(y, 0, 0.05, repeats=1, split=True)
+        seconds, merged = timed(y, 0, 0.05)
+        exact_seconds, exact = timed(y, 0, 0.05, split=True)
         gaps = np.abs(merged.beta - exact.beta) / GREY_LEVEL
         note = (
             f"objective {merged.objective / exact.objective - 1:+.2%}; {np.mean(gaps > 1e-6):.0%} of pixels "
@@ -114,7 +121,13 @@ def merge_only_error():
         yield Row(case, seconds, "split=True", exact_seconds, note=note)
 
 
-def run():
-    timed(plus(8), 0.1, 1, split=True)  # compiles
-    for table in (table_2, table_3, table_4, merge_only_error):
+def clarabel():
+    for table in (table_2, table_3, table_4):
         yield from table()
+
+
+def run():
+    yield from clarabel()
+    for lam1, times in ((0, 5), (0, 10), (1, 10)):
+        yield growth(lam1, times)
+    yield from merge_only_error()

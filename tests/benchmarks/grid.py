@@ -14,7 +14,7 @@ from scipy.ndimage import gaussian_filter
 
 import solvers
 from solvers.grid.iteration import Iteration
-from tests.benchmarks.harness import Row, best_time, best_times
+from tests.benchmarks.harness import Row, best_times, seconds_of
 
 IMAGES = Path(__file__).parents[2] / "assets" / "images"
 SIDE, SIGMA, ERROR = 512, 0.1, 1e-6
@@ -117,8 +117,6 @@ def against_prox_tv(name, y, ratio):
     fit = solvers.fused_lasso(y, lam2=lam2, tol=ERROR)
     assert fit.converged
     assert objective(fit.beta, y, lam2) <= reference * (1 + ERROR)
-    time_ours = partial(best_time, lambda: solvers.fused_lasso(y, lam2=lam2, tol=ERROR).gap, 15, 0.5)
-    ours = time_ours()
 
     limit, best = LONGEST_PEER_RUN, None
     for method in CONTENDERS + OUTSIDERS * (name == "camera"):
@@ -127,14 +125,16 @@ def against_prox_tv(name, y, ratio):
         if found and found[0] < limit:
             limit, best = found[0], partial(call, max_iters=found[1])
 
-    peer, note = "prox_tv", f"gap {fit.gap:.1e}; "
+    def ours():
+        return solvers.fused_lasso(y, lam2=lam2, tol=ERROR).gap
+
+    case, note = f"{name} 512², λ2 = {ratio}σ", f"gap {fit.gap:.1e}; "
     if best is None:
         note += "no method got there in this time"
-    else:
-        peer += f" {best.keywords['method']}"
-        note += f"{best.keywords['max_iters']} iterations of the peer"
-        limit = min(limit, best_time(best, budget=1.0))
-    return Row(f"{name} 512², λ2 = {ratio}σ", min(ours, time_ours()), peer, limit, TARGETS[ratio], note)
+        return Row(case, seconds_of(ours), "prox_tv", limit, TARGETS[ratio], note)
+    times = best_times({"ours": ours, "peer": best}, repeats=5, budget=4.0)
+    note += f"{best.keywords['max_iters']} iterations of the peer"
+    return Row(case, times["ours"], f"prox_tv {best.keywords['method']}", times["peer"], TARGETS[ratio], note)
 
 
 def warm_against_cold(name, y, ratio):
@@ -168,12 +168,20 @@ def growth(name, enlarge, ratio):
     return Row(case, times["large"], "15 × 1 megapixel", 15 * times["small"], 1, note)
 
 
+def every_case(compare):
+    for name, make in PICTURES.items():
+        y = noisy(make())
+        for ratio in TARGETS:
+            yield compare(name, y, ratio)
+
+
+def cold():
+    return every_case(against_prox_tv)
+
+
 def run():
-    pictures = {name: noisy(make()) for name, make in PICTURES.items()}
-    for compare in (against_prox_tv, warm_against_cold):
-        for name, y in pictures.items():
-            for ratio in TARGETS:
-                yield compare(name, y, ratio)
+    yield from cold()
+    yield from every_case(warm_against_cold)
     for name, enlarge in (("tiled", tiled), ("upsampled", photograph)):
         for ratio in (0.8, 4):
             yield growth(name, enlarge, ratio)

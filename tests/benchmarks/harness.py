@@ -3,6 +3,7 @@
 import math
 import time
 from dataclasses import dataclass
+from functools import partial
 
 
 @dataclass(frozen=True)
@@ -21,25 +22,35 @@ class Row:
         return self.peer_seconds / self.seconds
 
 
-def best_times(calls, repeats=7, budget=3.0):
-    """The least seconds of each call in a dict. Calls take turns, so that a busy spell slows all alike.
+def best_reported(calls, repeats=7, budget=3.0):
+    """The least seconds that each call in a dict returns. All are called equally often.
 
-    Rounds stop early once `budget` seconds are spent. Compile beforehand.
+    They take turns, so that a busy spell slows all alike. Rounds stop early once `budget` seconds are spent.
+    Compile beforehand.
     """
     best = dict.fromkeys(calls, math.inf)
     deadline = time.perf_counter() + budget
     for _ in range(repeats):
         for name, call in calls.items():
-            start = time.perf_counter()
-            call()
-            best[name] = min(best[name], time.perf_counter() - start)
+            best[name] = min(best[name], call())
         if time.perf_counter() > deadline:
             break
     return best
 
 
+def seconds_of(call):
+    start = time.perf_counter()
+    call()
+    return time.perf_counter() - start
+
+
+def best_times(calls, repeats=7, budget=3.0):
+    """`best_reported`, for calls that do not time themselves."""
+    return best_reported({name: partial(seconds_of, call) for name, call in calls.items()}, repeats, budget)
+
+
 def best_time(call, repeats=7, budget=3.0):
-    """The least seconds that one call takes."""
+    """The least seconds of a call that is compared with no other."""
     return best_times({"call": call}, repeats, budget)["call"]
 
 

@@ -20,7 +20,10 @@ def page(plots, base, code, **sources):
 
 
 def signal(points, trace):
-    """The points, the fit's line and the two shaded areas. Each argument is a pair (x, y)."""
+    """The points, the fit's line and the two shaded areas. Each argument is a pair (x, y).
+
+    As in the explorer, the fit is on the overlay, so that it repaints without the points.
+    """
     x, y = trace
     source = ColumnDataSource(
         {"x": x, "y": y, "gain": y.clip(min=0), "loss": y.clip(max=0)}, name="fit-trace"
@@ -28,8 +31,8 @@ def signal(points, trace):
     plot = figure(name="fit-plot", width=1040, height=330, tools=[], lod_threshold=None)
     plot.scatter(*points, size=4, alpha=0.6, line_color=None)
     for name in "gain", "loss":
-        plot.varea("x", 0, name, source=source, alpha=0.55)
-    plot.line("x", "y", source=source, line_width=3)
+        plot.varea("x", 0, name, source=source, alpha=0.55, level="overlay")
+    plot.line("x", "y", source=source, line_width=3, level="overlay")
     code = """source.data = {
         x: source.data.x, y: shrunk,
         gain: shrunk.map((v) => v > 0 ? v : 0), loss: shrunk.map((v) => v < 0 ? v : 0)}"""
