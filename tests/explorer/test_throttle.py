@@ -1,12 +1,16 @@
 """Sharing one event loop among many visitors."""
 
 import asyncio
+import socket
+import threading
 from types import SimpleNamespace
 
 import panel as pn
 import pytest
 from bokeh.document import Document
+from bokeh.server import session
 
+from explorer import cli
 from explorer.runtime import render_queue, throttle
 from explorer.runtime.dispatcher import Dispatcher, on_event_loop
 from tests.browser.wire import run
@@ -106,3 +110,22 @@ def test_a_wait_asked_for_by_another_thread_is_set_on_the_event_loop():
         return await asyncio.wait_for(done.wait(), 60)
 
     assert run(ask())
+
+
+@pytest.mark.parametrize("owner", [session, session.ServerSession])
+def test_a_class_server_takes_work_off_bokehs_pool_before_it_starts(monkeypatch, owner):
+    """Bokeh 3.9 has no pool, so it is given one. test_hooks.py tries the real one."""
+
+    async def threads():
+        worker = await owner._run_in_executor(lambda a, b: (a, b, threading.current_thread()), 1, b=2)
+        return worker == (1, 2, threading.current_thread())
+
+    for each in session, session.ServerSession:
+        monkeypatch.setattr(each, "_run_in_executor", asyncio.to_thread, raising=False)
+    on_one_thread = [run(threads())]
+    monkeypatch.setattr("panel.command.main", lambda: on_one_thread.append(run(threads())))
+    monkeypatch.setattr("sys.argv", [])
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    assert cli.main(["serve", "--no-browser", f"--port={port}"]) == 0
+    assert on_one_thread == [False, True]
