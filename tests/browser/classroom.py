@@ -1,6 +1,7 @@
 """A class at work on one server. The tests run a small one, and the benchmarks a full one."""
 
 import asyncio
+import contextlib
 import io
 import re
 import sys
@@ -65,6 +66,10 @@ class Student:
     def slider(self):
         return DESKS[self.page][0][-1]
 
+    @property
+    def objective(self):
+        return float(self.tab.readout("Objective").replace(",", ""))
+
     async def work(self, seed, until):
         rng, usual = np.random.default_rng(seed), self.tab.value(self.slider)
         self.sent.add(number(usual))
@@ -85,9 +90,11 @@ class Student:
         pattern = f"&quot;{self.slider}&quot;&gt;(.*?)&lt;"
         assert {re.search(pattern, heading)[1] for heading in self.tab.headings} <= self.sent
         sliders, objective = DESKS[self.page]
-        right = objective(*map(self.tab.value, sliders))
-        await asyncio.sleep(0.05)  # The readouts may come in the message after the verdict.
-        assert float(self.tab.readout("Objective").replace(",", "")) == pytest.approx(right, rel=2e-6)
+        right = pytest.approx(objective(*map(self.tab.value, sliders)), rel=2e-6)
+        # The readouts may come in the message after the verdict.
+        with contextlib.suppress(TimeoutError):
+            await self.tab.until(lambda: self.objective == right)
+        assert self.objective == right
         assert self.tab.errors == []
 
 

@@ -83,6 +83,7 @@ class Visitor:
         self.context = browser.new_context(viewport={"width": 1366, "height": 768})
         self.page = page = self.context.new_page()
         page.set_default_timeout(PATIENCE_MS)
+        page.add_init_script(path=Path(__file__).with_name("deferred.js"))
         self.errors, self.requests = [], []
         page.on("pageerror", lambda error: self.errors.append(error.stack or str(error)))
         page.on("console", lambda message: message.type == "error" and self.errors.append(message.text))
@@ -104,10 +105,10 @@ class Visitor:
         return self
 
     def frames(self, count=3):
-        """Also outwaits the pictures that follow a frame behind the fit (plots/later.js)."""
+        """Also waits for the pictures that follow a frame behind the fit (plots/later.js)."""
         for _ in range(count):
             self.page.evaluate("new Promise(requestAnimationFrame)")
-        self.page.evaluate("new Promise((resolve) => setTimeout(resolve, 30))")
+        self.page.evaluate("deferredWork()")
 
     def model(self, name, expression="m"):
         """Evaluates `expression` on the Bokeh model `m` of that name."""

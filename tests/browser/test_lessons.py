@@ -76,9 +76,11 @@ def test_the_fusion_move_slides_to_the_minimum_and_presenting_hides_the_chrome(v
 
 def test_no_press_of_a_remote_control_is_lost_while_lessons_change(visitor):
     page = opened(visitor, "stuck")
-    for key, wait in ("r", 0), ("PageDown", 100), ("PageDown", 200), ("p", 300), ("PageDown", 0):
+    page.keyboard.press("r")
+    page.keyboard.press("PageDown")  # before the server has answered
+    expect(page.locator(".lesson-text h1")).to_have_text(catalogue.text("soft-threshold").title)
+    for key in "PageDown", "p", "PageDown":  # as one lesson is drawn, and before the next has come
         page.keyboard.press(key)
-        page.wait_for_timeout(wait)
     page.wait_for_url("**lesson=one-coordinate&present=1")
     showing(visitor, "one-coordinate")
 

@@ -97,7 +97,7 @@ def test_clicking_the_path_or_an_event_moves_lam2(visitor):
     visitor.wait("lam2", "m.value !== 1000")
     assert visitor.settled().value("lam2") == pytest.approx(2000, rel=0.03)
 
-    visitor.page.wait_for_timeout(400)  # or the two clicks would be a double click
+    visitor.open("example=nile&lam2=2000")  # afresh, or the two clicks could be a double click
     x, y = visitor.at("path-plot", events.lam2[-1], events.value[-1])
     visitor.page.mouse.click(x + 3, y - 2)
     visitor.wait("lam2", f"m.value === {events.lam2[-1]}")
