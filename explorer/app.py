@@ -1,4 +1,4 @@
-"""One visitor's explorer: the tabs, the open page, the URL, and the way in and out for files."""
+"""One visitor's explorer: the tabs, the open page, the URL, uploads and downloads."""
 
 import functools
 import gc
@@ -12,11 +12,13 @@ from bokeh.settings import settings
 from panel.io.resources import LOCAL_DIST
 
 from explorer.menu import DEFAULT_PAGE, PAGES
+from explorer.pages.source.uploads import page_for
+from explorer.pages.state import PageState
 from explorer.plots import theme
 from explorer.plots.scripts import script
 from explorer.runtime import url
 from explorer.runtime.dispatcher import Dispatcher, on_event_loop
-from explorer.runtime.downloads import Exporter, page_for
+from explorer.runtime.downloads import Exporter
 from explorer.runtime.state import State
 from explorer.runtime.view import View
 from explorer.widgets.arrival import Arrival
@@ -39,7 +41,7 @@ class Explorer:
         """Without `fields`, no page is open yet."""
         self.dispatcher = Dispatcher()
         self.states: dict[str, State] = {}
-        self.view: View | None = None
+        self.view: View[State] | None = None
         titles = {key: page.title for key, page in PAGES.items()}
         self.masthead = Masthead(pages=titles, sizing_mode="stretch_width", height=44, margin=0)
         self.masthead.on_msg(self._navigate)
@@ -68,9 +70,9 @@ class Explorer:
         asked = fields.pop("page", DEFAULT_PAGE)
         page = asked if asked in PAGES else DEFAULT_PAGE
         self.close()
-        chooser = PAGES[page].chooser
-        if page not in self.states or chooser in fields:
-            self.states[page] = PAGES[page].state(self.dispatcher, *[fields] * (chooser is not None))
+        selector = PAGES[page].selector
+        if page not in self.states or selector in fields:
+            self.states[page] = PAGES[page].state(self.dispatcher, *[fields] * (selector is not None))
         state = self.states[page]
         state.read_url(fields)
         if page != asked:
@@ -87,8 +89,8 @@ class Explorer:
             page = page_for(name, raw, self.masthead.page)
             if page != self.masthead.page:
                 self.open({"page": page})
-            state: Any = self.states[page]
-            state.uploads.take(name, raw)
+            if isinstance(state := self.states[page], PageState) and state.uploads:
+                state.uploads.take(name, raw)
 
         self.dispatcher.call(route)
 
@@ -107,14 +109,14 @@ class Explorer:
 
     def _build_view(self, page: str) -> None:
         state = self.states[page]
-        built = [getattr(state, name) for name in state.view_fields]
+        built = [state.get(name) for name in state.view_fields]
         self.view = view = PAGES[page].view(state)
         self._stage[:] = [view.panel, *self._await_arrival()]
         self.masthead.visible = self._port.visible = not view.bare
 
         def follow() -> None:
             self.masthead.query = url.join({"page": page, **state.write_url()})
-            if built != [getattr(state, name) for name in state.view_fields]:
+            if built != [state.get(name) for name in state.view_fields]:
                 view.close()
                 self._build_view(page)
 
@@ -135,9 +137,9 @@ class Explorer:
         if self.view is not None and (export := self.view.state.exports().get(label)):
             self._exporter.make(export)
 
-    def _tell(self, **news: Any) -> None:
+    def _tell(self, **values: Any) -> None:
         if self.view is not None:
-            self.view.state.receive(**news)
+            self.view.state.receive(**values)
 
     def _cancel(self, _event: Any) -> None:
         self._transfer.cancel()
@@ -152,7 +154,7 @@ class Explorer:
 
 @functools.cache
 def _freeze_imports() -> None:
-    """Spare the garbage collector the libraries' objects. Walking them holds up every visitor for 0.2 s."""
+    """Exempt the libraries' objects from garbage collection, which holds up every visitor for 0.2 s."""
     gc.collect()
     gc.freeze()
 

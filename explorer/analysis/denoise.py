@@ -1,19 +1,33 @@
-"""The certified fit of a whole picture, as the Image page exports it and `pathwise denoise` writes it."""
+"""Fitting a whole picture, as the Image page and `pathwise denoise` both do."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 import solvers
+from explorer.analysis.models import FUSED_GRAPH, Model, Solution
 from explorer.data import Picture
 from solvers import checks
 from solvers.arrays import Floats
 
 Progress = Callable[[float], bool]
 
-_TOL = 1e-6
+TOL = 1e-6
+
+IMAGE_MODELS = {
+    "fused": Model(
+        "Fused lasso",
+        FUSED_GRAPH,
+        solvers.fused_lasso,
+        ("lam1", "lam2", "lam3"),
+        solvers.choose_penalties,
+        fused=True,
+    ),
+}
+"""A solver is called as ``solve(y, lam1, lam2, tol=, warm_start=, monitor=)``, with a λ2 for each axis."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,82 +51,89 @@ def denoise(
     refit: bool = False,
     labels: bool = False,
     progress: Progress | None = None,
+    penalty: str = "fused",
 ) -> Denoised:
     """Minimise ½‖y − β‖² + lam1·‖β‖₁ + lam2·Σ|βᵢ − βⱼ| over neighbouring pixels, in each channel.
 
     `lam2` is one number or (vertical, horizontal). A stack is one `volume`, whose slice axis gets the mean
     of the two, or else separate slices. `refit` gives each group the mean of its data, and the gap is that
     of the fit before. ``progress(fraction)`` may return True to raise `solvers.Cancelled`.
+    `penalty` names another of `IMAGE_MODELS`.
 
     >>> denoise(Picture(np.array([[0, 4], [0, 4]], np.uint8), (0, 255)), 0, 1).values.tolist()
     [[1.0, 3.0], [1.0, 3.0]]
     """
-    lam1 = checks.nonnegative("lam1", lam1)
-    per_axis = checks.per_axis("lam2", lam2, 2)
-    if volume and picture.stack:
-        per_axis = (sum(per_axis) / 2, *per_axis)
-    values = np.empty(picture.y.shape)
-    groups = np.empty(picture.y.shape, np.int32) if labels else None
+    model = IMAGE_MODELS[penalty]
+    model.check(lam1=lam1, refit=refit, labels=labels)
+    lam1, axes = checks.nonnegative("lam1", lam1), 3 if volume and picture.stack else 2
+    per_axis = axis_penalties(*checks.per_axis("lam2", lam2, 2))[-axes:]
+    values = np.full(picture.y.shape, np.nan)
+    groups = np.full(picture.y.shape, -1, np.int32) if labels else None
     planes = picture.planes()
-    parts = list(np.ndindex(planes.shape[: -len(per_axis)]))
-    meter = _Meter(progress, len(parts))
+    parts = [part for part in np.ndindex(planes.shape[:-axes]) if not np.isnan(planes[part]).all()]
     gap, next_labels = 0.0, [0] * len(planes)
-    for done, part in enumerate(parts):
-        meter.reach(done)
-        y = np.ascontiguousarray(planes[part], np.float64)
-        if np.isnan(y).all():
-            picture.planes(values)[part] = np.nan
-            if groups is not None:
-                picture.planes(groups)[part] = -1
-            continue
-        fit = solvers.fused_lasso(y, lam1, per_axis, tol=_TOL, monitor=meter.watch if progress else None)
-        meter.raise_if_cancelled()
+    fits = fit_each([planes[part] for part in parts], model, lam1, per_axis, progress)
+    for part in parts:
+        fit: Any = next(fits)
         if not fit.converged:
-            raise ValueError(f"Not converged: the relative gap is {fit.gap:.3g} and the tolerance {_TOL:.3g}")
+            raise ValueError(f"Not converged: the relative gap is {fit.gap:.3g} and the tolerance {TOL:.3g}")
         gap = max(gap, fit.gap)
-        picture.planes(values)[part] = solvers.refit(y, fit) if refit else fit.beta
+        picture.planes(values)[part] = solvers.refit(planes[part], fit) if refit else fit.beta
         if groups is not None:
             picture.planes(groups)[part] = np.where(fit.groups < 0, -1, fit.groups + next_labels[part[0]])
             next_labels[part[0]] += fit.n_groups
-        del y, fit  # or they would stay in memory throughout the next solve
-    meter.reach(len(parts))
+        del fit  # or it would stay in memory throughout the next solve
     return Denoised(values, groups, gap)
 
 
+def axis_penalties(vertical: float, horizontal: float) -> tuple[float, float, float]:
+    """The λ2 along slices, rows and columns."""
+    return (vertical + horizontal) / 2, vertical, horizontal
+
+
+def fit_each(
+    arrays: Sequence[np.ndarray],
+    model: Model,
+    lam1: float,
+    lam2: tuple[float, ...],
+    progress: Progress | None,
+) -> Iterator[Solution]:
+    """Fit `arrays` in turn. `progress` gets a rising fraction, and cancels by returning True."""
+    done, fraction = 0, 0.0
+
+    def report(share: float) -> bool:
+        nonlocal fraction
+        fraction = max(fraction, (done + share) / len(arrays))
+        if progress is not None and progress(fraction):
+            raise solvers.Cancelled
+        return False
+
+    def watch(gap: float) -> bool:
+        # Each tenfold fall of the gap takes longer than the one before, hence the square.
+        return report(0.95 * (math.log(min(max(gap, TOL), 1)) / math.log(TOL)) ** 2)
+
+    for y in arrays:
+        report(0)
+        pending = [model.solve(y, lam1, lam2, tol=TOL, monitor=watch if progress else None)]
+        report(1)
+        done += 1
+        yield pending.pop()  # so that no name here keeps the fit alive
+
+
 def automatic_penalties(
-    picture: Picture, *, method: str = "sure", volume: bool = True, monitor: Progress | None = None
+    picture: Picture,
+    *,
+    method: str = "sure",
+    volume: bool = True,
+    monitor: Progress | None = None,
+    penalty: str = "fused",
+    **options: Any,
 ) -> solvers.PenaltyChoice:
     """One choice of penalties, in the picture's units, for all of its channels and slices."""
-    batch_axes = 1 if volume and picture.stack else 2
-    return solvers.choose_penalties(picture.planes(), method, batch_axes=batch_axes, monitor=monitor)
-
-
-@dataclass
-class _Meter:
-    """Turns the falling gaps of `parts` solves in a row into one fraction that never goes back."""
-
-    progress: Progress | None
-    parts: int
-    done: int = 0
-    fraction: float = 0.0
-    cancelled: bool = False
-
-    def reach(self, done: int) -> None:
-        self.done = done
-        self._report(0.0)
-        self.raise_if_cancelled()
-
-    def watch(self, gap: float) -> bool:
-        # Each tenfold fall of the gap takes longer than the one before, hence the square.
-        decades = math.log(max(gap, _TOL)) / math.log(_TOL) if gap < 1 else 0.0
-        self._report(0.95 * decades**2)
-        return self.cancelled
-
-    def raise_if_cancelled(self) -> None:
-        if self.cancelled:
-            raise solvers.Cancelled
-
-    def _report(self, share: float) -> None:
-        self.fraction = max(self.fraction, (self.done + share) / self.parts)
-        if self.progress is not None and not self.cancelled:
-            self.cancelled = bool(self.progress(self.fraction))
+    model, batch_axes = IMAGE_MODELS[penalty], 1 if volume and picture.stack else 2
+    if model.choose is None:
+        raise ValueError(f"give lam2, since {model.label} has no automatic choice")
+    truth = None if picture.truth is None else picture.planes(picture.truth)
+    return model.choose(
+        picture.planes(), method, batch_axes=batch_axes, truth=truth, monitor=monitor, **options
+    )

@@ -1,28 +1,36 @@
 """The numbers shown beside a fit."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
+from explorer.analysis.models import Solution
 from solvers import Fit
 
 
 @dataclass(frozen=True)
 class Summary:
+    """`groups`, `zeros`, `s1` and `s2` are None unless the model is the fused lasso."""
+
     lam1: float
     lam2: float
     objective: float
     gap: float
     tol: float
-    groups: int
-    zeros: int
-    s1: float
-    s2: float
     seconds: float
+    groups: int | None = None
+    zeros: int | None = None
+    s1: float | None = None
+    s2: float | None = None
     preview: bool = False
     psnr: float | None = None
     ssim: float | None = None
 
 
-def summarise(fit: Fit, lam2: float, seconds: float) -> Summary:
-    """Evaluates the fit's lazy evidence, so call it on a worker thread."""
-    counts = fit.n_groups, fit.n_zeros
-    return Summary(fit.lam1, lam2, fit.objective, fit.gap, fit.tol, *counts, fit.s1, fit.s2, seconds)
+def summarise(fits: Sequence[Solution], lam1: float, lam2: float, seconds: float) -> Summary:
+    """The totals of independent `fits`. It computes their certificates, so call it on a worker thread."""
+    objective = sum(fit.objective for fit in fits)
+    gap = sum(fit.gap * (fit.objective / objective) for fit in fits) if objective else 0.0
+    counts = [(fit.n_groups, fit.n_zeros, fit.s1, fit.s2) for fit in fits if isinstance(fit, Fit)]
+    totals: list[Any] = [sum(column) for column in zip(*counts, strict=True)]
+    return Summary(lam1, lam2, objective, gap, fits[0].tol, seconds, *totals)

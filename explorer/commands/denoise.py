@@ -7,6 +7,7 @@ from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from explorer.analysis.denoise import IMAGE_MODELS, automatic_penalties, denoise
 from explorer.commands.support import Progress, check_output, note, penalty, read_bytes, write_atomically
 
 if TYPE_CHECKING:
@@ -38,6 +39,7 @@ def add_to(subparsers: Any) -> None:
     add = parser.add_argument
     add("source", metavar="IN", type=Path, help="an image, a stack, or a folder of them")
     add("target", metavar="OUT", help="the file to write, in the format of its suffix, or a folder")
+    add("--penalty", choices=IMAGE_MODELS, default="fused", help="the model (default: fused)")
     add(
         "--lam1",
         metavar="X",
@@ -135,7 +137,6 @@ def _denoise(
     inputs: Sequence[Path],
     options: argparse.Namespace,
 ) -> None:
-    from explorer.analysis.denoise import automatic_penalties, denoise
     from explorer.files import images
 
     images.check_format(picture, suffix)
@@ -153,7 +154,9 @@ def _denoise(
     if lam2 is None:
         method = options.method or _METHODS[0]
         with Progress(f"{source.name}: choosing λ2") as progress:
-            choice = automatic_penalties(picture, method=method, volume=volume, monitor=progress)
+            choice = automatic_penalties(
+                picture, method=method, volume=volume, monitor=progress, penalty=options.penalty
+            )
         lam2 = choice.lam2
         chosen = f"λ2 = {lam2:.6g}"
         if lam1 is None and choice.lam1:
@@ -168,6 +171,7 @@ def _denoise(
             refit=options.refit,
             labels=bool(labels),
             progress=progress,
+            penalty=options.penalty,
         )
     if options.lam2 is None and picture.y.dtype.kind != "f":
         rows = zip(fit.values, picture.y, strict=True)

@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
-import solvers
+from explorer.analysis import segment
+from explorer.analysis.models import Solution, group_labels
+from explorer.analysis.segment import SIGNAL_MODELS
 from explorer.commands.support import STREAM, Progress, note, penalty
 from explorer.commands.tabular import add_files, counted, deliver, load, tell
 from explorer.data import Signal
@@ -42,6 +44,7 @@ def add_to(subparsers: Any) -> None:
     columns.add_argument("--weight", metavar="C", help="the weight w of each value")
     columns.add_argument("--drop-empty-bins", action="store_true", help="leave out bins without reads")
     fit = parser.add_argument_group("fit")
+    fit.add_argument("--penalty", choices=SIGNAL_MODELS, default="fused", help="the model (default: fused)")
     fit.add_argument("--lam1", type=penalty, metavar="X", help="shrinks values to 0")
     amount = fit.add_mutually_exclusive_group()
     amount.add_argument("--lam2", type=penalty, metavar="X", help="fuses neighbours (default: chosen by BIC)")
@@ -63,16 +66,19 @@ def run(options: argparse.Namespace) -> int:
     ending = Path(options.output).suffix.lower()[1:]
     kind = options.format or (ending if ending in results.SEGMENT_KINDS else "csv")
     results.check_kind(signal, kind)
-    fit, how = _fit(signal, options)
-    beta = solvers.refit(signal.y, fit, weights=signal.weights) if options.refit else fit.beta
+    fit, lam1, lam2, how = _fit(signal, options)
+    beta, groups = segment.levels(signal, fit, options.refit), group_labels(fit)
     sample = options.sample or ("sample" if options.file == STREAM else _stem(options.file))
-    data = results.segments(signal, beta, fit.groups, kind, sample, _UNITS[options.unit])
+    data = results.segments(signal, beta, groups, kind, sample, _UNITS[options.unit])
 
     tell(notes)
-    if fit.lam1 > 0:
-        _warn_if_off_centre(signal)
+    if lam1 > 0 and segment.off_centre(signal):
+        median = np.nanmedian(signal.y)
+        note(
+            f"Warning: λ1 shrinks towards 0, but the median, {median:.4g}, is far from 0: the fit is biased."
+        )
     note(
-        f"{counted(fit.n_groups, 'segment')} at --lam1 {fit.lam1!r} --lam2 {fit.lam2!r}{how}; "
+        f"{counted(int(groups.max()) + 1, 'segment')} at --lam1 {lam1!r} --lam2 {lam2!r}{how}; "
         f"duality gap {fit.gap:.1g}."
     )
     return deliver(options, data, fit)
@@ -108,33 +114,26 @@ def _signal(table: Table, options: argparse.Namespace) -> tuple[Signal, list[str
     return signal, notes
 
 
-def _fit(signal: Signal, options: argparse.Namespace) -> tuple[solvers.Fit, str]:
-    """The fit, and a remark on how its λ2 came about."""
-    y, weights, breaks, lam1 = signal.y, signal.weights, signal.breaks, options.lam1
+def _fit(signal: Signal, options: argparse.Namespace) -> tuple[Solution, float, float, str]:
+    """The fit, its λ1 and λ2, and a remark on how that came about."""
+    model, lam1, chains = SIGNAL_MODELS[options.penalty], options.lam1 or 0.0, segment.observed_chains(signal)
+    model.check(lam1=lam1, refit=options.refit, segments=options.segments)
     if options.lam2 is not None:
-        return solvers.fused_lasso(y, lam1 or 0.0, options.lam2, weights=weights, breaks=breaks), ""
+        return model.solve(signal, lam1, options.lam2), lam1, options.lam2, ""
 
-    chains = np.count_nonzero(np.logical_or.reduceat(~np.isnan(y), np.r_[0, breaks]))
     if (most := options.segments) is not None:
         if most < chains:
             raise ValueError(f"--segments must be at least {chains}, one for each chromosome, not {most}")
-        path = solvers.fusion_path(y, weights=weights, breaks=breaks)
-        fit = path.at(lam1 or 0.0, path.lam2_for_segments(most))
-        return fit, "" if fit.n_groups == most else f" (no λ2 gives exactly {most:,})"
+        path = segment.fusion_path(signal)
+        exact = path.at(lam1, lam2 := float(path.lam2_for_segments(most)))
+        return exact, lam1, lam2, "" if exact.n_groups == most else f" (no λ2 gives exactly {most:,})"
 
     with Progress("Choosing λ2") as progress:
-        choice = solvers.choose_penalties(y, "bic", weights=weights, breaks=breaks, monitor=progress)
-    lam1 = choice.lam1 if lam1 is None else lam1
-    fit = solvers.fused_lasso(y, lam1, choice.lam2, weights=weights, breaks=breaks)
-    return fit, ", chosen by BIC" + (": no change found" if fit.n_groups == chains else "")
-
-
-def _warn_if_off_centre(signal: Signal) -> None:
-    median = np.nanmedian(signal.y)
-    if abs(median) > 3 * np.nanmedian(np.abs(signal.y - median)):
-        note(
-            f"Warning: λ1 shrinks towards 0, but the median, {median:.4g}, is far from 0: the fit is biased."
-        )
+        choice = segment.choose(signal, model, "bic", monitor=progress)
+    lam1 = float(choice.lam1) if options.lam1 is None else lam1
+    fit = model.solve(signal, lam1, choice.lam2)
+    flat = group_labels(fit).max() + 1 == chains
+    return fit, lam1, float(choice.lam2), ", chosen by BIC" + (": no change found" if flat else "")
 
 
 def _stem(name: str) -> str:

@@ -9,6 +9,7 @@ from bokeh.models import BoxAnnotation
 
 from explorer.examples.signals import SIGNALS
 from explorer.pages.lessons.state import Lesson
+from explorer.pages.lessons.view import LessonView
 from explorer.pages.signal.prepared import PreparedSignal
 from explorer.plots import theme
 from explorer.plots.dragging import on_drag
@@ -82,7 +83,7 @@ class CopyNumber(Lesson):
         return {"page": "signal", "example": self.example, "lam1": self.lam1, "lam2": self.lam2}
 
     @staticmethod
-    def draw(view: Any) -> tuple[Any, list[Any]]:
+    def draw(view: "LessonView[CopyNumber]") -> tuple[Any, list[Any]]:
         state, shown = view.state, None
         whole, close = SignalPlot("whole", "All the data", zoom=False), SignalPlot("close", " ", zoom=False)
         frame = BoxAnnotation(

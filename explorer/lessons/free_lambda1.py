@@ -10,6 +10,7 @@ from bokeh.models import BoxAnnotation
 import solvers
 from explorer.examples.typed import as_text
 from explorer.pages.lessons.state import Lesson
+from explorer.pages.lessons.view import LessonView
 from explorer.plots import theme
 from explorer.plots.dragging import on_drag, place
 from explorer.plots.sketch import Sketch
@@ -75,7 +76,7 @@ class FreeLambda1(Lesson):
         return {"page": "signal", "example": "typed", "values": values, "lam1": self.lam1, "lam2": self.lam2}
 
     @staticmethod
-    def draw(view: Any) -> tuple[Any, list[Any]]:
+    def draw(view: "LessonView[FreeLambda1]") -> tuple[Any, list[Any]]:
         titles = {"plain": "A signal: no design matrix", "mixed": "A regression: X blurs the coefficients"}
         sketches = [
             Sketch(name, title, ("", "β"), (0.5, TRUTH.size + 0.5), (-3.4, 4))

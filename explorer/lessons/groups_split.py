@@ -12,12 +12,13 @@ from bokeh.transform import linear_cmap
 import solvers
 from explorer.examples.typed import as_text
 from explorer.pages.lessons.state import Lesson
+from explorer.pages.lessons.view import LessonView
 from explorer.plots import theme
 from explorer.plots.distance_plot import relative_distance
 from explorer.plots.dragging import on_drag, place
 from explorer.plots.sketch import Sketch
+from explorer.plots.theme import DIVERGING
 from explorer.widgets import layout
-from explorer.widgets.image_plot import DIVERGING
 from explorer.widgets.range_input import slider
 from explorer.widgets.readouts import number
 from solvers.arrays import Floats
@@ -62,7 +63,7 @@ class GroupsSplit(Lesson):
         return {"page": "image", "example": "typed", "values": as_text(Y), "lam2": self.lam2, "mode": "cycle"}
 
     @staticmethod
-    def draw(view: Any) -> tuple[Any, list[Any]]:
+    def draw(view: "LessonView[GroupsSplit]") -> tuple[Any, list[Any]]:
         boards = [_Board("merged", "Merge only, as in the paper"), _Board("split", "With splits: exact")]
         path = Sketch("path", "The six values", ("λ₂ (drag to move)", "value"), (-0.3, HIGHEST), (0, 13))
         path.add("others", "multi_line", color=theme.DATA, line_width=2)

@@ -7,9 +7,10 @@ import param
 
 import solvers
 from explorer.pages.lessons.state import Lesson
+from explorer.pages.lessons.view import LessonView
 from explorer.plots import theme
 from explorer.plots.dragging import on_drag, place
-from explorer.plots.landscape import Landscape, Terrain
+from explorer.plots.landscape import ContourMap, Landscape
 from explorer.plots.sketch import Sketch
 from explorer.widgets import layout
 from explorer.widgets.range_input import slider
@@ -32,22 +33,22 @@ class LadStalls(Lesson):
     lam1 = param.Number(0.1, bounds=(0, 1.5), step=0.05, label="λ")
 
     @staticmethod
-    def solve(a: float, b: float, lam1: float) -> tuple[Terrain, float]:
+    def solve(a: float, b: float, lam1: float) -> tuple[ContourMap, float]:
         plain: dict[str, Any] = {"standardize": False, "intercept": False}
         steps = solvers.descent_steps(X, Y, solvers.LADLasso(), lam1, start=[a, b], grain="move", **plain)
         best = solvers.regression_path(X, Y, solvers.LADLasso(), [lam1], **plain).betas[0]
         route = np.array([step.beta for step in steps])
-        return Terrain.of(lambda a, b: objective(a, b, lam1), WINDOW, route, best), lam1
+        return ContourMap.of(lambda a, b: objective(a, b, lam1), WINDOW, route, best), lam1
 
     def caption(self) -> str:
-        terrain = self.result[0]
-        if terrain.stuck:
-            reached, least = number(terrain.reached, 3), number(terrain.least, 3)
+        contour_map = self.result[0]
+        if contour_map.stuck:
+            reached, least = number(contour_map.reached, 3), number(contour_map.least, 3)
             return f"The medians stop at {reached}. The optimum is {least}."
-        return f"From this start the medians reach the optimum, {number(terrain.least, 3)}."
+        return f"From this start the medians reach the optimum, {number(contour_map.least, 3)}."
 
     @staticmethod
-    def draw(view: Any) -> tuple[Any, list[Any]]:
+    def draw(view: "LessonView[LadStalls]") -> tuple[Any, list[Any]]:
         low, high = WINDOW
         land = Landscape("lad", "|2β₁ − 2β₂| + |2 − β₁ − β₂| + λ(|β₁| + |β₂|)", _AXES, WINDOW)
         titles = ("Only β₁ moves", "Only β₂ moves", "Both move, towards the minimum")
@@ -59,16 +60,16 @@ class LadStalls(Lesson):
             cut.figure.yaxis.ticker.desired_num_ticks = 3
         on_drag(land.figure, lambda _, x, y: place(view.state, a=x, b=y))
 
-        def show(result: tuple[Terrain, float]) -> None:
-            terrain, lam = result
-            land.draw(terrain, [(low, low, high, high), (low, 2 - low, high, 2 - high)])
-            at, steps = terrain.route[-1], np.linspace(-1.5, 1.5, 301)
-            towards = terrain.optimum - at if terrain.stuck else np.ones(2)
+        def show(result: tuple[ContourMap, float]) -> None:
+            contour_map, lam = result
+            land.draw(contour_map, [(low, low, high, high), (low, 2 - low, high, 2 - high)])
+            at, steps = contour_map.route[-1], np.linspace(-1.5, 1.5, 301)
+            towards = contour_map.optimum - at if contour_map.stuck else np.ones(2)
             for cut, direction in zip(cuts, [*np.eye(2), towards], strict=True):
                 a, b = (at + steps[:, None] * direction).T
                 heights = objective(a, b, lam)
                 cut.set("curve", steps, heights)
-                cut.set("at", 0, terrain.reached)
+                cut.set("at", 0, contour_map.reached)
                 theme.set_range(cut.figure.y_range, theme.padded(0, heights.max()))
 
         view.follow(show)

@@ -9,6 +9,7 @@ import param
 from explorer.analysis.regress import Model
 from explorer.examples.tables import diabetes
 from explorer.pages.lessons.state import PlayedLesson
+from explorer.pages.lessons.view import LessonView
 from explorer.pages.regression.frames import descent_frames
 from explorer.pages.regression.prepared import PreparedTable
 from explorer.plots.distance_plot import distance_plot
@@ -69,7 +70,7 @@ class LassoDescent(PlayedLesson):
         )
 
     @staticmethod
-    def draw(view: Any) -> tuple[Any, list[Any]]:
+    def draw(view: "LessonView[LassoDescent]") -> tuple[Any, list[Any]]:
         state, plot = view.state, IteratePlot("Coefficients; ◇ marks the solution", "sweep (drag to scrub)")
         on_drag(plot.figure, lambda _, x, __: state.player.seek(round(x)))
 

@@ -7,6 +7,7 @@ import numpy as np
 import param
 
 from explorer.pages.lessons.state import Lesson
+from explorer.pages.lessons.view import LessonView
 from explorer.plots import theme
 from explorer.plots.dragging import on_drag, place
 from explorer.plots.sketch import Sketch
@@ -59,7 +60,7 @@ class OneCoordinate(Lesson):
         return f"The slope passes through zero between its jumps, at {number(best, 3)}."
 
     @staticmethod
-    def draw(view: Any) -> tuple[Any, list[Any]]:
+    def draw(view: "LessonView[OneCoordinate]") -> tuple[Any, list[Any]]:
         state = view.state
         points = Sketch("points", "Three neighbours", ("", "value"), (-1.6, 1.6), theme.padded(*WINDOW))
         points.figure.xaxis.update(ticker=[-1, 0, 1], major_label_overrides={-1: "i − 1", 0: "i", 1: "i + 1"})

@@ -11,6 +11,7 @@ import param
 import solvers
 from explorer.examples.tables import simulation
 from explorer.pages.lessons.state import Lesson
+from explorer.pages.lessons.view import LessonView
 from explorer.plots import theme
 from explorer.plots.sketch import Sketch
 from explorer.runtime.jobs import JobHandle
@@ -18,7 +19,7 @@ from explorer.widgets.readouts import number
 from explorer.widgets.switch import buttons, switch
 
 BASE = {"size": 100, "columns": 500, "rho": 0.5}
-COURSES: dict[str, tuple[str, tuple[float, ...]]] = {
+VARIED: dict[str, tuple[str, tuple[float, ...]]] = {
     "rho": ("correlation ρ (n = 100, p = 500)", (0, 0.2, 0.5, 0.7, 0.85, 0.95)),
     "size": ("rows n (p = 500, ρ = 0.5)", (50, 100, 200, 400, 800, 1600)),
     "columns": ("columns p (n = 100, ρ = 0.5)", (100, 500, 1000, 2000, 3500, 5000)),
@@ -27,7 +28,7 @@ LAMS, ACCURACY = 20, 1e-6
 
 
 @dataclass(frozen=True)
-class Heat:
+class Trial:
     """The seconds that each solver took over the whole path, and the sweeps that the plain one made."""
 
     plain: float
@@ -38,12 +39,12 @@ class Heat:
 @dataclass(frozen=True)
 class Result:
     vary: str
-    heats: tuple[Heat, ...] = ()
+    trials: tuple[Trial, ...] = ()
     running: bool = False
     progress: float = 0.0
 
 
-def heat(size: int, columns: int, rho: float, progress: Callable[[float], None]) -> Heat:
+def trial(size: int, columns: int, rho: float, progress: Callable[[float], None]) -> Trial:
     """Plain sweeps stop at each λ as soon as they are within `ACCURACY` of the tuned path's objective."""
     table = simulation(0, size, columns, rho)
     X, y = table.X - table.X.mean(axis=0), table.y - table.y.mean()
@@ -67,13 +68,13 @@ def heat(size: int, columns: int, rho: float, progress: Callable[[float], None])
                 break
         seconds += time.perf_counter() - began
         beta, sweeps = step.beta, sweeps + step.sweep
-    return Heat(seconds, tuned, sweeps)
+    return Trial(seconds, tuned, sweeps)
 
 
 class Race(Lesson):
     settings = ("vary",)
 
-    vary: Any = param.Selector(objects=list(COURSES), label="What grows")
+    vary: Any = param.Selector(objects=list(VARIED), label="What grows")
 
     @staticmethod
     def solve(vary: str) -> Result:
@@ -81,7 +82,7 @@ class Race(Lesson):
 
     def begin(self) -> None:
         vary = self.vary
-        values = COURSES[vary][1]
+        values = VARIED[vary][1]
 
         def job(handle: JobHandle) -> None:
             result = Result(vary, running=True)
@@ -90,14 +91,14 @@ class Race(Lesson):
                 nonlocal result
                 if handle.superseded:
                     raise solvers.Cancelled
-                if (done := (len(result.heats) + share) / len(values)) > result.progress:
+                if (done := (len(result.trials) + share) / len(values)) > result.progress:
                     handle.publish(result=(result := replace(result, progress=done)))
 
             handle.publish(result=result, failure="")
             for value in values:
                 shape: dict[str, Any] = {**BASE, vary: value}
-                finished = heat(**shape, progress=progress)
-                result = replace(result, heats=(*result.heats, finished))
+                finished = trial(**shape, progress=progress)
+                result = replace(result, trials=(*result.trials, finished))
             handle.publish(result=replace(result, running=False, progress=1.0))
 
         self.work.submit(job)
@@ -111,9 +112,9 @@ class Race(Lesson):
         result = self.result
         if result.running:
             return f"Running: {result.progress:.0%} done."
-        if not result.heats:
+        if not result.trials:
             return "Cancelled." if result.progress else "Ready. A race takes a few seconds."
-        last = result.heats[-1]
+        last = result.trials[-1]
         return (
             f"{'Cancelled. ' * (result.progress < 1)}At the last point, plain descent made"
             f" {last.sweeps:,} sweeps, and took {number(last.plain / last.tuned, 2)} times as long."
@@ -123,7 +124,7 @@ class Race(Lesson):
         return {"page": "regression", "example": "simulation", **BASE}
 
     @staticmethod
-    def draw(view: Any) -> tuple[Any, list[Any]]:
+    def draw(view: "LessonView[Race]") -> tuple[Any, list[Any]]:
         state = view.state
         title = f"Time for a lasso path of {LAMS} penalties"
         chart = Sketch("race", title, ("", "seconds"), (0, 1), (1e-4, 10), y_axis_type="log")
@@ -134,12 +135,12 @@ class Race(Lesson):
         chart.legend("above", plain="plain sweeps (their number above)", tuned="tuned path")
 
         def show(result: Result) -> None:
-            label, values = COURSES[result.vary]
-            x, plain = list(values[: len(result.heats)]), [heat.plain for heat in result.heats]
+            label, values = VARIED[result.vary]
+            x, plain = list(values[: len(result.trials)]), [trial.plain for trial in result.trials]
             for layer in "plain", "tuned":
                 for part in layer, f"{layer}-line":
-                    chart.set(part, x, [getattr(heat, layer) for heat in result.heats])
-            chart.set("sweeps", x, plain, [f"{heat.sweeps:,}" for heat in result.heats])
+                    chart.set(part, x, [getattr(trial, layer) for trial in result.trials])
+            chart.set("sweeps", x, plain, [f"{trial.sweeps:,}" for trial in result.trials])
             chart.figure.xaxis.axis_label = label
             theme.set_range(chart.figure.x_range, theme.padded(0, values[-1]))
             theme.set_range(chart.figure.y_range, (1e-4, 4 * max([2.5, *plain])))

@@ -8,6 +8,7 @@ import param
 
 import solvers
 from explorer.pages.lessons.state import Lesson
+from explorer.pages.lessons.view import LessonView
 from explorer.plots import theme
 from explorer.plots.dragging import on_drag, place
 from explorer.plots.sketch import Sketch
@@ -51,7 +52,7 @@ class SoftThreshold(Lesson):
         return f"The lasso moves {z} towards zero by λ = {lam}, to {estimate}."
 
     @staticmethod
-    def draw(view: Any) -> tuple[Any, list[Any]]:
+    def draw(view: "LessonView[SoftThreshold]") -> tuple[Any, list[Any]]:
         bowl = Sketch("bowl", "The objective", ("β", "objective"), WINDOW, (-0.3, 9))
         bowl.add("squares", "line", color=theme.DATA, line_width=2, line_dash=[6, 4])
         bowl.add("curve", "line", color=theme.INK, line_width=3)

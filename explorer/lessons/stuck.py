@@ -10,9 +10,10 @@ from bokeh.models import ColumnDataSource
 import solvers
 from explorer.examples.typed import as_text
 from explorer.pages.lessons.state import Lesson
+from explorer.pages.lessons.view import LessonView
 from explorer.plots import theme
 from explorer.plots.dragging import on_drag, place
-from explorer.plots.landscape import Landscape, Objective, Terrain
+from explorer.plots.landscape import ContourMap, Landscape, Objective
 from explorer.plots.scripts import script
 from explorer.plots.sketch import Sketch
 from explorer.widgets import layout
@@ -36,8 +37,8 @@ class Result:
     """`slide` holds the ends of the fusion move, if it was made. `at` is where things finally rest."""
 
     objective: Objective
-    fused: Terrain
-    lasso: Terrain
+    fused: ContourMap
+    lasso: ContourMap
     slide: Floats
     at: Floats
 
@@ -73,7 +74,7 @@ class Stuck(Lesson):
             point, j = route[-1].copy(), (len(route) - 1) % 2
             point[j] = move(y[j : j + 1], (outer[j], point[1 - j]), point[j])
             route.append(point)
-        fused = Terrain.of(objective, WINDOW, np.array(route), best[PAIR])
+        fused = ContourMap.of(objective, WINDOW, np.array(route), best[PAIR])
         at, slide = route[-1], np.zeros((0, 2))
         if fuse and fused.stuck:
             at = np.full(2, move(y, outer, at[0]))
@@ -101,7 +102,7 @@ class Stuck(Lesson):
         }
 
     @staticmethod
-    def draw(view: Any) -> tuple[Any, list[Any]]:
+    def draw(view: "LessonView[Stuck]") -> tuple[Any, list[Any]]:
         state, (low, high) = view.state, WINDOW
         fused = Landscape("fused", "Fused lasso: two of 100 coefficients", _AXES, WINDOW)
         lasso = Landscape("lasso", "Lasso, from the same start", ("β₁", "β₂"), WINDOW)
@@ -153,7 +154,7 @@ class Stuck(Lesson):
         ]
 
 
-def _lasso(a: float, b: float, lam: float) -> Terrain:
+def _lasso(a: float, b: float, lam: float) -> ContourMap:
     def objective(a: Any, b: Any) -> Any:
         residuals = (y - x[0] * a - x[1] * b for x, y in zip(_LASSO_X, _LASSO_Y, strict=True))
         return sum(r**2 for r in residuals) / 2 + lam * (abs(a) + abs(b))
@@ -163,7 +164,7 @@ def _lasso(a: float, b: float, lam: float) -> Terrain:
         _LASSO_X, _LASSO_Y, solvers.Lasso(), lam, start=[a, b], grain="move", **plain
     )
     best = solvers.regression_path(_LASSO_X, _LASSO_Y, solvers.Lasso(), [lam], tol=1e-12, **plain).betas[0]
-    return Terrain.of(objective, WINDOW, np.array([step.beta for step in steps]), best)
+    return ContourMap.of(objective, WINDOW, np.array([step.beta for step in steps]), best)
 
 
 LESSON = Stuck

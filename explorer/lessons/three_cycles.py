@@ -12,6 +12,7 @@ from explorer.data import Signal
 from explorer.examples.typed import as_text
 from explorer.pages.cycle.frames import focus
 from explorer.pages.lessons.state import PlayedLesson
+from explorer.pages.lessons.view import LessonView
 from explorer.plots import theme
 from explorer.plots.distance_plot import relative_distance
 from explorer.plots.dragging import on_drag
@@ -75,7 +76,7 @@ class ThreeCycles(PlayedLesson):
         self.param.update(values=tuple(values), point=index + 1)
 
     @staticmethod
-    def draw(view: Any) -> tuple[Any, list[Any]]:
+    def draw(view: "LessonView[ThreeCycles]") -> tuple[Any, list[Any]]:
         state = view.state
         plots = [GroupPlot(moves, title, zoom=False) for moves, title in RUNS.items()]
         optimum = ColumnDataSource({"x": [], "y": []})

@@ -11,13 +11,15 @@ import solvers
 from explorer.data import Picture
 from explorer.examples.images import IMAGES
 from explorer.pages.lessons.state import Lesson
+from explorer.pages.lessons.view import LessonView
 from explorer.plots import theme
 from explorer.plots.dragging import on_drag, place
 from explorer.plots.pacing import PacedSource
 from explorer.plots.sketch import Sketch
+from explorer.plots.theme import GREYS
 from explorer.runtime.cache import SHARED
 from explorer.widgets import layout
-from explorer.widgets.image_plot import GREYS, ImagePlot, blank, placed
+from explorer.widgets.image_plot import ImagePlot, blank, placed
 from explorer.widgets.range_input import slider
 from explorer.widgets.readouts import number
 from explorer.widgets.switch import switch
@@ -69,7 +71,7 @@ class TwoDimensions(Lesson):
         return {"page": "image", "example": self.example, **penalties}
 
     @staticmethod
-    def draw(view: Any) -> tuple[Any, list[Any]]:
+    def draw(view: "LessonView[TwoDimensions]") -> tuple[Any, list[Any]]:
         state, ranges, shown = view.state, (Range1d(0, 1), Range1d(1, 0)), None
         titles = {"input": "Data", "lasso": "Lasso, at its best", "fit": "Fused lasso"}
         data, lasso, fused = plots = [

@@ -6,14 +6,14 @@ from typing import Any
 from bokeh.events import RangesUpdate
 from bokeh.plotting import figure
 
+from explorer.pages.state import PageView
 from explorer.plots.theme import set_range
-from explorer.runtime.view import View
 
 Extent = tuple[float, ...]
 
 
-def link_zoom(view: View, plots: list[figure], whole: Callable[[], Extent]) -> None:
-    """`plots` share their ranges. ``whole()`` is the scene's extent: (x₀, x₁), or (x₀, x₁, y₀, y₁).
+def link_zoom(view: PageView, plots: list[figure], whole: Callable[[], Extent]) -> None:
+    """`plots` share their ranges. ``whole()`` is the data's extent: (x₀, x₁), or (x₀, x₁, y₀, y₁).
 
     The ranges are set for new data or a zoom that came from elsewhere, never in answer to the visitor's
     own, which by then may have moved on. A y axis runs downwards, as an image's rows do.
@@ -23,9 +23,9 @@ def link_zoom(view: View, plots: list[figure], whole: Callable[[], Extent]) -> N
 
     def draw() -> None:
         nonlocal shown
-        if state.prepared is None or shown == (state.prepared, state.zoom):
+        if state.source.prepared is None or shown == (state.source.prepared, state.zoom):
             return
-        shown = state.prepared, state.zoom
+        shown = state.source.prepared, state.zoom
         extent = whole()
         window = state.zoom or extent
         set_range(plots[0].x_range, (extent[0], extent[1]), (window[0], window[1]))
@@ -34,7 +34,7 @@ def link_zoom(view: View, plots: list[figure], whole: Callable[[], Extent]) -> N
 
     def moved(event: Any) -> None:
         nonlocal shown
-        if state.prepared is None:
+        if state.source.prepared is None:
             return
         extent = whole()
         window = (event.x0, event.x1, event.y1, event.y0)[: len(extent)]
@@ -42,7 +42,7 @@ def link_zoom(view: View, plots: list[figure], whole: Callable[[], Extent]) -> N
             return
         slack = 1e-6 * (extent[1] - extent[0])
         at_rest = all(abs(a - b) <= slack for a, b in zip(window, extent, strict=True))
-        shown = state.prepared, None if at_rest else tuple(float(f"{end:.12g}") for end in window)
+        shown = state.source.prepared, None if at_rest else tuple(float(f"{end:.12g}") for end in window)
         state.zoom = shown[1]
 
     view.show(draw, "prepared", "zoom")

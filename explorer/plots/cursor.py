@@ -1,17 +1,14 @@
 """Ties a plot over a penalty to that penalty's slider."""
 
 from bokeh.events import Tap
-from bokeh.models import ColumnDataSource, Span
+from bokeh.models import ColumnDataSource, NumericInput, Span
 from bokeh.plotting import figure
 
 from explorer.plots.scripts import script
-from explorer.widgets.penalty_slider import PenaltySlider
 
 
-def add_cursor(
-    plot: figure, slider: PenaltySlider, colour: str, marks: ColumnDataSource | None = None
-) -> None:
-    """A line that follows `slider` inside the browser; a click on `plot` moves the slider there.
+def add_cursor(plot: figure, box: NumericInput, colour: str, marks: ColumnDataSource | None = None) -> None:
+    """A line that follows a slider's `box` inside the browser; a click on `plot` moves the slider there.
 
     A click close to one of `marks` (columns x and y) goes to exactly that mark.
     """
@@ -19,9 +16,9 @@ def add_cursor(
     line = Span(dimension="height", line_color=colour, line_width=2.5, level="overlay", syncable=False)
     line.name = f"{plot.name}-cursor"
     plot.add_layout(line)
-    follow = script("plots/cursor.js", line=line, box=slider.box, range=plot.x_range)
-    slider.on_move(follow)
+    follow = script("plots/cursor.js", line=line, box=box, range=plot.x_range)
+    box.js_on_change("value", follow)
     plot.js_on_change("inner_width", follow)
     plot.x_range.js_on_change("start", follow)
     plot.x_range.js_on_change("end", follow)
-    plot.js_on_event(Tap, script("plots/pick.js", plot=plot, box=slider.box, marks=marks))
+    plot.js_on_event(Tap, script("plots/pick.js", plot=plot, box=box, marks=marks))

@@ -9,6 +9,7 @@ from bokeh.plotting import figure
 
 from explorer.plots import theme
 from explorer.runtime.player import Player
+from explorer.runtime.state import State
 from explorer.runtime.view import View
 
 FLOOR = 1e-12
@@ -23,7 +24,7 @@ def relative_distance(objective: float, optimum: float) -> float:
     return max(objective - optimum, 0.0) / (optimum or objective or 1.0)
 
 
-def distance_plot(view: View, player: Player, labels: Sequence[str]) -> figure:
+def distance_plot(view: View[State], player: Player, labels: Sequence[str]) -> figure:
     """One line for each of `labels`, in the order of a frame's distances. A click goes to that state."""
     plot = theme.plot(
         "distance",

@@ -7,7 +7,7 @@ from bokeh.transform import transform
 from explorer.data import Network
 from explorer.plots import theme
 from explorer.plots.group_plot import Groups
-from explorer.widgets.image_plot import DIVERGING
+from explorer.plots.theme import DIVERGING
 
 _ENDS = ("x0", "y0", "x1", "y1")
 

@@ -18,7 +18,7 @@ _GRID, _LEVELS = 161, 14
 
 
 @dataclass(frozen=True, eq=False)
-class Terrain:
+class ContourMap:
     """`route` has a row for each point that the descent visits. `heights` are from 0 at `optimum` to 1."""
 
     heights: Floats
@@ -31,7 +31,7 @@ class Terrain:
     @classmethod
     def of(
         cls, objective: Objective, window: tuple[float, float], route: Floats, optimum: Floats
-    ) -> "Terrain":
+    ) -> "ContourMap":
         along = np.linspace(*window, _GRID)
         reached, least = float(objective(*route[-1])), float(objective(*optimum))
         # The square root spaces the contours of a bowl evenly.
@@ -68,19 +68,19 @@ class Landscape(Sketch):
         self.add("names", "text", x_offset=14, y_offset=20, text_color=theme.INK, text_font_style="bold")
 
     def draw(
-        self, terrain: Terrain, creases: list[tuple[float, float, float, float]], named: bool = True
+        self, contour_map: ContourMap, creases: list[tuple[float, float, float, float]], named: bool = True
     ) -> None:
-        if self._drawn is None or not np.array_equal(self._drawn, terrain.heights):
-            self._drawn = terrain.heights
-            self._shade.data = {"image": [(terrain.heights * 255).astype(np.uint8)]}
-            self.set("contours", *terrain.contours.T.astype(np.float32))
+        if self._drawn is None or not np.array_equal(self._drawn, contour_map.heights):
+            self._drawn = contour_map.heights
+            self._shade.data = {"image": [(contour_map.heights * 255).astype(np.uint8)]}
+            self.set("contours", *contour_map.contours.T.astype(np.float32))
             self.set("creases", *np.reshape(creases, (-1, 4)).T)
-        route, jam = terrain.route, terrain.route[-1:] if terrain.stuck else terrain.route[:0]
+        route, jam = contour_map.route, contour_map.route[-1:] if contour_map.stuck else contour_map.route[:0]
         for layer, points in ("route", route), ("stops", route[:12]), ("start", route[:1]), ("jam", jam):
             self.set(layer, *points.T)
-        self.set("optimum", *terrain.optimum)
+        self.set("optimum", *contour_map.optimum)
         if named:
-            names = {"minimum": terrain.optimum, **dict.fromkeys(["stuck"] * len(jam), route[-1])}
+            names = {"minimum": contour_map.optimum, **dict.fromkeys(["stuck"] * len(jam), route[-1])}
             if np.ptp(route, axis=0).max() > 0.3:
                 names["start"] = route[0]
             self.set("names", *np.array(list(names.values())).T, list(names))

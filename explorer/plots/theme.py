@@ -21,6 +21,7 @@ from bokeh.models import (
     ResetTool,
     WheelZoomTool,
 )
+from bokeh.palettes import Greys256, RdBu11, interp_palette
 from bokeh.plotting import figure
 
 from explorer.plots.scripts import script
@@ -37,6 +38,9 @@ MUTED = "#586374"
 RULE = "#dfe3e9"
 WASH = "#f4f6f9"
 FONT = "system-ui, 'Segoe UI', Roboto, 'Noto Sans', Helvetica, Arial, sans-serif"
+GREYS = Greys256
+OUTLINES = interp_palette(("#f3c19a", FIT, "#4a1c00"), 256)
+DIVERGING = interp_palette(RdBu11, 255)
 
 CSS_VARIABLES = {
     "--fit": FIT,

@@ -1,4 +1,4 @@
-"""The one door through which worker threads reach a visitor's page."""
+"""Runs callbacks from worker threads on a visitor's event loop, the only place where a page may change."""
 
 import asyncio
 import threading
@@ -104,7 +104,7 @@ class Dispatcher:
         if self._event_loop is not None and self._waiting and not (self._woken or self._pause):
             self._woken = True
             # A callback that another thread adds while the document is on hold can get lost.
-            self._event_loop.call_soon_threadsafe(render_queue.join, self._ask_for_lock)
+            self._event_loop.call_soon_threadsafe(render_queue.enqueue, self._ask_for_lock)
 
     def _ask_for_lock(self) -> None:
         if (document := self._document) is not None:

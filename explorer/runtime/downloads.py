@@ -1,35 +1,19 @@
-"""Files in and out of one visitor's explorer."""
+"""Makes a visitor's downloads in the background."""
 
 from collections.abc import Callable
-from pathlib import PurePath
+from dataclasses import dataclass
 from typing import Any
 
 from explorer.runtime.dispatcher import Dispatcher
-from explorer.runtime.jobs import JobHandle, LatestJobRunner
-
-_TABLE_SUFFIXES = {
-    ".csv",
-    ".tsv",
-    ".txt",
-    ".dat",
-    ".gz",
-    ".xlsx",
-    ".xls",
-    ".cnr",
-    ".cns",
-    ".bedgraph",
-    ".bg",
-    "",
-}
+from explorer.runtime.jobs import JobHandle, LatestJobRunner, Monitor
 
 
-def page_for(name: str, raw: bytes, current: str) -> str:
-    """The page that should take a file: the open one if it can."""
-    from explorer.files.images import is_image
+@dataclass(frozen=True)
+class Export:
+    """A file to download. `make` runs on a worker thread."""
 
-    if is_image(raw) or (current == "image" and PurePath(name).suffix.lower() not in _TABLE_SUFFIXES):
-        return "image"
-    return "regression" if current == "regression" else "signal"
+    name: str
+    make: Callable[[Monitor], bytes]
 
 
 class Exporter:
@@ -41,7 +25,7 @@ class Exporter:
         self._deliver, self._tell = deliver, tell
         self.runner = LatestJobRunner(dispatcher, self._receive)
 
-    def make(self, export: Any) -> None:
+    def make(self, export: Export) -> None:
         def job(handle: JobHandle) -> None:
             with handle.reporting(f"Preparing {export.name}") as monitor:
                 handle.publish(download=(export.name, export.make(monitor)))
@@ -49,7 +33,7 @@ class Exporter:
         self._tell(remark=("export", ""))
         self.runner.submit(job)
 
-    def _receive(self, download: tuple[str, bytes] | None = None, failure: str = "", **news: Any) -> None:
+    def _receive(self, download: tuple[str, bytes] | None = None, failure: str = "", **values: Any) -> None:
         if download is not None:
             self._deliver(*download)
-        self._tell(**news, remark=("export", f"Nothing was downloaded: {failure}") if failure else None)
+        self._tell(**values, remark=("export", f"Nothing was downloaded: {failure}") if failure else None)

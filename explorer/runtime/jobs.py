@@ -20,7 +20,7 @@ Monitor = Callable[[float | None], bool]
 
 @dataclass(eq=False)
 class JobHandle:
-    """A job's line back to its page. A long job looks at `superseded` often and gives up when it is set."""
+    """Lets a background job publish results, and see whether a newer job has `superseded` it."""
 
     _runner: "LatestJobRunner"
     _replaced: threading.Event = field(default_factory=threading.Event)

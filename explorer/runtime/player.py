@@ -8,11 +8,11 @@ import param
 
 from explorer.runtime.frame_buffer import Frame, FrameBuffer
 from explorer.runtime.jobs import JobHandle
-from explorer.runtime.state import State
+from explorer.runtime.state import State, output
 
 LOG_LINES = 40
 MOST_CURVE_POINTS = 1000
-_NEWS_SECONDS = 0.1
+_REPORT_SECONDS = 0.1
 
 
 class _DistanceHistory:
@@ -32,17 +32,17 @@ class _DistanceHistory:
         if index % self._stride == 0 or frame.last:
             self._kept.append((index, *frame.distances))
 
-    def news(self) -> dict[str, Any]:
+    def progress(self) -> dict[str, Any]:
         return {"count": self.count, "finished": self.finished, "curve": tuple(self._kept)}
 
 
 class Player(param.Parameterized):
-    """Keeps no clock: while `playing`, the browser asks for the next frame once it has painted the last.
+    """It has no timer: while `playing`, the browser asks for the next frame once it has painted the last.
 
     While it is paused, the state's ``step`` holds its position, so that a link restores it.
     """
 
-    frame = param.Parameter(None, doc="The `Frame` at `position`, or None until there is one.")
+    frame: Frame | None = output("The frame at `position`.")
     position = param.Integer(0)
     count = param.Integer(0, doc="The number of states so far.")
     finished = param.Boolean(False, doc="Whether the solver has ended.")
@@ -56,7 +56,7 @@ class Player(param.Parameterized):
         self._runner = state.runner(self._receive)
         self._frames: Callable[[], Iterator[Frame]] | None = None
         self._buffer: FrameBuffer | None = None
-        self._survey = _DistanceHistory()
+        self._history = _DistanceHistory()
 
     def load(
         self, frames: Callable[[], Iterator[Frame]], until: Callable[[Frame], bool] | None = None
@@ -72,7 +72,7 @@ class Player(param.Parameterized):
 
     def unload(self) -> None:
         self._runner.cancel()
-        self._frames, self._buffer, self._survey = None, None, _DistanceHistory()
+        self._frames, self._buffer, self._history = None, None, _DistanceHistory()
         self.param.update(frame=None, position=0, count=0, finished=False, playing=False, curve=(), log=[])
 
     @property
@@ -112,11 +112,11 @@ class Player(param.Parameterized):
         position = max(position, 0)
         if self._buffer is None or position < self._buffer.first:
             self._buffer = FrameBuffer(self._frames, position)
-        buffer, survey = self._buffer, self._survey
+        buffer, history = self._buffer, self._history
         buffer.wanted, buffer.search = position, search
         self._show()
         if buffer.needs_frames:
-            self._runner.submit(lambda handle: _fill(handle, buffer, survey))
+            self._runner.submit(lambda handle: _fill(handle, buffer, history))
 
     def _receive(self, **values: Any) -> None:
         for name, value in values.items():
@@ -139,12 +139,12 @@ class Player(param.Parameterized):
             self._state.step = buffer.wanted
 
 
-def _fill(handle: JobHandle, buffer: FrameBuffer, survey: _DistanceHistory) -> None:
+def _fill(handle: JobHandle, buffer: FrameBuffer, history: _DistanceHistory) -> None:
     told = time.monotonic()
     while buffer.needs_frames and not handle.superseded:
         index = buffer.count
-        survey.add(index, buffer.advance())
-        if index == buffer.wanted or time.monotonic() > told + _NEWS_SECONDS:
-            handle.publish(**survey.news())
+        history.add(index, buffer.advance())
+        if index == buffer.wanted or time.monotonic() > told + _REPORT_SECONDS:
+            handle.publish(**history.progress())
             told = time.monotonic()
-    handle.publish(**survey.news())
+    handle.publish(**history.progress())

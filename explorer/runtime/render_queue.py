@@ -14,7 +14,7 @@ _Queue = deque[Callable[[], None]]
 _queues: WeakKeyDictionary[asyncio.AbstractEventLoop, _Queue] = WeakKeyDictionary()
 
 
-def join(turn: Callable[[], None]) -> None:
+def enqueue(turn: Callable[[], None]) -> None:
     """Call `turn` now, or after those that are waiting. Call it on the event loop."""
     queue = _queues.setdefault(asyncio.get_running_loop(), deque())
     queue.append(turn)

@@ -1,33 +1,52 @@
-"""What every page's state has: background lanes, notes to the visitor, and a URL."""
+"""What every page's state has: parts, background jobs, notes to the visitor, and a URL."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack
+from typing import Any, ClassVar, TypeVar
 
 import param
+from param.parameterized import batch_call_watchers
 
 from explorer.runtime import url
 from explorer.runtime.dispatcher import Dispatcher
-from explorer.runtime.jobs import LatestJobRunner, Monitor
+from explorer.runtime.downloads import Export
+from explorer.runtime.jobs import LatestJobRunner
 
 _LONGEST_ECHO = 40
 
 
-@dataclass(frozen=True)
-class Export:
-    """A file to download. `make` runs on a worker thread."""
-
-    name: str
-    make: Callable[[Monitor], bytes]
+def output(doc: str) -> Any:
+    """A parameter that a job fills in, and that is None until then. Annotate it with its type."""
+    return param.Parameter(None, doc=doc)
 
 
-class State(param.Parameterized):
-    """Holds no widgets. Controls set its parameters, lanes publish results into it, and views display it."""
+class Part(param.Parameterized):
+    """Some of a page's parameters, with the work that belongs to them."""
+
+    def cancel(self) -> None:
+        """Stop whatever shows its progress, because the visitor has clicked Cancel."""
+
+    def unused_fields(self) -> set[str]:
+        """The parameters to leave out of the URL at present."""
+        return set()
+
+    def at_default(self, *names: str) -> set[str]:
+        return {name for name in names if getattr(self, name) == self.param[name].default}
+
+
+PartT = TypeVar("PartT", bound=Part)
+
+
+class State(Part):
+    """Holds no widgets. Controls set its parameters, jobs publish results into it, and views display it.
+
+    Methods that take a parameter's name find it on the state itself or on any of its parts.
+    """
 
     notes = param.Dict({}, doc="Messages for the visitor, by topic.")
     failure = param.String("", doc="Why the latest background job failed.")
     compiling = param.Boolean(False)
-    progress = param.Parameter(None, doc="Long work under way: a label, and the share done or None.")
+    progress: tuple[str, float | None] | None = output("Long work under way: a label, and the share done.")
     step = param.Integer(None, bounds=(0, None), doc="Where the page's player is paused, if it is.")
 
     url_fields: ClassVar[tuple[str, ...]] = ()
@@ -38,7 +57,37 @@ class State(param.Parameterized):
     def __init__(self, dispatcher: Dispatcher) -> None:
         super().__init__()
         self.dispatcher = dispatcher
+        self.started = False
+        self._parts: list[Part] = []
         self._runners: list[LatestJobRunner] = []
+
+    def add(self, part: PartT) -> PartT:
+        self._parts.append(part)
+        return part
+
+    def owner(self, name: str) -> Part:
+        """The state, or the part of it, that has the parameter `name`."""
+        return next((part for part in self._parts if name in part.param), self)
+
+    def by_owner(self, names: Iterable[str]) -> dict[Part, list[str]]:
+        owned: dict[Part, list[str]] = {}
+        for name in dict.fromkeys(names):
+            owned.setdefault(self.owner(name), []).append(name)
+        return owned
+
+    def get(self, name: str) -> Any:
+        return getattr(self.owner(name), name)
+
+    def assign(self, **values: Any) -> None:
+        """Set all of `values` before any watcher runs."""
+        with ExitStack() as batches:
+            for owner, names in self.by_owner(values).items():
+                batches.enter_context(batch_call_watchers(owner))
+                owner.param.update({name: values[name] for name in names})
+
+    def watch(self, callback: Callable[[], Any], *names: str) -> None:
+        for owner, owned in self.by_owner(names).items():
+            owner.param.watch(lambda *_: callback(), owned)
 
     @property
     def ready(self) -> bool:
@@ -47,29 +96,34 @@ class State(param.Parameterized):
 
     def start(self) -> None:
         """Begin the page's work, or take it up again after `stop`."""
+        self.started = True
 
     def stop(self) -> None:
-        """Cancel all background work."""
+        self.started = False
+        self.cancel_jobs()
+
+    def cancel_jobs(self) -> None:
         for runner in self._runners:
             runner.cancel()
         self.progress = None
 
     def cancel(self) -> None:
-        """The visitor gives up on whatever shows its `progress`."""
         self.progress = None
+        for part in self._parts:
+            part.cancel()
 
     def exports(self) -> dict[str, Export]:
         """What can be downloaded for the current settings, by label."""
         return {}
 
     def runner(self, apply: Callable[..., Any] | None = None) -> LatestJobRunner:
-        """A lane that stops with the page. What it publishes goes to `apply`, or else to the parameters."""
+        """A job runner that stops with the page. What it publishes goes to `apply`, or else to `receive`."""
         self._runners.append(LatestJobRunner(self.dispatcher, apply or self.receive))
         return self._runners[-1]
 
     def receive(self, remark: tuple[str, str] | None = None, **values: Any) -> None:
-        """A job publishes parameters, or a `remark`: the topic and text of a note."""
-        self.param.update(**values)
+        """Take what a job publishes: parameters, or a `remark`, which is the topic and text of a note."""
+        self.assign(**values)
         if remark is not None:
             self.note(*remark)
 
@@ -81,12 +135,12 @@ class State(param.Parameterized):
     def enter(self, name: str, text: str) -> None:
         """Set a parameter from a link or a typed box. A bad value leaves it as it is, with a note."""
         try:
-            value = url.parse(self.param[name], text)
+            value = url.parse(self.owner(name).param[name], text)
         except ValueError as error:
             self.note(name, f"Ignored {name} = “{text[:_LONGEST_ECHO]}”: {error}.")
         else:
             self.note(name)
-            setattr(self, name, value)
+            setattr(self.owner(name), name, value)
 
     def read_url(self, fields: Mapping[str, str]) -> None:
         """Apply each field on its own, so that a bad one does not spoil the rest."""
@@ -97,4 +151,5 @@ class State(param.Parameterized):
         self.note("link", f"Ignored {', '.join(unknown)}: this page has no such setting." if unknown else "")
 
     def write_url(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self.url_fields}
+        unused = {name for part in (self, *self._parts) for name in part.unused_fields()}
+        return {name: self.get(name) for name in self.url_fields if name not in unused}

@@ -25,10 +25,10 @@ def _others_dragging(dispatcher: Dispatcher, now: float) -> int:
 
 
 class Throttle:
-    """Calls `act` for every `poke` of a lone visitor.
+    """Calls `act` for every `request` of a lone visitor.
 
-    In a crowd it waits until the hand rests, or for a time that grows with the crowd. So the server's
-    work stays bounded, and goes to the values on which people stop.
+    While others are dragging too, it waits until the slider rests, or for a time that grows with their
+    number. So the server's work stays bounded, and goes to the values on which people stop.
     """
 
     def __init__(self, dispatcher: Dispatcher, act: Callable[[], None]) -> None:
@@ -36,11 +36,11 @@ class Throttle:
         self._due = self._latest = 0.0
         self.pending = False
 
-    def poke(self) -> None:
+    def request(self) -> None:
         now = time.monotonic()
-        patience = _others_dragging(self._dispatcher, now) * _SECONDS_A_VISITOR
+        delay = _others_dragging(self._dispatcher, now) * _SECONDS_A_VISITOR
         if not self.pending:
-            self._latest = now + patience
+            self._latest = now + delay
         self._due = min(now + _REST_SECONDS, self._latest)
         if not self.pending:
             self.pending = True

@@ -1,38 +1,42 @@
-"""What every page's view has: a way to follow its state, and to let go of it."""
+"""What every page's view has: a way to follow its state, and to stop following it."""
 
 from collections.abc import Callable
-from typing import Any
+from functools import partial
+from typing import Any, Generic, TypeVar
 
 import panel as pn
+import param
 
 from explorer.runtime.state import State
 
+StateT = TypeVar("StateT", bound=State, covariant=True)
 
-class View:
+
+class View(Generic[StateT]):
     """Displays a state and never solves. It is built when its page opens and closed when the page is left."""
 
     panel: pn.viewable.Viewable
     bare = False
-    """Whether the masthead should make way."""
+    """Whether to hide the masthead."""
 
-    def __init__(self, state: State) -> None:
-        self.state: Any = state
+    def __init__(self, state: StateT) -> None:
+        self.state = state
         self._closers: list[Callable[[], Any]] = []
         self._closed = False
 
-    def show(self, draw: Callable[[], Any], *names: str, of: Any = None) -> None:
+    def show(self, draw: Callable[[], Any], *names: str, of: param.Parameterized | None = None) -> None:
         """Call `draw` now, and on the event loop after any of the parameters `names` has changed.
 
-        They belong to `of`, which defaults to the state.
+        They belong to `of`, or else to the state and its parts.
         """
-        owner = self.state if of is None else of
 
         def redraw() -> None:
             if not self._closed:
                 draw()
 
-        watcher = owner.param.watch(lambda *_: self.state.dispatcher.call(redraw), list(dict.fromkeys(names)))
-        self.on_close(lambda: owner.param.unwatch(watcher))
+        for owner, owned in self.state.by_owner(names).items() if of is None else [(of, list(names))]:
+            watcher = owner.param.watch(lambda *_: self.state.dispatcher.call(redraw), owned)
+            self.on_close(partial(owner.param.unwatch, watcher))
         draw()
 
     def on_close(self, closer: Callable[[], Any]) -> None:

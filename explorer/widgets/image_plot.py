@@ -6,14 +6,9 @@ from typing import Any
 import numpy as np
 import panel as pn
 from bokeh.models import ColumnDataSource, LinearColorMapper, Range1d
-from bokeh.palettes import Greys256, RdBu11, interp_palette
 
 from explorer.plots import theme
 from explorer.widgets.layout import markup
-
-GREYS = Greys256
-OUTLINES = interp_palette(("#f3c19a", theme.FIT, "#4a1c00"), 256)
-DIVERGING = interp_palette(RdBu11, 255)
 
 _TITLE_PX = 24
 

@@ -5,8 +5,8 @@ from typing import Any
 import panel as pn
 from bokeh.models import CustomJS, NumericInput, PrintfTickFormatter, Row, Slider
 
-from explorer.plots import theme
 from explorer.plots.scripts import script, stylesheet
+from explorer.runtime.state import State
 from explorer.runtime.throttle import Throttle
 from explorer.runtime.view import View
 from explorer.widgets.scale import STEPS, Scale
@@ -19,13 +19,13 @@ class PenaltySlider:
     and the server hears of a move without a debounce.
     """
 
-    def __init__(self, view: View, name: str, title: str, colour: str) -> None:
+    def __init__(self, view: View[State], name: str, title: str, colour: str) -> None:
         self._state, self._name = view.state, name
         self._throttle = Throttle(view.state.dispatcher, self._enter)
         view.on_close(self._throttle.cancel)
         look = [stylesheet("widgets/penalty_slider.css")]
         self.box = NumericInput(
-            value=getattr(view.state, name),
+            value=view.state.get(name),
             mode="float",
             format=PrintfTickFormatter(format="%.4g"),
             title=f"{title}, typed",
@@ -73,15 +73,15 @@ class PenaltySlider:
         self.box.js_on_change("value", callback)
 
     def _typed(self, _attribute: str, _old: float | None, new: float | None) -> None:
-        if new != getattr(self._state, self._name):
-            self._throttle.poke()
+        if new != self._state.get(self._name):
+            self._throttle.request()
 
     def _enter(self) -> None:
         self._state.enter(self._name, "" if self.box.value is None else str(self.box.value))
         self._state.dispatcher.call(self._draw)  # puts back the last good value after a bad one
 
     def _draw(self) -> None:
-        value = getattr(self._state, self._name)
+        value = self._state.get(self._name)
         if value != self.box.value and not self._throttle.pending:  # A held handle must not jump back.
             self.box.value = value
             self._ask_what_shows()
@@ -91,21 +91,7 @@ class PenaltySlider:
         self.box.tags = [self._sent]
 
     def _confirmed(self, _attribute: str, _old: list[Any], answer: list[Any]) -> None:
-        """Values that cross on the wire leave each side with the other's. The visitor's is sent back."""
+        """If both sides changed the value at once, each now has the other's. Keep the visitor's."""
         if len(answer) == 2 and answer[0] == self._sent and answer[1] != self.box.value:
             self.box.trigger("value", answer[1], self.box.value)
             self._ask_what_shows()
-
-
-def penalty_sliders(view: View, second: str = "λ₂ fusion") -> tuple[PenaltySlider, PenaltySlider]:
-    """The λ1 and λ2 sliders of a fused lasso, with their scales taken from the state's scene."""
-    lam1 = PenaltySlider(view, "lam1", "λ₁ sparsity", theme.LAM1)
-    lam2 = PenaltySlider(view, "lam2", second, theme.LAM2)
-
-    def rescale() -> None:
-        if (prepared := view.state.prepared) is not None:
-            lam1.set_scale(prepared.lam1_scale)
-            lam2.set_scale(prepared.lam2_scale)
-
-    view.show(rescale, "prepared")
-    return lam1, lam2

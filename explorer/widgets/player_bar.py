@@ -6,6 +6,7 @@ from typing import Any
 import param
 
 from explorer.runtime.player import Player
+from explorer.runtime.state import State
 from explorer.runtime.view import View
 from explorer.widgets.component import Component
 from explorer.widgets.table import Table
@@ -31,7 +32,7 @@ class PlayerBar(Component):
     files = "widgets/player_bar"
 
 
-def player_bar(view: View, player: Player, phases: Sequence[str] = (), **options: Any) -> PlayerBar:
+def player_bar(view: View[State], player: Player, phases: Sequence[str] = (), **options: Any) -> PlayerBar:
     """`phases` are the names to list, of which the current one is marked."""
     bar = PlayerBar(
         phases=list(phases),
@@ -60,7 +61,7 @@ def player_bar(view: View, player: Player, phases: Sequence[str] = (), **options
     return bar
 
 
-def event_log(view: View, player: Player) -> Table:
+def event_log(view: View[State], player: Player) -> Table:
     table = Table(
         caption="Events",
         columns=["state", "what happened"],

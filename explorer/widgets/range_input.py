@@ -5,6 +5,7 @@ from typing import Any
 import param
 
 from explorer.plots import theme
+from explorer.runtime.state import State
 from explorer.runtime.view import View
 from explorer.widgets.component import Component
 
@@ -32,13 +33,13 @@ def range_input(name: str, low: float, high: float, step: float, **options: Any)
     return RangeInput(low=low, high=high, step=step, css_classes=[f"{name}-range"], **options)
 
 
-def slider(view: View, name: str) -> RangeInput:
+def slider(view: View[State], name: str) -> RangeInput:
     """A slider for the state's parameter `name`, from its label, bounds and step."""
     state, parameter = view.state, view.state.param[name]
     colour = {"lam1": theme.LAM1, "lam2": theme.LAM2}.get(name, theme.INK)
     low, high = parameter.bounds
     made = range_input(name, low, high, parameter.step, label=parameter.label, colour=colour)
-    made.min_width = theme.letters(len(parameter.label) + _VALUE_LETTERS)
+    made.min_width = theme.letters(len(parameter.label or "") + _VALUE_LETTERS)
     made.on_msg(lambda event: state.enter(name, str(event.data)))
     view.show(lambda: made.param.update(value=getattr(state, name)), name)
     return made

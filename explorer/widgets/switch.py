@@ -6,6 +6,7 @@ from typing import Any
 
 import param
 
+from explorer.runtime.state import State
 from explorer.runtime.view import View
 from explorer.widgets.component import Component
 
@@ -30,7 +31,7 @@ def buttons(actions: Mapping[str, Callable[[], Any]], label: str = "", **options
     return made
 
 
-def switch(view: View, name: str, choices: Mapping[str, Any], **options: Any) -> Buttons:
+def switch(view: View[State], name: str, choices: Mapping[str, Any], **options: Any) -> Buttons:
     """Buttons for the state's parameter `name`. `choices` maps their labels to its values.
 
     A single button for True turns a flag on and off.
@@ -38,13 +39,15 @@ def switch(view: View, name: str, choices: Mapping[str, Any], **options: Any) ->
     state, values = view.state, list(choices.values())
 
     def press(value: Any) -> None:
-        setattr(state, name, not getattr(state, name) if values == [True] else value)
+        state.assign(**{name: not state.get(name) if values == [True] else value})
 
     actions = {text: partial(press, value) for text, value in choices.items()}
-    made = buttons(actions, state.param[name].label, css_classes=[f"{name}-control"], **options)
+    made = buttons(
+        actions, state.owner(name).param[name].label or "", css_classes=[f"{name}-control"], **options
+    )
 
     def draw() -> None:
-        made.index = values.index(value) if (value := getattr(state, name)) in values else -1
+        made.index = values.index(value) if (value := state.get(name)) in values else -1
 
     view.show(draw, name)
     return made

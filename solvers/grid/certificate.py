@@ -67,17 +67,26 @@ class GridCertificate:
         return primal / p.unit / p.weight_unit / p.unit, gap
 
     def label(self, fit: Fit) -> Ints:
-        p = self.problem
-        joined = np.zeros(p.shape, np.uint8)
-        for axis in range(len(p.shape)):
-            tail, head = ends(axis)
-            joined[tail] |= (fit.beta[tail] == fit.beta[head]) * np.uint8(1 << axis)
-        labels = components(joined.ravel(), p.strides)[0].astype(np.intp)
-        if p.missing is not None:
-            # Each missing pixel took a label of its own; close those holes in the numbering.
-            labels -= np.searchsorted(labels[p.missing], labels)
-            labels[p.missing] = -1
-        return labels.reshape(p.shape)
+        return label_groups(fit.beta, self.problem.missing, np.intp)
 
     def variation(self, fit: Fit) -> float:
-        return float(sum(np.nansum(np.abs(np.diff(fit.beta, axis=axis))) for axis in range(fit.beta.ndim)))
+        return sum(jump_sums(fit.beta))
+
+
+def label_groups(beta: Floats, missing: np.ndarray | None, dtype: type) -> Ints:
+    """The labels of `Fit.groups`. `missing` indexes the flat array."""
+    joined = np.zeros(beta.shape, np.uint8)
+    for axis in range(beta.ndim):
+        tail, head = ends(axis)
+        joined[tail] |= (beta[tail] == beta[head]) * np.uint8(1 << axis)
+    labels: Ints = components(joined.ravel(), tuple(map(np.uint64, joined.strides)))[0].astype(dtype)
+    if missing is not None:
+        # Each missing pixel took a label of its own; close those holes in the numbering.
+        labels -= np.searchsorted(labels[missing], labels)
+        labels[missing] = -1
+    return labels.reshape(beta.shape)
+
+
+def jump_sums(beta: Floats) -> list[float]:
+    """Σ|βᵢ − βⱼ| along each axis."""
+    return [float(np.nansum(np.abs(np.diff(beta, axis=axis)))) for axis in range(beta.ndim)]

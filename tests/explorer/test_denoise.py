@@ -1,11 +1,13 @@
 """The whole-picture fit: channels, volumes, labels, progress and the automatic penalty."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 
 import solvers
+from explorer.analysis.denoise import IMAGE_MODELS
 from explorer.data import Picture
 from explorer.denoise import automatic_penalties, denoise
 from tests.solvers.oracle import fused_objective, fused_oracle, grid_edges, grid_penalties
@@ -76,8 +78,8 @@ def test_progress_rises_to_one_and_can_cancel_at_any_call():
 
 
 def test_an_unconverged_fit_is_never_returned(monkeypatch):
-    solve = solvers.fused_lasso
-    monkeypatch.setattr(solvers, "fused_lasso", lambda *given, **named: solve(*given, **named, max_iter=1))
+    capped = replace(IMAGE_MODELS["fused"], solve=partial(solvers.fused_lasso, max_iter=1))
+    monkeypatch.setitem(IMAGE_MODELS, "fused", capped)
     with pytest.raises(ValueError, match="Not converged"), pytest.warns(RuntimeWarning):
         denoise(picture(blocks(40, 40)), 0, 20)
 

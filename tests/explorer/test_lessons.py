@@ -7,9 +7,9 @@ import pytest
 
 import solvers
 from explorer.lessons import lad_stalls, lasso_descent, race, stuck
+from explorer.menu import open_lesson
 from explorer.pages.image.state import ImageState
 from explorer.pages.lessons import catalogue
-from explorer.pages.lessons.state import open_lesson
 from explorer.pages.regression.state import RegressionState
 from explorer.pages.signal.state import SignalState
 from explorer.runtime import url
@@ -156,7 +156,7 @@ def test_the_medians_stall_from_zero_and_from_most_starts():
 
 
 def test_correlation_costs_sweeps():
-    low, high = (race.heat(50, 60, rho, lambda _: None).sweeps for rho in (0, 0.9))
+    low, high = (race.trial(50, 60, rho, lambda _: None).sweeps for rho in (0, 0.9))
     assert high > 3 * low
 
 
@@ -165,11 +165,11 @@ def test_a_race_runs_and_can_be_cancelled(monkeypatch):
     state = lesson("race")
     state.begin()
     state.dispatcher.settle(120)
-    assert (len(state.result.heats), state.result.progress, state.result.running) == (6, 1, False)
+    assert (len(state.result.trials), state.result.progress, state.result.running) == (6, 1, False)
     monkeypatch.undo()
     state.begin()
     state.dispatcher.settle(120, until=lambda: state.result.running)
     state.cancel()
     assert state.dispatcher.settle(120)
-    assert len(state.result.heats) < 6
+    assert len(state.result.trials) < 6
     assert not state.result.running

@@ -100,43 +100,43 @@ def test_a_failing_solver_is_reported(player):
 
 def test_new_data_and_leaving_cancel_the_run():
     state = watching(SignalState, example="figure5", grain="move", step=5)
-    assert (state.player.position, state.player.playing) == (5, False)
-    state.example = "nile"
-    assert state.player.frame is None
-    assert settle(state).player.frame.content.drawing.beta.size == 100
-    state.player.seek(10**9)
+    assert (state.playback.player.position, state.playback.player.playing) == (5, False)
+    state.source.example = "nile"
+    assert state.playback.player.frame is None
+    assert settle(state).playback.player.frame.content.drawing.beta.size == 100
+    state.playback.player.seek(10**9)
     state.stop()
-    assert settle(state).player.count == 0
+    assert settle(state).playback.player.count == 0
 
 
 def test_the_cycle_ends_at_the_fit_of_a_genome():
     state = watching(SignalState, step=10**6)
-    frame = state.player.frame
+    frame = state.playback.player.frame
     assert frame.last
     assert max(frame.distances) < 1e-12
-    exact = state.prepared.path.at(state.lam1, state.lam2)
+    exact = state.data.path.at(state.lam1, state.lam2)
     np.testing.assert_allclose(frame.content.drawing.beta, exact.beta, atol=1e-8)
 
 
 def test_the_distance_at_the_sliders_penalty_is_the_objective_there():
     state = watching(GraphState, example="village", step=30)
-    network, beta = state.prepared.network, state.player.frame.content.drawing.beta
+    network, beta = state.data.network, state.playback.player.frame.content.drawing.beta
     jumps = sum(abs(beta[i] - beta[j]) for i, j in network.edges)
     optimum = solvers.fused_lasso_graph(network.y, network.edges, 0, 0.5).objective
-    assert state.player.frame.content.lam2 < 0.5
-    assert state.player.frame.distances[1] == pytest.approx(
+    assert state.playback.player.frame.content.lam2 < 0.5
+    assert state.playback.player.frame.distances[1] == pytest.approx(
         (((network.y - beta) ** 2).sum() / 2 + 0.5 * jumps) / optimum - 1
     )
 
 
 def test_the_switch_compares_merge_only_with_splitting_at_the_penalty_reached():
     state = watching(ImageState, example="plus", size=24, step=15)
-    merged = state.player.frame.content
-    state.split = True
-    split = settle(state).player.frame.content
+    merged = state.playback.player.frame.content
+    state.cycle.split = True
+    split = settle(state).playback.player.frame.content
     assert merged.lam2 <= split.lam2 <= merged.lam2 + state.lam2 / 16
     assert merged.drawing.differing > 0 == split.drawing.differing
-    *_, end = solvers.smoothing_cycle(state.prepared.picture.y, state.lam1, merged.lam2, split=True)
+    *_, end = solvers.smoothing_cycle(state.data.picture.y, state.lam1, merged.lam2, split=True)
     apart = np.abs(merged.drawing.values - end.beta) > 1e-5
     np.testing.assert_array_equal(~np.isnan(merged.drawing.difference), apart)
 

@@ -77,7 +77,7 @@ def test_a_refused_garotte_says_why_and_the_page_goes_on():
 
 @pytest.mark.parametrize("penalty", ["lasso", "group", "fused"])
 def test_the_player_ends_near_the_optimum(penalty):
-    frame = opened(penalty=penalty, lam1=88, mode="cycle", step=10**6).player.frame
+    frame = opened(penalty=penalty, lam1=88, mode="cycle", step=10**6).playback.player.frame
     iterate = frame.content.drawing
     assert frame.last
     assert frame.distances[0] < 1e-3

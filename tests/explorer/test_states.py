@@ -38,8 +38,8 @@ def test_every_example_opens_certified_with_its_penalties_on_the_sliders(page, e
     assert state.notes == {}
     assert state.summary.gap <= 1e-6
     assert state.summary.groups > 1
-    assert state.prepared.lam2_scale.low < state.lam2 < state.prepared.lam2_scale.high
-    assert state.lam1 < state.prepared.lam1_scale.high
+    assert state.data.lam2_scale.low < state.lam2 < state.data.lam2_scale.high
+    assert state.lam1 < state.data.lam1_scale.high
 
 
 @pytest.mark.parametrize(
@@ -68,7 +68,7 @@ def test_degenerate_signals_draw(query):
 )
 def test_a_bad_field_gets_a_note_and_the_others_apply(field, cause):
     state = opened("signal", f"{field}&lam2=0.75&example=ramp&noise=0.2")
-    assert (state.example, state.noise, state.lam2) == ("ramp", 0.2, 0.75)
+    assert (state.source.example, state.noise, state.lam2) == ("ramp", 0.2, 0.75)
     [note] = state.notes.values()
     assert cause in note
     assert field.partition("=")[0] in note
@@ -76,7 +76,7 @@ def test_a_bad_field_gets_a_note_and_the_others_apply(field, cause):
 
 def test_an_unknown_page_or_example_falls_back_with_a_note():
     state = Explorer({"page": "nowhere", "example": "nothing", "lam2": "2"}).view.state
-    assert (state.example, state.lam2) == ("coriell", 2)
+    assert (state.source.example, state.lam2) == ("coriell", 2)
     assert set(state.notes) == {"page", "example"}
 
 
@@ -112,7 +112,7 @@ def test_a_move_between_cached_fits_is_previewed_from_them():
     state.lam2 = 0.6 * low + 0.4 * high
     assert state.dispatcher.settle(300)
     below, exact, above = (
-        solvers.fused_lasso(state.prepared.picture.y, 0, lam2).beta for lam2 in (low, state.lam2, high)
+        solvers.fused_lasso(state.data.picture.y, 0, lam2).beta for lam2 in (low, state.lam2, high)
     )
     first, last = frames[0], frames[-1]
     assert (first["preview"], last["preview"], first["lam2"]) == ([True], [False], [state.lam2])
@@ -127,4 +127,4 @@ def test_leaving_a_page_ends_its_work():
     left = explorer.view.state
     explorer.open({"page": "signal"})
     assert explorer.dispatcher.settle(300)
-    assert len(left.points) <= 1
+    assert len(left.points or {}) <= 1

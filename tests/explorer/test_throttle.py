@@ -35,7 +35,7 @@ def drag(clock, visitors, moves):
         move = min(tick, moves - 1)
         for dispatcher, each in zip(loops, throttles, strict=True):
             if tick < moves:
-                each.poke()
+                each.request()
             dispatcher.settle(0)
         clock.now += 0.02
     return acted
@@ -61,8 +61,8 @@ def test_turns_come_in_order_with_the_event_loop_free_between_them():
             asyncio.get_running_loop().call_soon(order.append, "free")
 
         for name in "abc":
-            render_queue.join(lambda name=name: turn(name))
-        render_queue.join(done.set)
+            render_queue.enqueue(lambda name=name: turn(name))
+        render_queue.enqueue(done.set)
         await done.wait()
         return order
 

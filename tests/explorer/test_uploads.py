@@ -29,7 +29,7 @@ def npy(array):
 
 def taking(kind, name, raw, **settings):
     state = kind(Dispatcher())
-    state.param.update(**settings)
+    state.assign(**settings)
     state.start()
     settle(state).uploads.take(name, raw)
     return settle(state)
@@ -58,27 +58,27 @@ def test_the_size_limit_holds_whatever_the_browser_claims(size, piece, cause):
 def test_noise_is_one_segment_and_an_upload_is_never_shared():
     state = settle(SignalState(Dispatcher()))
     state.start()
-    shared = set(settle(state).cache.keys())
+    shared = set(settle(state).source.cache.keys())
     state.uploads.take("noise.npy", npy(np.random.default_rng(0).normal(size=500)))
     assert "No change found" in settle(state).notes["choice"]
     assert state.summary.groups == 1
     assert set(SHARED.keys()) == shared
-    assert "upload" not in SignalState(Dispatcher()).param["example"].objects
+    assert "upload" not in SignalState(Dispatcher()).source.param["example"].objects
 
 
 def test_empty_bins_stay_off_the_axis_and_can_be_dropped(tmp_path, monkeypatch):
     rows = [f"chr1\t{i * 100}\t{i * 100 + 100}\tg\t{-25 if i == 7 else i % 3 / 10}\t1" for i in range(30)]
     raw = "\n".join(["chromosome\tstart\tend\tgene\tlog2\tweight", *rows]).encode()
     state = taking(SignalState, "it's.cnr", raw)
-    assert state.prepared.y_range[0] > -1
+    assert state.data.y_range[0] > -1
     assert state.uploads.reading.empty_bins == 1
     roles = state.uploads.reading.roles
     state.uploads.set_roles(type(roles)(**{**vars(roles), "drop_empty_bins": True}))
-    assert settle(state).prepared.signal.n_missing == 1
+    assert settle(state).data.signal.n_missing == 1
 
     monkeypatch.chdir(tmp_path)
     (tmp_path / "it's.cnr").write_bytes(raw)
-    np.testing.assert_allclose(run(state), state.prepared.path.at(state.lam1, state.lam2).beta, atol=1e-12)
+    np.testing.assert_allclose(run(state), state.data.path.at(state.lam1, state.lam2).beta, atol=1e-12)
 
 
 def test_roles_can_be_changed_and_a_bad_choice_keeps_the_data():
@@ -88,13 +88,13 @@ def test_roles_can_be_changed_and_a_bad_choice_keeps_the_data():
     uploads = state.uploads
     for column, role in ("c", "factor"), ("a", "group 1"), ("b", "group 1"):
         uploads.set_role(column, role)
-    groups = settle(state).prepared.table.groups
+    groups = settle(state).data.table.groups
     assert (len(groups), len(set(groups))) == (4, 2)
     uploads.set_role("y", "predictor")
-    assert settle(state).prepared.table.groups == groups
+    assert settle(state).data.table.groups == groups
     assert "response" in uploads.reading.problem
     uploads.set_role("a", "response")
-    assert settle(state).prepared.table.response == "a"
+    assert settle(state).data.table.response == "a"
 
 
 @pytest.mark.parametrize("penalty", PENALTIES)

@@ -9,18 +9,24 @@ from bokeh.events import Tap
 from bokeh.palettes import Cividis256
 
 from explorer.plots import theme
+from explorer.runtime.state import State
 from explorer.widgets import layout
+from solvers import PenaltyChoice
 
 
-def surfaces(state: Any, title: str) -> Any:
+def surfaces(state: State, choice: PenaltyChoice, title: str) -> Any:
     """The criterion, and beside it the true error where that is known. Dark is low."""
-    choice = state.choice
     shown = {"surface": (f"{title}: ★", choice.scores), "error": ("True error", choice.errors)}
-    return layout.row(*(_surface(state, name, *pair) for name, pair in shown.items() if pair[1] is not None))
+    return layout.row(
+        *(
+            _surface(state, choice, name, text, values)
+            for name, (text, values) in shown.items()
+            if values is not None
+        )
+    )
 
 
-def _surface(state: Any, name: str, title: str, values: np.ndarray) -> Any:
-    choice = state.choice
+def _surface(state: State, choice: PenaltyChoice, name: str, title: str, values: np.ndarray) -> Any:
     logs = np.log(choice.lam2s)
     edges = np.exp(_edges(logs)), _edges(choice.lam1s)
     finite = values[np.isfinite(values)]
@@ -44,7 +50,7 @@ def _surface(state: Any, name: str, title: str, values: np.ndarray) -> Any:
 
     def clicked(tap: Any) -> None:
         lam1 = choice.lam1s[np.abs(choice.lam1s - tap.y).argmin()]
-        state.param.update(lam1=float(lam1), lam2=float(choice.lam2s[np.abs(logs - np.log(tap.x)).argmin()]))
+        state.assign(lam1=float(lam1), lam2=float(choice.lam2s[np.abs(logs - np.log(tap.x)).argmin()]))
 
     plot.on_event(Tap, clicked)
     return plot

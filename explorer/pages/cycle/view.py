@@ -3,15 +3,17 @@
 from collections.abc import Sequence
 from typing import Any
 
-from explorer.pages.cycle.state import FusedState
+from explorer.pages.controls import Controls
+from explorer.pages.model_choice import ModelChoice
+from explorer.pages.readouts import heading, typeset
+from explorer.pages.source.view import example_knobs
+from explorer.pages.state import PageView
 from explorer.plots.distance_plot import distance_plot
-from explorer.runtime.view import View
 from explorer.widgets import layout
-from explorer.widgets.controls import control, example_knobs, example_menu
-from explorer.widgets.penalty_slider import penalty_sliders
+from explorer.widgets.controls import control
 from explorer.widgets.player_bar import event_log, player_bar
-from explorer.widgets.readouts import Verdict, definitions, fused_objective, heading, number
-from explorer.widgets.switch import Buttons, switch
+from explorer.widgets.readouts import Verdict, definitions, number
+from explorer.widgets.switch import switch
 
 EXACT = 1e-9
 PHASES = ("descent", "fusion", "smoothing")
@@ -32,12 +34,8 @@ _GRAINS = {
 _MOVES = {"All three cycles": "smoothing", "Descent and pair fusion": "fusion", "Descent only": "descent"}
 
 
-def mode_switch(view: View) -> Buttons:
-    return switch(view, "mode", {"Exact fit": "fit", "Watch the cycle": "cycle"})
-
-
-def cycle_verdict(view: View) -> Verdict:
-    frame = view.state.player.frame
+def cycle_verdict(view: PageView) -> Verdict:
+    frame = view.state.playback.player.frame
     if frame is None:
         return ("bad", "Not running") if "cycle" in view.state.notes else ("busy", "Starting…")
     if not frame.last:
@@ -47,9 +45,9 @@ def cycle_verdict(view: View) -> Verdict:
     return "bad", f"✕ Stuck {number(100 * frame.distances[0], 2)}% above the optimum"
 
 
-def player_layout(view: View, stage: Any, phases: Sequence[str], distances: Sequence[str]) -> Any:
+def player_layout(view: PageView, stage: Any, phases: Sequence[str], distances: Sequence[str]) -> Any:
     """The `stage` above the player's controls, with the distance plot and the log below."""
-    player = view.state.player
+    player = view.state.playback.player
     return layout.grid(
         '"stage stage" 5fr "bar bar" auto "distance log" 3fr / 1fr 430px',
         stage=stage,
@@ -59,8 +57,8 @@ def player_layout(view: View, stage: Any, phases: Sequence[str], distances: Sequ
     )
 
 
-def cycle_readouts(view: View, fused: bool = True) -> Any:
-    player, pane = view.state.player, layout.markup("readouts", min_height=108)
+def cycle_readouts(view: PageView, fused: bool = True) -> Any:
+    player, pane = view.state.playback.player, layout.markup("readouts", min_height=108)
 
     def draw() -> None:
         if player.frame is None:
@@ -78,36 +76,26 @@ def cycle_readouts(view: View, fused: bool = True) -> Any:
     return pane
 
 
-class CycleView(View):
-    """Subclasses give the plots of a frame, in `stage`."""
+def cycle_page(view: PageView, model: ModelChoice, stage: Any, chain: bool = False) -> Any:
+    """The page around `stage`, which holds the plots of a frame. On a `chain`, groups never split."""
+    state = view.state
 
-    chain = False
-
-    def __init__(self, state: FusedState) -> None:
-        super().__init__(state)
-        player = state.player
-        lam1, lam2 = penalty_sliders(self)
-        splitting = [switch(self, "split", {"Merge only (paper)": False, "With splits": True})]
-        self.panel = layout.page(
-            [
-                example_menu(self),
-                mode_switch(self),
-                lam1.panel,
-                lam2.panel,
-                *splitting * (not self.chain),
-                cycle_readouts(self),
-                control(self, "moves", _MOVES),
-                control(self, "grain", _GRAINS),
-                layout.fold("Step in λ₂", control(self, "delta")),
-                example_knobs(self),
-            ],
-            heading(self, self._objective, "lam1", "lam2", verdict=cycle_verdict, player=player),
-            player_layout(self, self.stage(), PHASES if self.chain else (*PHASES, "split"), DISTANCES),
+    def objective() -> str:
+        frame = state.playback.player.frame
+        return typeset(
+            model.current.formula, lam1=state.lam1, lam2=frame.content.lam2 if frame else state.lam2
         )
 
-    def stage(self) -> Any:
-        raise NotImplementedError
-
-    def _objective(self) -> str:
-        state, frame = self.state, self.state.player.frame
-        return fused_objective(state.lam1, frame.content.lam2 if frame else state.lam2, chain=self.chain)
+    return layout.page(
+        [
+            *Controls(view, model).panels,
+            *([] if chain else [switch(view, "split", {"Merge only (paper)": False, "With splits": True})]),
+            cycle_readouts(view),
+            control(view, "moves", _MOVES),
+            control(view, "grain", _GRAINS),
+            layout.fold("Step in λ₂", control(view, "delta")),
+            example_knobs(view),
+        ],
+        heading(view, objective, "lam1", "lam2", verdict=lambda: cycle_verdict(view)),
+        player_layout(view, stage, PHASES if chain else (*PHASES, "split"), DISTANCES),
+    )

@@ -34,7 +34,7 @@ def image_cycle_input(y: Floats) -> CycleInput:
         latest = solvers.fused_lasso(y, lam1, lam2, tol=_REFERENCE_TOL, warm_start=latest)
         return latest
 
-    def stills(state: solvers.CycleState, focus: np.ndarray, fit: solvers.Fit) -> CycleImages:
+    def images(state: solvers.CycleState, focus: np.ndarray, fit: solvers.Fit) -> CycleImages:
         difference = state.beta - fit.beta
         differs = np.abs(difference) > threshold
         largest = float(np.abs(difference[differs]).max(initial=0))
@@ -49,7 +49,7 @@ def image_cycle_input(y: Floats) -> CycleInput:
         exact,
         lambda beta: sum(float(np.nansum(np.abs(np.diff(beta, axis=axis)))) for axis in (0, 1)),
         lambda index: "[{}, {}]".format(*divmod(index, y.shape[1])),
-        stills,
+        images,
     )
 
 

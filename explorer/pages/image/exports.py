@@ -1,21 +1,29 @@
-"""What the Image page can hand over: always the certified fit of the whole image, solved for the purpose."""
+"""The Image page's downloads: always the certified fit of the whole image, solved for the purpose."""
 
 from typing import Any
 
+from explorer.analysis.denoise import denoise
 from explorer.files import snippets
+from explorer.pages.image.prepared import PreparedImage
+from explorer.pages.image.solve import Request
+from explorer.pages.source.state import DataSource
+from explorer.runtime.downloads import Export
 from explorer.runtime.jobs import Monitor
-from explorer.runtime.state import Export
 
 _FORMATS = {".png": "PNG", ".tif": "TIFF", ".npy": "npy"}
 
 
-def image_exports(state: Any) -> dict[str, Export]:
-    from explorer.analysis.denoise import denoise
+def image_exports(
+    source: DataSource[PreparedImage], request: Request, lam1: float, refit: bool
+) -> dict[str, Export]:
     from explorer.files import images
 
-    picture, stem, request = state.prepared.picture, state.stem, state.request
-    penalties = state.lam1, (request.lam3, request.lam2)
-    options = {"volume": state.volume, "refit": state.refit}
+    assert source.prepared is not None
+    picture, stem, fused = source.prepared.picture, source.stem, request.model.fused
+    penalties = lam1, (request.lam3, request.lam2)
+    options: dict[str, Any] = {"volume": request.layer is None, "refit": refit and fused}
+    if not fused:
+        options["penalty"] = request.penalty
 
     def fit(suffix: str) -> Export:
         def make(monitor: Monitor) -> bytes:
@@ -32,14 +40,14 @@ def image_exports(state: Any) -> dict[str, Export]:
 
         return Export(f"{stem}-groups{suffix}", make)
 
-    arguments = ", ".join([*map(repr, penalties), *(f"{name}={value}" for name, value in options.items())])
+    arguments = ", ".join([*map(repr, penalties), *(f"{name}={value!r}" for name, value in options.items())])
     code = snippets.script(
-        state.source(),
+        source.code,
         f"result = denoise(data, {arguments}).values",
         imports="from explorer.denoise import denoise",
     )
     return {
         **{f"Fit ({_FORMATS[suffix]})": fit(suffix) for suffix in images.formats(picture)},
-        **{f"Group labels ({_FORMATS[suffix]})": labels(suffix) for suffix in (".tif", ".npy")},
+        **{f"Group labels ({_FORMATS[suffix]})": labels(suffix) for suffix in (".tif", ".npy") if fused},
         "Python that reproduces it": Export(f"{stem}-fit.py", lambda _: code),
     }

@@ -11,6 +11,7 @@ from explorer.pages.image.prepared import PreparedImage
 from explorer.pages.image.result import Result
 from explorer.pages.image.solve import Request, Solve, solve_until
 from explorer.pages.image.window import Window
+from solvers import Fit
 from solvers.tuning.groups import group_means
 
 _PREVIEW_SECONDS = (0.03, 0.5)
@@ -87,9 +88,11 @@ def window_previews(
 
 def _fitted(data: np.ndarray, solve: Solve, refit: bool) -> dict[str, list[np.ndarray]]:
     images = {"image": [fit.beta for fit in solve.fits]}
-    if refit:
+    if refit and solve.request.model.fused:
         images["means"] = [
-            group_means(np.asarray(y, float), fit.groups) for y, fit in zip(data, solve.fits, strict=True)
+            group_means(np.asarray(y, float), fit.groups)
+            for y, fit in zip(data, solve.fits, strict=True)
+            if isinstance(fit, Fit)
         ]
     return images
 

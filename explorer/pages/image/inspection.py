@@ -7,6 +7,7 @@ from bokeh.events import MouseMove
 from bokeh.models import ColumnDataSource, Label, RangeSlider, Slider, Span
 
 from explorer.pages.image.pictures import Pictures
+from explorer.pages.image.state import ImageState
 from explorer.plots import theme
 from explorer.plots.scripts import script
 from explorer.runtime.view import View
@@ -15,7 +16,7 @@ from explorer.widgets.image_plot import blank
 _CONTRAST_STEPS = 400
 
 
-def wipe_slider(view: View, pictures: Pictures) -> pn.pane.Bokeh:
+def wipe_slider(view: View[ImageState], pictures: Pictures) -> pn.pane.Bokeh:
     """The slider is the keyboard's way to the wipe; over the picture it follows the pointer."""
     state, plot = view.state, pictures.fit.figure
     slider = Slider(start=0, end=1, value=0.5, step=0.01, title="Wipe", name="wipe", syncable=False)
@@ -47,16 +48,16 @@ def wipe_slider(view: View, pictures: Pictures) -> pn.pane.Bokeh:
     return pane
 
 
-def contrast_slider(view: View) -> pn.pane.Bokeh:
+def contrast_slider(view: View[ImageState]) -> pn.pane.Bokeh:
     state, drawn = view.state, None
     slider = RangeSlider(start=0, end=1, value=(0, 1), title="Black to white", name="contrast", margin=(4, 8))
     slider.update(sizing_mode="stretch_width", css_classes=["contrast-slider"])
 
     def draw() -> None:
         nonlocal drawn
-        if state.prepared is not None:
-            drawn = state.contrast or state.prepared.picture.levels
-            ends = (*state.prepared.span, *state.prepared.picture.levels, *drawn)
+        if state.source.prepared is not None:
+            drawn = state.contrast or state.data.picture.levels
+            ends = (*state.data.span, *state.data.picture.levels, *drawn)
             slider.update(
                 start=min(ends), end=max(ends), step=(max(ends) - min(ends)) / _CONTRAST_STEPS, value=drawn
             )

@@ -3,6 +3,7 @@
 import numpy as np
 from bokeh.models import ColumnDataSource, HoverTool, LinearAxis, LinearScale, Range1d
 
+from explorer.pages.image.state import ImageState
 from explorer.plots import theme
 from explorer.plots.cursor import add_cursor
 from explorer.runtime.view import View
@@ -10,7 +11,7 @@ from explorer.widgets.penalty_slider import PenaltySlider
 
 
 class PathPlot:
-    def __init__(self, view: View, lam2: PenaltySlider) -> None:
+    def __init__(self, view: View[ImageState], lam2: PenaltySlider) -> None:
         self._state = view.state
         self.figure = plot = theme.plot(
             "path",
@@ -36,14 +37,14 @@ class PathPlot:
         ]
         tips = [("λ₂", "@x"), ("groups", "@y{0,0}"), ("RMS error", "@error")]
         plot.add_tools(HoverTool(renderers=marks, tooltips=tips, limit=1))
-        add_cursor(plot, lam2, theme.LAM2, points)
+        add_cursor(plot, lam2.box, theme.LAM2, points)
         view.show(self._draw, "prepared", "points")
 
     def _draw(self) -> None:
-        prepared = self._state.prepared
+        prepared = self._state.source.prepared
         if prepared is None:
             return
-        points = [point for lam2, point in sorted(self._state.points.items()) if lam2 > 0]
+        points = [point for lam2, point in sorted((self._state.points or {}).items()) if lam2 > 0]
         errors = np.array([point.rmse for point in points])
         self._points.data = {"x": [p.lam2 for p in points], "y": [p.groups for p in points], "error": errors}
         self._error_axis.axis_label = "● RMS residual" if prepared.picture.truth is None else "● RMS error"

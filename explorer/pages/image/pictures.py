@@ -5,12 +5,14 @@ from typing import Any
 from bokeh.events import MouseLeave, MouseMove
 from bokeh.models import Label, Range1d
 
+from explorer.pages.image.state import ImageState
 from explorer.pages.zoom import link_zoom
 from explorer.plots import theme
 from explorer.plots.pacing import PacedSource
 from explorer.plots.scripts import script
+from explorer.plots.theme import DIVERGING, GREYS, OUTLINES
 from explorer.runtime.view import View
-from explorer.widgets.image_plot import DIVERGING, GREYS, OUTLINES, ImagePlot, blank
+from explorer.widgets.image_plot import ImagePlot, blank
 from explorer.widgets.penalty_slider import PenaltySlider
 from explorer.widgets.readouts import number
 
@@ -21,7 +23,9 @@ _HINT = "Reconstruction<small>scroll to zoom, double-click to reset</small>"
 class Pictures:
     """`seen` holds the input in the window. With one penalty for both directions, `lam3` is `lam2`."""
 
-    def __init__(self, view: View, lam1: PenaltySlider, lam2: PenaltySlider, lam3: PenaltySlider) -> None:
+    def __init__(
+        self, view: View[ImageState], lam1: PenaltySlider, lam2: PenaltySlider, lam3: PenaltySlider
+    ) -> None:
         self._state = state = view.state
         ranges = Range1d(0, 1), Range1d(1, 0)
         self.input = ImagePlot("input", "Input", GREYS, ranges)
@@ -43,7 +47,7 @@ class Pictures:
         view.show(self._draw_prepared, "prepared", "contrast", "pinned")
         view.show(lambda: self.seen.send(state.backdrop.columns if state.backdrop else blank()), "backdrop")
         view.show(lambda: self._solved.send(state.shown.columns if state.shown else _UNSOLVED), "shown")
-        link_zoom(view, self.figures, lambda: state.prepared.extent)
+        link_zoom(view, self.figures, lambda: state.data.extent)
 
     def _compose_in_browser(self, lam1: PenaltySlider) -> None:
         seen, solved = self.seen.source, self._solved.source
@@ -84,7 +88,7 @@ class Pictures:
             source.js_on_change("data", check)
 
     def _describe(self, pointer: Any) -> None:
-        probe = self._state.probe(pointer.x, pointer.y) if self._state.prepared else None
+        probe = self._state.probe(pointer.x, pointer.y) if self._state.source.prepared else None
         if probe is None:
             self.fit.caption.object = _HINT
         else:
@@ -95,7 +99,7 @@ class Pictures:
             self.fit.caption.object = f'Group<small class="probe">{sizes} px, value {values}</small>'
 
     def _draw_prepared(self) -> None:
-        state, prepared = self._state, self._state.prepared
+        state, prepared = self._state, self._state.source.prepared
         if prepared is None:
             return
         picture, reach = prepared.picture, prepared.residual_reach

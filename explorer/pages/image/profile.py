@@ -4,13 +4,14 @@ from bokeh.events import MouseMove
 from bokeh.models import ColumnDataSource, Label, Span
 
 from explorer.pages.image.pictures import Pictures
+from explorer.pages.image.state import ImageState
 from explorer.plots import theme
 from explorer.plots.scripts import script
 from explorer.runtime.view import View
 
 
 class Profile:
-    def __init__(self, view: View, pictures: Pictures) -> None:
+    def __init__(self, view: View[ImageState], pictures: Pictures) -> None:
         self._state = view.state
         self.figure = plot = theme.plot(
             "profile", "Row under the pointer", "column", "value", x_range=pictures.fit.figure.x_range
@@ -48,6 +49,6 @@ class Profile:
         view.show(self._draw, "prepared")
 
     def _draw(self) -> None:
-        if (prepared := self._state.prepared) is not None:
+        if (prepared := self._state.source.prepared) is not None:
             self._legend["truth"].visible = prepared.picture.truth is not None
             theme.set_range(self.figure.y_range, theme.padded(*prepared.span))

@@ -18,14 +18,14 @@ _MOST_POINTS = 500
 
 
 class ProgressiveSolver:
-    """Its jobs run one after another, on one lane."""
+    """Its jobs run one after another, on one runner."""
 
     def __init__(self, prepared: PreparedImage, cache: Cache) -> None:
         self._prepared, self._cache = prepared, cache
         self._found: dict[Request, PathPoint] = {}
         self._unfinished: Solve | None = None
 
-    def settle(self, handle: JobHandle, request: Request, shown: bool) -> None:
+    def run(self, handle: JobHandle, request: Request, shown: bool) -> None:
         """`shown` says that the page has a preview already."""
         heavy = request.heavy(self._prepared)
         if shown:
@@ -71,6 +71,7 @@ class ProgressiveSolver:
                 return None
             with handle.reporting("Solving the whole image") as monitor:
                 solve = solve_heavy(self._prepared, request, monitor)
+            path_point(self._prepared, self._cache, solve)  # first, because it makes the fits larger
             self._cache.put(key, solve)
         handle.publish(solve=solve, failure="")
         return solve

@@ -1,22 +1,24 @@
 """From a solve at λ1 = 0 to what is shown: thresholded, perhaps refitted, and measured."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import ndimage
 
-from explorer.analysis.summary import Summary
+import solvers
+from explorer.analysis.summary import Summary, summarise
 from explorer.pages.image.prepared import PreparedImage
-from explorer.pages.image.solve import TOL, Solve
+from explorer.pages.image.solve import Solve
 from solvers.arrays import Floats, Ints
-from solvers.tuning.groups import group_means
 
 _SSIM_WINDOW = 7
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The finished picture of `solve`. Each tuple has an array for each channel; `sizes` go by label."""
+    """The finished picture of `solve`. Each tuple has an array for each channel; `sizes` go by label.
+
+    `labels` and `sizes` are empty for a model without groups.
+    """
 
     solve: Solve
     refit: bool
@@ -27,39 +29,20 @@ class Result:
 
 
 def finish(prepared: PreparedImage, solve: Solve, lam1: float, refit: bool) -> Result:
-    """Thresholding never widens a duality gap, so the solve's own gap certifies every λ1."""
-    values, labels, sizes = [], [], []
-    objective = s1 = s2 = 0.0
-    zeros = 0
-    for y, fit in zip(solve.request.data(prepared), solve.fits, strict=True):
-        beta, groups = fit.beta, fit.groups
-        if lam1 > 0:
-            beta = beta - beta.clip(-lam1, lam1)
-            patches = ndimage.label(beta == 0)[0]
-            groups = np.where(patches, patches + (fit.n_groups - 1), groups).astype(np.int32)
-        jumps = [float(np.nansum(np.abs(np.diff(beta, axis=axis)))) for axis in range(beta.ndim)]
-        size = float(np.nansum(np.abs(beta)))
-        objective += (
-            np.nansum(np.square(y - beta)) / 2 + lam1 * size + np.dot(solve.request.penalties(y.ndim), jumps)
-        )
-        s1, s2, zeros = s1 + size, s2 + sum(jumps), zeros + int(np.count_nonzero(beta == 0))
-        values.append(
-            np.where((beta == 0) & (lam1 > 0), 0, group_means(np.asarray(y, float), fit.groups))
-            if refit
-            else beta
-        )
-        labels.append(groups)
-        sizes.append(np.bincount(groups.ravel() + 1)[1:])
-    gap = sum(fit.gap * fit.objective for fit in solve.fits) / objective if objective else 0.0
-    n_groups = sum(int(np.count_nonzero(counts)) for counts in sizes)
-    numbers = (objective, gap, TOL, n_groups, zeros, s1, s2, solve.seconds, solve.preview)
-    summary = Summary(lam1, solve.request.lam2, *numbers, *_quality(prepared, solve, values))
-    return Result(solve, refit, tuple(values), tuple(labels), tuple(sizes), summary)
+    fused = [fit.with_lam1(lam1) if lam1 else fit for fit in solve.fits if isinstance(fit, solvers.Fit)]
+    fits = fused or solve.fits
+    refitted = map(solvers.refit, solve.request.data(prepared), fused)
+    values = tuple(refitted if refit and fused else (fit.beta for fit in fits))
+    psnr, ssim = _quality(prepared, values)
+    summary = summarise(fits, lam1, solve.request.lam2, solve.seconds)
+    labels = tuple(fit.groups for fit in fused)
+    sizes = tuple(np.bincount(groups.ravel() + 1)[1:] for groups in labels)
+    return Result(
+        solve, refit, values, labels, sizes, replace(summary, preview=solve.preview, psnr=psnr, ssim=ssim)
+    )
 
 
-def _quality(
-    prepared: PreparedImage, solve: Solve, values: list[Floats]
-) -> tuple[float | None, float | None]:
+def _quality(prepared: PreparedImage, values: tuple[Floats, ...]) -> tuple[float | None, float | None]:
     """PSNR and SSIM. Only the built-in examples have a truth, and they are grey."""
     picture = prepared.picture
     if picture.truth is None:

@@ -4,17 +4,17 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 import solvers
+from explorer.analysis.denoise import IMAGE_MODELS, TOL, axis_penalties, fit_each
+from explorer.analysis.models import Model, Solution
 from explorer.pages.image.prepared import PreparedImage
 from explorer.runtime.cache import Cache
 from explorer.runtime.jobs import Monitor
-from solvers.arrays import Floats, Ints
+from solvers.grid.compact import compact_fit
 
-TOL = 1e-6
 _MOST_LIGHT_VALUES = 1_100_000
 
 
@@ -25,37 +25,34 @@ class Request:
     lam2: float
     lam3: float
     layer: int | None
+    penalty: str = "fused"
+
+    @property
+    def model(self) -> Model:
+        return IMAGE_MODELS[self.penalty]
 
     def data(self, prepared: PreparedImage, values: np.ndarray | None = None) -> np.ndarray:
         """What is fitted (or that part of `values`), with the channels first."""
         planes = prepared.picture.planes(values)
         return planes if self.layer is None else planes[:, self.layer]
 
+    def same_path(self, other: "Request") -> bool:
+        return (self.layer, self.penalty) == (other.layer, other.penalty)
+
     def heavy(self, prepared: PreparedImage) -> bool:
         """Whether it is too large to be solved whole during a drag."""
         return self.data(prepared).size > _MOST_LIGHT_VALUES
 
     def penalties(self, axes: int) -> tuple[float, ...]:
-        return ((self.lam2 + self.lam3) / 2, self.lam3, self.lam2)[-axes:]
-
-
-@dataclass(frozen=True, eq=False)
-class CompactFit:
-    """What the page needs of a large `Fit`, in a quarter of its memory."""
-
-    beta: Floats
-    groups: Ints
-    n_groups: int
-    objective: float
-    gap: float
+        return axis_penalties(self.lam3, self.lam2)[-axes:]
 
 
 @dataclass(frozen=True, eq=False)
 class Solve:
-    """A `Fit` or a `CompactFit` for each channel. A `preview` was stopped before it converged."""
+    """A fit for each channel. A `preview` was stopped before it converged."""
 
     request: Request
-    fits: tuple[Any, ...]
+    fits: tuple[Solution, ...]
     seconds: float
     preview: bool
 
@@ -63,7 +60,7 @@ class Solve:
 @dataclass(frozen=True)
 class PathPoint:
     lam2: float
-    groups: int
+    groups: float
     rmse: float
     """Against the truth where that is known, and else against the data."""
 
@@ -83,7 +80,9 @@ def solve_until(
             return enough
 
         warm = start.fits[channel] if start else None
-        fits.append(solvers.fused_lasso(y, 0.0, request.penalties(y.ndim), warm_start=warm, monitor=monitor))
+        fits.append(
+            request.model.solve(y, 0.0, request.penalties(y.ndim), tol=TOL, warm_start=warm, monitor=monitor)
+        )
     earlier = start.seconds if start and start.request == request else 0.0
     preview = stopped and not all(fit.converged for fit in fits)
     return Solve(request, tuple(fits), earlier + time.perf_counter() - began, preview)
@@ -110,22 +109,14 @@ def solve_light(
 
 def solve_heavy(prepared: PreparedImage, request: Request, monitor: Monitor) -> Solve:
     """The whole image, one channel in memory at a time. Raises `solvers.Cancelled` if `monitor` says so."""
-    data, compact_fits, began = request.data(prepared), [], time.perf_counter()
-    for channel, y in enumerate(data):
+    data, began = request.data(prepared), time.perf_counter()
+    solving = fit_each(list(data), request.model, 0.0, request.penalties(data.ndim - 1), monitor)
+    fits = tuple(_compacted(y, next(solving)) for y in data)
+    return Solve(request, fits, time.perf_counter() - began, False)
 
-        def report(gap: float, channel: int = channel) -> bool:
-            digits = math.log(min(max(gap, TOL), 1)) / math.log(TOL)
-            if monitor((channel + digits**2) / len(data)):
-                raise solvers.Cancelled
-            return False
 
-        report(1)
-        fit = solvers.fused_lasso(y, 0.0, request.penalties(y.ndim), monitor=report)
-        compact_fits.append(
-            CompactFit(fit.beta, fit.groups.astype(np.int32), fit.n_groups, fit.objective, fit.gap)
-        )
-        del fit
-    return Solve(request, tuple(compact_fits), time.perf_counter() - began, False)
+def _compacted(y: np.ndarray, fit: Solution) -> Solution:
+    return compact_fit(y, fit) if isinstance(fit, solvers.Fit) else fit
 
 
 def path_point(prepared: PreparedImage, cache: Cache, solve: Solve) -> PathPoint:
@@ -133,19 +124,22 @@ def path_point(prepared: PreparedImage, cache: Cache, solve: Solve) -> PathPoint
         references = solve.request.data(prepared, prepared.picture.truth)
         errors = [np.nanmean(np.square(fit.beta - y)) for fit, y in zip(solve.fits, references, strict=True)]
         return PathPoint(
-            solve.request.lam2, sum(fit.n_groups for fit in solve.fits), math.sqrt(np.mean(errors))
+            solve.request.lam2,
+            sum(fit.n_groups if isinstance(fit, solvers.Fit) else math.nan for fit in solve.fits),
+            math.sqrt(np.mean(errors)),
         )
 
     return cache.fetch((prepared.key, "point", solve.request), measure)
 
 
-def cached_requests(prepared: PreparedImage, cache: Cache, layer: int | None) -> list[Request]:
+def cached_requests(prepared: PreparedImage, cache: Cache, like: Request) -> list[Request]:
+    """Those that differ from `like` in their penalties alone."""
     keys = cache.keys()
-    return [key[2] for key in keys if key[:2] == (prepared.key, "fit") and key[2].layer == layer]
+    return [key[2] for key in keys if key[:2] == (prepared.key, "fit") and key[2].same_path(like)]
 
 
 def _nearest(prepared: PreparedImage, cache: Cache, request: Request) -> Solve | None:
-    others = [other for other in cached_requests(prepared, cache, request.layer) if other.lam2]
+    others = [other for other in cached_requests(prepared, cache, request) if other.lam2]
     if not others or request.lam2 == 0:
         return None
     nearest = min(others, key=lambda other: abs(math.log(other.lam2) - math.log(request.lam2)))

@@ -1,6 +1,5 @@
 """The Image page without its widgets."""
 
-from collections.abc import Callable, Hashable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -8,27 +7,30 @@ from typing import Any
 import numpy as np
 import param
 
-import solvers
+from explorer.analysis.denoise import IMAGE_MODELS, automatic_penalties
 from explorer.examples.images import IMAGES
-from explorer.pages.choosing.state import CHOOSING_FIELDS, ChoosingState
-from explorer.pages.cycle.frames import CycleInput
-from explorer.pages.cycle.state import CYCLE_FIELDS
+from explorer.pages.choosing.state import CHOOSING_FIELDS, Chooser, Search
+from explorer.pages.cycle.playback import Frames
+from explorer.pages.cycle.state import CYCLE_FIELDS, CycleSettings
 from explorer.pages.image.cycle_input import image_cycle_input
 from explorer.pages.image.exports import image_exports
-from explorer.pages.image.frames import backdrop, blend, sample, window_previews
+from explorer.pages.image.frames import Pixels, backdrop, blend, sample, window_previews
 from explorer.pages.image.interpolated import InterpolatedPreview
 from explorer.pages.image.prepared import PreparedImage
 from explorer.pages.image.progressive import DRAG_SECONDS, ProgressiveSolver
-from explorer.pages.image.result import finish
-from explorer.pages.image.solve import Request
+from explorer.pages.image.result import Result, finish
+from explorer.pages.image.solve import PathPoint, Request, Solve
 from explorer.pages.image.window import WHOLE_SIDE, Window
+from explorer.pages.model_choice import ModelChoice
 from explorer.pages.source.uploads import Uploads
+from explorer.pages.state import PageState
 from explorer.runtime import url
 from explorer.runtime.dispatcher import Dispatcher
+from explorer.runtime.downloads import Export
 from explorer.runtime.jobs import JobHandle
-from explorer.runtime.state import Export
+from explorer.runtime.state import output
 
-_OPTIONAL = ("separate", "lam3", "volume", "layer", "wipe", "contrast", "detail")
+_OPTIONAL = ("volume", "layer", "wipe", "contrast", "detail", "refit")
 
 
 @dataclass(frozen=True)
@@ -39,16 +41,14 @@ class Probe:
     sizes: tuple[int, ...]
 
 
-class ImageState(ChoosingState):
-    examples = IMAGES
+class ImageState(PageState[PreparedImage]):
     url_fields = (
-        *("example", "seed", "size", "noise", "values", "lam1", "lam2", "beside", "zoom"),
-        *(*_OPTIONAL, *CHOOSING_FIELDS, *CYCLE_FIELDS),
+        *("example", "seed", "size", "noise", "values", "penalty", "lam1", "lam2", "beside", "zoom"),
+        *("separate", "lam3", *_OPTIONAL, *CHOOSING_FIELDS, *CYCLE_FIELDS),
     )
-    view_fields = (*ChoosingState.view_fields, "separate", "detail")
+    view_fields = ("mode", "lower", "penalty", "separate", "detail")
+    outputs = ("choice", "solve", "result", "pinned", "backdrop", "shown", "points")
 
-    example: Any = param.Selector(objects=list(IMAGES), label="Example")
-    seed = param.Integer(0, bounds=(0, 2**32 - 1), label="Seed")
     size = param.Integer(256, bounds=(2, 1024), label="Pixels a side")
     values = param.String("", label="Values")
     noise = param.Number(0.1, bounds=(0, 1000), step=0.02, label="Added noise σ")
@@ -59,83 +59,79 @@ class ImageState(ChoosingState):
     beside: Any = param.Selector(objects=["input", "residual", "groups"], label="Beside the reconstruction")
     detail: Any = param.Selector(objects=["row", "histogram"], label="Detail")
     wipe = param.Boolean(False, label="Before and after wipe")
-    contrast = url.Window(axes=1)
+    refit = param.Boolean(False, label="Refit: give each group its mean")
+    contrast: Any = url.Window(axes=1)
     zoom = url.Window(axes=2)
 
-    solve = param.Parameter(None, doc="The latest `Solve` of the whole scene, which may be a preview.")
-    result = param.Parameter(None, doc="The latest `Result`, which `summary` describes.")
-    pinned = param.Parameter(None, doc="A `Result` to compare with.")
-    backdrop = param.Parameter(None, doc="The columns of the input in the window.")
-    shown = param.Parameter(None, doc="The columns of the fit in the window.")
-    points = param.Dict({}, doc="A `PathPoint` for each λ2 that has been solved.")
+    solve: Solve | None = output("The latest fits of the whole image, which may be a preview.")
+    result: Result | None = output("What `summary` describes.")
+    pinned: Result | None = output("A result to compare with.")
+    backdrop: Pixels | None = output("The input in the window.")
+    shown: Pixels | None = output("The fit in the window.")
+    points: dict[float, PathPoint] | None = output("A point for each λ2 that has been solved.")
 
     def __init__(self, dispatcher: Dispatcher) -> None:
-        super().__init__(dispatcher)
-        self.uploads = Uploads(self)
+        super().__init__(dispatcher, IMAGES, PreparedImage.of)
+        self.uploads = self.add(Uploads(self, self.source, _opening))
+        self.model = self.add(ModelChoice(self, IMAGE_MODELS))
+        self.chooser = self.add(Chooser(self, "sure", self._search))
+        self.cycle = self.add(CycleSettings(self))
         self._solving, self._measuring, self._framing = self.runner(), self.runner(), self.runner()
         self._solver: ProgressiveSolver | None = None
         self._asked: Request | None = None
         self._framed: Any = None
         self.stage: Window | None = None
-        self.param.watch(self._untie, "separate")
-        self.param.watch(self._resolve, ["lam2", "lam3", "separate", "volume", "layer"])
-        self.param.watch(self._measure, ["lam1", "solve", "refit"])
-        self.param.watch(self._frame, ["solve", "zoom", "refit", "pinned"])
+        """The pixels on which the cycle runs."""
+        self.watch(self._untie, "separate")
+        self.watch(self._resolve, "lam2", "lam3", "separate", "volume", "layer")
+        self.watch(self._measure, "lam1", "solve", "refit")
+        self.watch(self._frame, "solve", "zoom", "refit", "pinned")
+        self.watch(self._fit_afresh, "pending")
+        self.watch(self._choice_applied, "applied")
+        self.watch(lambda: None if self.source.prepared else self.assign(contrast=None), "prepared")
 
     @property
     def request(self) -> Request:
-        whole = self.volume and self.prepared.shape[1] > 1
-        return Request(self.lam2, self.lam3 if self.separate else self.lam2, None if whole else self.slice)
+        layer = None if self.volume and self.data.shape[1] > 1 else self.slice
+        return Request(self.lam2, self.lam3 if self.directional else self.lam2, layer, self.model.penalty)
+
+    @property
+    def directional(self) -> bool:
+        return self.separate and "lam3" in self.model.current.parameters
 
     @property
     def slice(self) -> int:
-        return min(self.layer, self.prepared.shape[1] - 1)
+        return min(self.layer, self.data.shape[1] - 1)
+
+    @property
+    def fitting(self) -> bool:
+        return super().fitting and not self.chooser.pending
 
     @property
     def up_to_date(self) -> bool:
-        result = self.result
-        return (result.summary.lam1, result.solve.request, result.refit) == (
-            self.lam1,
-            self.request,
-            self.refit,
-        )
+        result, wanted = self.result, (self.lam1, self.request, self.refit)
+        return result is not None and (result.summary.lam1, result.solve.request, result.refit) == wanted
 
     @property
     def ready(self) -> bool:
-        return self.shown is not None if self.mode == "fit" else super().ready
-
-    def prepare_data(self, key: Hashable, data: Any) -> PreparedImage:
-        return PreparedImage.of(key, data)
-
-    def opening(self, prepared: PreparedImage) -> dict[str, Any]:
-        return {
-            "lam1": 0,
-            "lam2": 20 * prepared.lam2_scale.low,
-            "layer": prepared.shape[1] // 2,
-            "separate": False,
-        }
+        return self.shown is not None if self.playback.mode == "fit" else super().ready
 
     def exports(self) -> dict[str, Export]:
-        return image_exports(self) if self.prepared else {}
+        return image_exports(self.source, self.request, self.lam1, self.refit) if self.source.prepared else {}
 
     def refresh(self) -> None:
-        super().refresh()
-        self.note("reading", " ".join(self.prepared.picture.notes))
-        self.fit()
+        self.note("reading", " ".join(self.data.picture.notes))
+        self.playback.replay()
+        self.chooser.refresh()
+        self._fit_afresh()
 
-    def fit(self) -> None:
-        self._asked = self._framed = None
-        self._resolve()
-        self._measure()
-
-    def forget(self) -> dict[str, Any]:
+    def forget(self) -> None:
         self._solver = None
-        cleared = dict.fromkeys(("solve", "result", "pinned", "backdrop", "shown"))
-        return {**super().forget(), **cleared, "points": {}, **({"contrast": None} if self.prepared else {})}
+        super().forget()
 
     def cancel(self) -> None:
         super().cancel()
-        if self.fitting and self.request.heavy(self.prepared) and not self._solved():
+        if self.fitting and self.request.heavy(self.data) and not self._solved():
             self._solving.cancel()
             self.note(
                 "cancelled", "Cancelled, so this stays a preview until λ₂ changes. A download is still exact."
@@ -145,33 +141,16 @@ class ImageState(ChoosingState):
         self.separate |= name == "lam3"
         super().enter(name, text)
 
-    def write_url(self) -> dict[str, Any]:
-        fields = super().write_url()
-        unused = {name for name in _OPTIONAL if fields[name] == self.param[name].default} - {"lam3"}
-        unused |= set() if self.separate else {"lam3"}
-        return {name: value for name, value in fields.items() if name not in unused}
+    def unused_fields(self) -> set[str]:
+        return self.at_default(*_OPTIONAL) | (set() if self.separate else {"separate", "lam3"})
 
-    def chooser(self) -> Callable[..., Any]:
-        picture, whole = self.prepared.picture, self.request.layer is None
-        truth = None if picture.truth is None else picture.planes(picture.truth)
-        return partial(solvers.choose_penalties, picture.planes(), batch_axes=1 if whole else 2, truth=truth)
-
-    def apply_choice(self) -> None:
-        self.lam3 = float(self.choice.lam2)
-        super().apply_choice()
-        faint = self.choice.lam2 < np.ptp(self.prepared.picture.levels) / 500
-        self.note(
-            "choice",
-            "Hardly any noise was found, so this λ₂ changes little. Raise it to smooth." * bool(faint),
-        )
-
-    def cycle_input(self) -> CycleInput:
-        planes = self.prepared.picture.planes()[:, self.slice]
+    def frames(self) -> Frames:
+        planes = self.data.picture.planes()[:, self.slice]
         self.stage = Window.central(planes.shape, self.zoom, WHOLE_SIDE)
         y = self.stage.cut(planes).mean(axis=0, dtype=float)
         part = f"The cycle runs on {y.shape[1]} × {y.shape[0]} pixels in grey, from the middle of the zoom."
-        self.note("reading", part if y.size < self.prepared.picture.y.size else "")
-        return image_cycle_input(y)
+        self.note("reading", part if y.size < self.data.picture.y.size else "")
+        return self.cycle.frames(image_cycle_input(y))
 
     def pin(self) -> None:
         """Keep the current result to compare with, or let go of the one that is kept."""
@@ -179,7 +158,11 @@ class ImageState(ChoosingState):
 
     def probe(self, x: float, y: float) -> Probe | None:
         result = self.result
-        if result is None or not (0 <= y < self.prepared.shape[2] and 0 <= x < self.prepared.shape[3]):
+        if (
+            result is None
+            or not result.labels
+            or not (0 <= y < self.data.shape[2] and 0 <= x < self.data.shape[3])
+        ):
             return None
         at = (self.slice, int(y), int(x))[-result.values[0].ndim :]
         if any(labels[at] < 0 for labels in result.labels):
@@ -187,14 +170,31 @@ class ImageState(ChoosingState):
         sizes = (int(counts[labels[at]]) for counts, labels in zip(result.sizes, result.labels, strict=True))
         return Probe(tuple(float(values[at]) for values in result.values), tuple(sizes))
 
-    def _untie(self, *_: Any) -> None:
+    def _search(self) -> Search | None:
+        variant: dict[str, Any] = {"volume": self.request.layer is None, "penalty": self.model.penalty}
+        choose = partial(automatic_penalties, self.data.picture, **variant)
+        return (tuple(variant.values()), choose) if self.model.current.choose else None
+
+    def _choice_applied(self) -> None:
+        self.lam3 = self.lam2
+        faint = bool(self.lam2 < np.ptp(self.data.picture.levels) / 500)
+        self.note(
+            "choice", "Hardly any noise was found, so this λ₂ changes little. Raise it to smooth." * faint
+        )
+
+    def _fit_afresh(self) -> None:
+        self._asked = self._framed = None
+        self._resolve()
+        self._measure()
+
+    def _untie(self) -> None:
         if self.separate:
             self.lam3 = self.lam2
 
     def _solved(self) -> bool:
         return self.solve is not None and self.solve.request == self.request
 
-    def _resolve(self, *_: Any) -> None:
+    def _resolve(self) -> None:
         if not self.fitting:
             return
         request = self.request
@@ -202,27 +202,25 @@ class ImageState(ChoosingState):
         if request != self._asked:
             self._asked = request
             self.note("cancelled")
-            if self.choice is not None and self.lam2 != self.choice.lam2:
+            if self.chooser.choice is not None and self.lam2 != self.chooser.choice.lam2:
                 self.note("choice")
-            self._solver = self._solver or ProgressiveSolver(self.prepared, self.cache)
-            self._solving.submit(
-                partial(self._solver.settle, request=request, shown=bool(self._interpolated()))
-            )
+            self._solver = self._solver or ProgressiveSolver(self.data, self.source.cache)
+            self._solving.submit(partial(self._solver.run, request=request, shown=bool(self._interpolated())))
 
     def _interpolated(self) -> InterpolatedPreview | None:
         """Cached fits that can stand in for the one asked for. Refitted values do not lie between theirs."""
         return (
             None
             if self.refit or self._solved()
-            else InterpolatedPreview.find(self.prepared, self.cache, self.request)
+            else InterpolatedPreview.find(self.data, self.source.cache, self.request)
         )
 
-    def _frame(self, *_: Any) -> None:
+    def _frame(self) -> None:
         """Cut what the screen shows out of the solve, or solve just that much while the rest waits."""
         if not self.fitting:
             return
         prepared, solve, request, layer, pinned = (
-            self.prepared,
+            self.data,
             self.solve,
             self.request,
             self.slice,
@@ -248,10 +246,10 @@ class ImageState(ChoosingState):
 
         self._framing.submit(job)
 
-    def _measure(self, *_: Any) -> None:
+    def _measure(self) -> None:
         if not self.fitting or self.solve is None:
             return
-        prepared, solve, lam1, refit = self.prepared, self.solve, self.lam1, self.refit
+        prepared, solve, lam1, refit = self.data, self.solve, self.lam1, self.refit
 
         dragged = solve.preview or (self.result is not None and self.result.solve is solve)
 
@@ -263,3 +261,12 @@ class ImageState(ChoosingState):
                 handle.publish(result=result, summary=result.summary)
 
         self._measuring.submit(job)
+
+
+def _opening(prepared: PreparedImage) -> dict[str, Any]:
+    return {
+        "lam1": 0,
+        "lam2": 20 * prepared.lam2_scale.low,
+        "layer": prepared.shape[1] // 2,
+        "separate": False,
+    }

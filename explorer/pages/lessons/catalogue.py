@@ -1,7 +1,6 @@
 """The lessons: one for each file assets/lessons/NN-id.md, with its module in explorer/lessons."""
 
 import functools
-import importlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -38,7 +37,3 @@ def text(lesson: str) -> Text:
 def _mathml(latex: str, _options: Any) -> str:
     # Browsers space a bar as if it divided two things, but here it always opens or closes a size.
     return convert(latex).replace(">&#x0007C;</mo>", ' lspace="0" rspace="0">|</mo>')
-
-
-def lesson_class(lesson: str) -> Any:
-    return importlib.import_module(f"explorer.lessons.{lesson.replace('-', '_')}").LESSON

@@ -10,7 +10,7 @@ from explorer.runtime.dispatcher import Dispatcher
 from explorer.runtime.frame_buffer import Frame
 from explorer.runtime.jobs import JobHandle
 from explorer.runtime.player import Player
-from explorer.runtime.state import State
+from explorer.runtime.state import State, output
 
 
 class Lesson(State):
@@ -21,7 +21,7 @@ class Lesson(State):
 
     lesson: Any = param.Selector(objects=list(catalogue.FILES))
     present = param.Boolean(False)
-    result = param.Parameter(None, doc="What `solve` returned for the latest settings that it has finished.")
+    result: Any = output("What `solve` returned for the latest settings that it has finished.")
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -30,7 +30,6 @@ class Lesson(State):
     def __init__(self, dispatcher: Dispatcher) -> None:
         super().__init__(dispatcher)
         self.work = self.runner()
-        self._started = False
         self.param.watch(self._resolve, list(self.settings))
 
     @staticmethod
@@ -56,21 +55,14 @@ class Lesson(State):
         return self.result is not None
 
     def start(self) -> None:
-        self._started = True
+        super().start()
         self._resolve()
 
-    def stop(self) -> None:
-        self._started = False
-        super().stop()
-
-    def write_url(self) -> dict[str, Any]:
-        fields = super().write_url().items()
-        return {
-            name: value for name, value in fields if name == "lesson" or value != self.param[name].default
-        }
+    def unused_fields(self) -> set[str]:
+        return self.at_default(*self.url_fields) - {"lesson"}
 
     def _resolve(self, *_: Any) -> None:
-        if self._started:
+        if self.started:
             settings = {name: getattr(self, name) for name in self.settings}
             self.work.submit(lambda handle: self.run(handle, settings))
 
@@ -90,19 +82,11 @@ class PlayedLesson(Lesson):
     def frame(self) -> Frame | None:
         return self.player.frame or (self.result and self.result.frames[-1])
 
-    def write_url(self) -> dict[str, Any]:
-        at_rest = self.frame is None or self.frame.last
-        return {
-            name: value for name, value in super().write_url().items() if not (name == "step" and at_rest)
-        }
+    def unused_fields(self) -> set[str]:
+        return super().unused_fields() | ({"step"} if self.frame is None or self.frame.last else set())
 
     def _load(self, event: param.parameterized.Event) -> None:
         frames = self.result.frames
         if event.old is not None or self.step is None:
             self.step = len(frames) - 1
         self.player.load(lambda: iter(frames))
-
-
-def open_lesson(dispatcher: Dispatcher, fields: Mapping[str, str]) -> Lesson:
-    asked = fields.get("lesson", "")
-    return catalogue.lesson_class(asked if asked in catalogue.FILES else catalogue.FIRST)(dispatcher)

@@ -1,8 +1,8 @@
-"""The page around a lesson: its text, its caption and the way to the others."""
+"""The page around a lesson: its text, its caption and the navigation."""
 
 from collections.abc import Callable
 from html import escape
-from typing import Any
+from typing import Any, TypeVar
 
 import panel as pn
 import param
@@ -18,6 +18,7 @@ from explorer.widgets import layout
 from explorer.widgets.component import Component
 from explorer.widgets.readouts import notes
 
+LessonT = TypeVar("LessonT", bound=Lesson)
 _TYPE_PX, _PRESENTED_TYPE_PX = 16, 21
 
 
@@ -33,8 +34,8 @@ class LessonNav(Component):
     _stylesheets = [stylesheet("pages/lessons/nav.css")]  # noqa: RUF012
 
 
-class LessonView(View):
-    def __init__(self, state: Lesson) -> None:
+class LessonView(View[LessonT]):
+    def __init__(self, state: LessonT) -> None:
         super().__init__(state)
         self.bare = present = state.present
         with theme.type_scale(1.35 if present else 1.08):

@@ -3,9 +3,11 @@
 from typing import Any
 
 from explorer.analysis.penalties import PENALTIES, SECONDS
+from explorer.pages.regression.state import RegressionState
+from explorer.pages.source.view import example_menu
 from explorer.plots import theme
 from explorer.runtime.view import View
-from explorer.widgets.controls import control, example_menu
+from explorer.widgets.controls import control
 from explorer.widgets.penalty_slider import PenaltySlider
 from explorer.widgets.readouts import coefficient
 from explorer.widgets.scale import Scale
@@ -14,7 +16,7 @@ from explorer.widgets.switch import switch
 PENALTY_MENU = {spec.title: key for key, spec in PENALTIES.items()}
 
 
-def penalty_controls(view: View) -> tuple[PenaltySlider, list[Any]]:
+def penalty_controls(view: View[RegressionState]) -> tuple[PenaltySlider, list[Any]]:
     """The λ slider, and the top of the sidebar."""
     state = view.state
     lam = PenaltySlider(view, "lam1", "λ₁ sparsity" if state.seconds else "λ penalty", theme.LAM1)
@@ -24,7 +26,12 @@ def penalty_controls(view: View) -> tuple[PenaltySlider, list[Any]]:
         if state.model_path is not None:
             lam.set_scale(Scale(float(state.model_path.path.lams[-1]), state.model_path.lam_max))
         for traced in state.model_path, state.rival:
-            if traced is not None and (second := traced.model.spec.second) and second.name in seconds:
+            if (
+                traced
+                and traced.second_range
+                and (second := traced.model.spec.second)
+                and second.name in seconds
+            ):
                 seconds[second.name].set_scale(Scale(*traced.second_range))
 
     view.show(rescale, "model_path", "rival")
@@ -36,7 +43,7 @@ def penalty_controls(view: View) -> tuple[PenaltySlider, list[Any]]:
     ]
 
 
-def objective(view: View, second: float | None = None) -> str:
+def objective(view: View[RegressionState], second: float | None = None) -> str:
     model = view.state.model(view.state.penalty)
     return model.spec.formula.format(
         lam=coefficient("lam1", view.state.lam1),

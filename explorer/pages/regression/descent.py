@@ -7,23 +7,24 @@ from bokeh.models import ColumnDataSource
 
 from explorer.analysis.penalties import PENALTIES, SECONDS
 from explorer.pages.cycle.view import DISTANCES, PHASES, cycle_readouts, cycle_verdict, player_layout
+from explorer.pages.readouts import heading
 from explorer.pages.regression.controls import objective, penalty_controls
 from explorer.pages.regression.state import RegressionState
+from explorer.pages.source.view import example_knobs
 from explorer.plots import theme
 from explorer.plots.coefficient_plot import CoefficientPlot, drawn_columns
 from explorer.plots.iterate_plot import IteratePlot
 from explorer.runtime.view import View
 from explorer.widgets import layout
-from explorer.widgets.controls import control, example_knobs
-from explorer.widgets.readouts import heading
+from explorer.widgets.controls import control
 
 _GRAINS = {"Whatever suits the size": "auto", "Every move": "move", "Every sweep": "sweep"}
 
 
-class DescentView(View):
+class DescentView(View[RegressionState]):
     def __init__(self, state: RegressionState) -> None:
         super().__init__(state)
-        player, cycle = state.player, PENALTIES[state.penalty].cycle
+        player, cycle = state.playback.player, PENALTIES[state.penalty].cycle
         self._bars = CoefficientPlot("Coefficients", ("now", "optimum"))
         self._moved = ColumnDataSource({"x": []})
         self._bars.figure.vspan("x", source=self._moved, color=theme.LAM2, alpha=0.25, line_width=8)
@@ -42,12 +43,12 @@ class DescentView(View):
                 control(self, "grain", {**_GRAINS, "Every λ₂ step" if cycle else "Every pass": "step"}),
                 example_knobs(self),
             ],
-            heading(self, formula, "lam1", *SECONDS, verdict=cycle_verdict, player=player),
+            heading(self, formula, "lam1", *SECONDS, verdict=lambda: cycle_verdict(self)),
             player_layout(self, stage, *((PHASES, DISTANCES) if cycle else ((), DISTANCES[:1]))),
         )
 
     def _draw(self) -> None:
-        prepared, frame = self.state.prepared, self.state.player.frame
+        prepared, frame = self.state.data, self.state.playback.player.frame
         if frame is None:
             return
         iterate, names = frame.content.drawing, prepared.table.names

@@ -6,6 +6,7 @@ import numpy as np
 from bokeh.models import ColumnDataSource, Range1d, Slope
 
 from explorer.analysis.regress import FOLDS
+from explorer.pages.regression.state import RegressionState
 from explorer.plots import theme
 from explorer.plots.cursor import add_cursor
 from explorer.runtime.view import View
@@ -18,7 +19,7 @@ from explorer.widgets.table import Table
 _MOST_EVENTS = 400
 
 
-def fitted_plot(view: View) -> Any:
+def fitted_plot(view: View[RegressionState]) -> Any:
     state, plot = view.state, theme.plot("fitted", "Fitted against observed", "", "fitted")
     points = ColumnDataSource({"x": [], "y": []}, name="fitted")
     plot.scatter("x", "y", source=points, size=5, color=theme.FIT, line_color=None, alpha=0.5)
@@ -26,8 +27,8 @@ def fitted_plot(view: View) -> Any:
 
     def draw() -> None:
         if state.summary is not None:
-            table = state.prepared.table
-            points.data = {"x": table.y[state.prepared.rows], "y": state.summary.fitted}
+            table = state.data.table
+            points.data = {"x": table.y[state.data.rows], "y": state.summary.fitted}
             plot.xaxis.axis_label = theme.plain(f"observed {table.response}")
             for axis_range in plot.x_range, plot.y_range:
                 theme.set_range(axis_range, theme.padded(table.y.min(), table.y.max()))
@@ -36,7 +37,7 @@ def fitted_plot(view: View) -> Any:
     return plot
 
 
-def validation_panel(view: View, slider: PenaltySlider) -> Any:
+def validation_panel(view: View[RegressionState], slider: PenaltySlider) -> Any:
     state = view.state
     plot = theme.plot("validation", "Cross-validation", "λ", "", x_axis_type="log", x_range=Range1d(0.1, 1))
     curve = ColumnDataSource({key: [] for key in ("x", "y", "low", "high")}, name="validation")
@@ -44,7 +45,7 @@ def validation_panel(view: View, slider: PenaltySlider) -> Any:
     plot.varea("x", "low", "high", source=curve, color=theme.DATA, alpha=0.3)
     plot.line("x", "y", source=curve, color=theme.INK, line_width=2)
     plot.scatter("x", "y", source=chosen, marker="marker", size=11, color=theme.FIT, line_color="white")
-    add_cursor(plot, slider, theme.LAM1, chosen)
+    add_cursor(plot, slider.box, theme.LAM1, chosen)
 
     def draw() -> None:
         result = state.validation
@@ -72,7 +73,7 @@ def validation_panel(view: View, slider: PenaltySlider) -> Any:
     )
 
 
-def event_table(view: View) -> Table:
+def event_table(view: View[RegressionState]) -> Table:
     """A click on an event moves λ to the first point of the path past it."""
     state = view.state
     table = Table(columns=["by λ", "column", "event"], pickable=True, sizing_mode="stretch_both", margin=0)
@@ -83,7 +84,7 @@ def event_table(view: View) -> Table:
         nonlocal lams
         if (traced := state.model_path) is None:
             return
-        name = state.prepared.label if traced.model.spec.grouped else state.prepared.table.names.__getitem__
+        name = state.data.label if traced.model.spec.grouped else state.data.table.names.__getitem__
         events = list(dict.fromkeys((step, name(j), entered) for step, j, entered in traced.events()))
         listed = events[:_MOST_EVENTS]
         lams = traced.path.lams[[step for step, *_ in listed]]

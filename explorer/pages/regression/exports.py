@@ -1,17 +1,18 @@
 """The Regression page's downloads. Each is computed afresh from the settings at the click."""
 
-from typing import Any
-
-from explorer.analysis.regress import estimate, trace_path
+from explorer.analysis.regress import Model, estimate, trace_path
 from explorer.files import snippets
+from explorer.pages.regression.prepared import PreparedTable
+from explorer.pages.source.state import DataSource
+from explorer.runtime.downloads import Export
 from explorer.runtime.jobs import Monitor
-from explorer.runtime.state import Export
 
 
-def regression_exports(state: Any) -> dict[str, Export]:
+def regression_exports(source: DataSource[PreparedTable], model: Model, lam: float) -> dict[str, Export]:
     from explorer.files import results
 
-    prepared, model, lam, stem = state.prepared, state.model(state.penalty), state.lam1, state.stem
+    prepared, stem = source.prepared, source.stem
+    assert prepared is not None
     table = prepared.table
 
     def coefficients(monitor: Monitor) -> bytes:
@@ -26,7 +27,7 @@ def regression_exports(state: Any) -> dict[str, Export]:
         found = trace_path(table, model, lambda _: monitor(None)).path
         return results.path_csv(table, found.lams, found.intercepts, found.betas)
 
-    code = snippets.script(state.source(), f"fit = {model.code(lam)}", "result = fit.intercept, fit.beta")
+    code = snippets.script(source.code, f"fit = {model.code(lam)}", "result = fit.intercept, fit.beta")
     return {
         "Coefficients (CSV)": Export(f"{stem}-coefficients.csv", coefficients),
         "The whole path (CSV)": Export(f"{stem}-path.csv", path),

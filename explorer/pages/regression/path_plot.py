@@ -7,6 +7,7 @@ from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, HoverTool, Range1d, Span
 
 from explorer.analysis.penalties import PENALTIES
+from explorer.pages.regression.state import RegressionState
 from explorer.plots import theme
 from explorer.plots.coefficient_plot import drawn_columns
 from explorer.plots.labelled_lines import LabelledLines
@@ -21,7 +22,7 @@ class PathPlot:
     """Draws the state's `model_path` and `summary`, or with `rival` those of the compared penalty."""
 
     def __init__(
-        self, view: View, slider: PenaltySlider, coefficients: ColumnDataSource, rival: bool
+        self, view: View[RegressionState], slider: PenaltySlider, coefficients: ColumnDataSource, rival: bool
     ) -> None:
         self._state = state = view.state
         self._traced, self._fit = ("rival", "rival_fit") if rival else ("model_path", "summary")
@@ -69,7 +70,7 @@ class PathPlot:
         view.show(self._draw_fit, self._fit)
 
     def _draw_path(self) -> None:
-        prepared, main = self._state.prepared, self._state.model_path
+        prepared, main = self._state.data, self._state.model_path
         traced = getattr(self._state, self._traced)
         if traced is None or main is None:
             return
@@ -107,12 +108,12 @@ class PathPlot:
 
     def _draw_fit(self) -> None:
         if (estimate := getattr(self._state, self._fit)) is not None:
-            beta = self._state.prepared.scaled(estimate.fit.beta, estimate.model.standardize)
+            beta = self._state.data.scaled(estimate.fit.beta, estimate.model.standardize)
             kept = drawn_columns(np.abs(beta))
             self._exact.data = {**self._named(kept), "y": beta[kept], "lam": np.full(kept.size, estimate.lam)}
 
     def _named(self, columns: np.ndarray) -> dict[str, Any]:
-        prepared = self._state.prepared
+        prepared = self._state.data
         return {"x": prepared.positions[columns], "name": [prepared.table.names[j] for j in columns]}
 
     def _clicked(self, tap: Any) -> None:

@@ -6,22 +6,24 @@ import numpy as np
 
 from explorer.analysis.penalties import PENALTIES, SECONDS
 from explorer.analysis.regress import Estimate
+from explorer.pages.readouts import certificate_readouts, heading, readout_table
 from explorer.pages.regression.controls import PENALTY_MENU, objective, penalty_controls
 from explorer.pages.regression.diagnostics import event_table, fitted_plot, validation_panel
 from explorer.pages.regression.path_plot import PathPlot
 from explorer.pages.regression.state import RegressionState
+from explorer.pages.source.view import example_knobs
 from explorer.plots import theme
 from explorer.plots.coefficient_plot import CoefficientPlot
 from explorer.runtime.view import View
 from explorer.widgets import layout
-from explorer.widgets.controls import control, example_knobs
-from explorer.widgets.readouts import Readout, certificate_readouts, duration, heading, number, readout_table
+from explorer.widgets.controls import control
+from explorer.widgets.readouts import Readout, duration, number
 from explorer.widgets.switch import switch
 
 _TEMPLATE = '"path path path {0} {0} {0}" 6fr "cv cv fitted fitted {1} {1}" 5fr / 1fr 1fr 1fr 1fr 1fr 1fr'
 
 
-class RegressionView(View):
+class RegressionView(View[RegressionState]):
     def __init__(self, state: RegressionState) -> None:
         super().__init__(state)
         lam, sidebar = penalty_controls(self)
@@ -55,7 +57,7 @@ class RegressionView(View):
 
     def _frame_coefficients(self) -> None:
         """The y axis holds the fit and its neighbourhood on the path, and only moves when it has to."""
-        state, prepared, plot = self.state, self.state.prepared, self._coefficients
+        state, prepared, plot = self.state, self.state.data, self._coefficients
         if state.model_path is None or state.summary is None:
             return
         fresh = self._framed is not prepared

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from explorer.pages.signal.state import SignalState
 from explorer.runtime.view import View
 from explorer.widgets.readouts import number
 from explorer.widgets.table import Table
@@ -10,7 +11,7 @@ _PAGE = 100
 
 
 class EventTable:
-    def __init__(self, view: View) -> None:
+    def __init__(self, view: View[SignalState]) -> None:
         self._state = view.state
         self._listed: tuple[object, int] | None = None
         self._picked = -1
@@ -31,9 +32,9 @@ class EventTable:
         self._follow()
 
     def _follow(self) -> None:
-        if self._state.prepared is None:
+        if self._state.source.prepared is None:
             return
-        times, lam2 = self._state.prepared.path.events.lam2, self._state.lam2
+        times, lam2 = self._state.data.path.events.lam2, self._state.lam2
         done = int(np.searchsorted(times, lam2, side="right"))
         # Of several fusions at one λ2, the mark stays on the one that was clicked.
         current = self._picked if 0 <= self._picked < done and times[self._picked] == lam2 else done - 1
@@ -41,7 +42,7 @@ class EventTable:
         self.panel.param.update(current=current, caption=f"Fusion events: {done:,} of {times.size:,} done")
 
     def _list(self, event: int) -> None:
-        prepared = self._state.prepared
+        prepared = self._state.source.prepared
         if prepared is None:
             return
         events = prepared.path.events

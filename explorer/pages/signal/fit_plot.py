@@ -3,6 +3,7 @@
 import numpy as np
 from bokeh.models import ColumnDataSource
 
+from explorer.pages.signal.state import SignalState
 from explorer.pages.zoom import link_zoom
 from explorer.plots import theme
 from explorer.plots.pacing import PacedSource
@@ -15,7 +16,7 @@ _NOTHING = {"x": np.zeros(0), "y": np.zeros(0)}
 
 
 class FitPlot(SignalPlot):
-    def __init__(self, view: View, lam1: PenaltySlider, lam2: PenaltySlider) -> None:
+    def __init__(self, view: View[SignalState], lam1: PenaltySlider, lam2: PenaltySlider) -> None:
         super().__init__("fit", "Data and fit", level="overlay")
         self._state = state = view.state
         plot = self.figure
@@ -52,10 +53,10 @@ class FitPlot(SignalPlot):
         view.show(lambda: self._path.update(tags=[self._path.tags[0], state.refit]), "refit")
         view.show(self._draw_region, "region")
         view.show(self._draw_trace, "trace")
-        link_zoom(view, [plot], lambda: state.prepared.x_range)
+        link_zoom(view, [plot], lambda: state.data.x_range)
 
     def _draw_prepared(self) -> None:
-        prepared = self._state.prepared
+        prepared = self._state.source.prepared
         if prepared is not None:
             self.set_signal(prepared.signal)
             missing = prepared.signal.n_missing
@@ -64,12 +65,12 @@ class FitPlot(SignalPlot):
             theme.set_range(self.figure.y_range, prepared.y_range)
             self._path.update(
                 tags=[prepared.signal.spacing / 2, self._state.refit],
-                data=prepared.browser_path() if prepared.in_browser else _NOTHING,
+                data=prepared.browser_path() if self._state.fitted_in_browser else _NOTHING,
             )
 
     def _draw_region(self) -> None:
-        prepared, region = self._state.prepared, self._state.region
-        if region is not None:
+        prepared, region = self._state.source.prepared, self._state.region
+        if prepared and region:
             self.show_points(prepared.signal, prepared.path.observed[region.dots])
 
     def _draw_trace(self) -> None:

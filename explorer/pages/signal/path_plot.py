@@ -3,6 +3,7 @@
 import numpy as np
 from bokeh.models import BoxAnnotation, ColumnDataSource, HoverTool, Range1d
 
+from explorer.pages.signal.state import SignalState
 from explorer.plots import theme
 from explorer.plots.cursor import add_cursor
 from explorer.plots.scripts import script
@@ -11,7 +12,7 @@ from explorer.widgets.penalty_slider import PenaltySlider
 
 
 class PathPlot:
-    def __init__(self, view: View, lam1: PenaltySlider, lam2: PenaltySlider) -> None:
+    def __init__(self, view: View[SignalState], lam1: PenaltySlider, lam2: PenaltySlider) -> None:
         self._state = view.state
         self.figure = plot = theme.plot(
             "path",
@@ -37,12 +38,12 @@ class PathPlot:
         resize = script("pages/signal/band.js", band=band, lam1=lam1.box)
         lam1.on_move(resize)
         plot.js_on_change("inner_width", resize)
-        add_cursor(plot, lam2, theme.LAM2, self._marks)
+        add_cursor(plot, lam2.box, theme.LAM2, self._marks)
         view.show(self._draw, "region")
 
     def _draw(self) -> None:
-        prepared, region = self._state.prepared, self._state.region
-        if region is None:
+        prepared, region = self._state.source.prepared, self._state.region
+        if prepared is None or region is None:
             return
         events, shown, scale = prepared.path.events, region.tree.shown, prepared.lam2_scale
         shown = shown[events.lam2[shown] >= scale.low]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import solvers
+from explorer.analysis import segment
 from explorer.data import Signal
 from explorer.plots.theme import padded
 from explorer.widgets.scale import Scale
@@ -32,7 +33,7 @@ class PreparedSignal:
 
     @classmethod
     def of(cls, signal: Signal) -> "PreparedSignal":
-        path = solvers.fusion_path(signal.y, weights=signal.weights, breaks=signal.breaks)
+        path = segment.fusion_path(signal)
         x, y = (a[path.observed] if signal.n_missing else a for a in (signal.x, signal.y))
         low, high = float(y.min()), float(y.max())
         if signal.ends is not None and np.median(y) > _EMPTY_BIN / 2:
@@ -40,8 +41,6 @@ class PreparedSignal:
         size = max(-low, high) or 1.0
         times = path.events.lam2[np.searchsorted(path.events.lam2, 0, side="right") :]
         first, last = (times[times.size // 10], times[-1]) if times.size else (size / 100, size)
-        sample = y[:: y.size // 10_000 + 1]
-        centre = np.median(sample)
         zero_in_reach = size <= 4 * (high - low)
         return cls(
             signal,
@@ -53,7 +52,7 @@ class PreparedSignal:
             lam2_scale=Scale(float(min(first / 2, last / 30)), float(last * 1.5)),
             x_range=(signal.chain_spans[0][0], signal.chain_spans[-1][1]),
             y_range=padded(min(low, 0), max(high, 0)) if zero_in_reach else padded(low, high),
-            off_centre=bool(abs(centre) > 3 * np.median(np.abs(sample - centre))),
+            off_centre=segment.off_centre(signal),
         )
 
     @property

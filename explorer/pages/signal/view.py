@@ -5,62 +5,60 @@ from typing import Any
 import panel as pn
 
 from explorer.pages.choosing.view import choose_button, choosing_fold, criterion_panel
-from explorer.pages.cycle.view import mode_switch
+from explorer.pages.controls import Controls
+from explorer.pages.readouts import heading, readout_table, typeset
 from explorer.pages.signal.event_table import EventTable
 from explorer.pages.signal.fit_plot import FitPlot
 from explorer.pages.signal.path_plot import PathPlot
 from explorer.pages.signal.state import SignalState
+from explorer.pages.source.view import example_knobs
 from explorer.runtime.view import View
 from explorer.widgets import layout
-from explorer.widgets.controls import control, example_knobs, example_menu, widget
-from explorer.widgets.penalty_slider import penalty_sliders
-from explorer.widgets.readouts import fused_objective, heading, readout_table
+from explorer.widgets.controls import control, widget
 from explorer.widgets.switch import switch
 
 _WHOLE, _OTHER = "Whole genome", "Zoomed by hand"
+_LOWER = {"Fusion events": "path", "Criterion": "criterion"}
 
 
-class SignalView(View):
+class SignalView(View[SignalState]):
     def __init__(self, state: SignalState) -> None:
         super().__init__(state)
-        lam1, lam2 = penalty_sliders(self)
+        controls, model = Controls(self, state.model), state.model.current
+        fit = FitPlot(self, controls.lam1, controls.lam2).figure
         self.panel = layout.page(
             [
-                example_menu(self),
-                mode_switch(self),
-                lam1.panel,
-                lam2.panel,
-                choose_button(self),
+                *controls.panels,
+                *([choose_button(state.chooser)] if model.choose else []),
                 readout_table(self),
-                control(self, "refit"),
+                *([control(self, "refit")] if model.fused else []),
                 self._chromosome_menu(),
-                choosing_fold(self, self._segments_box()),
+                *([choosing_fold(self, self._segments_box())] if model.fused else []),
                 example_knobs(self),
             ],
             heading(self, self._objective, "lam1", "lam2"),
-            layout.grid(
-                '"fit fit" minmax(0, 1fr) "path events" minmax(0, 1fr) / minmax(0, 1fr) 420px',
-                fit=FitPlot(self, lam1, lam2).figure,
-                path=PathPlot(self, lam1, lam2).figure,
-                events=layout.grid(
-                    '"which" auto "panel" minmax(0, 1fr) / 100%',
-                    "2px",
-                    which=switch(
-                        self,
-                        "lower",
-                        {"Fusion events": "path", "Criterion": "criterion"},
-                        height=24,
-                        margin=0,
-                    ),
-                    panel=EventTable(self).panel if state.lower == "path" else criterion_panel(self, lam2),
-                ),
+            self._with_path(fit, controls) if model.fused else layout.row(fit),
+        )
+
+    def _with_path(self, fit: Any, controls: Controls) -> Any:
+        state, lam2 = self.state, controls.lam2
+        events = state.chooser.lower == "path"
+        return layout.grid(
+            '"fit fit" minmax(0, 1fr) "path events" minmax(0, 1fr) / minmax(0, 1fr) 420px',
+            fit=fit,
+            path=PathPlot(self, controls.lam1, lam2).figure,
+            events=layout.grid(
+                '"which" auto "panel" minmax(0, 1fr) / 100%',
+                "2px",
+                which=switch(self, "lower", _LOWER, height=24, margin=0),
+                panel=EventTable(self).panel if events else criterion_panel(self, state.chooser, lam2),
             ),
         )
 
     def _objective(self) -> str:
         state = self.state
-        weighted = state.prepared is not None and state.prepared.signal.weights is not None
-        return fused_objective(state.lam1, state.lam2, weighted, chain=True)
+        weighted = state.source.prepared is not None and state.data.signal.weights is not None
+        return typeset(state.model.current.formula, weighted, lam1=state.lam1, lam2=state.lam2)
 
     def _segments_box(self) -> Any:
         box = widget(
@@ -82,9 +80,9 @@ class SignalView(View):
 
         def draw() -> None:
             nonlocal drawing
-            if state.prepared is None:
+            if state.source.prepared is None:
                 return
-            signal = state.prepared.signal
+            signal = state.data.signal
             windows.clear()
             windows[_WHOLE] = None
             for name, span in zip(signal.chain_names, signal.chain_spans, strict=False):

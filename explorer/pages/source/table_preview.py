@@ -7,8 +7,8 @@ import panel as pn
 import param
 
 from explorer.pages.source.uploads import Reading, Uploads
+from explorer.pages.state import PageView
 from explorer.plots.scripts import module, stylesheet
-from explorer.runtime.view import View
 from explorer.widgets.component import Component
 from explorer.widgets.switch import buttons
 
@@ -33,14 +33,13 @@ class TablePreview(Component):
     _stylesheets = [stylesheet("pages/source/table_preview.css")]  # noqa: RUF012
 
 
-def table_preview(view: View) -> pn.Column:
+def table_preview(view: PageView, uploads: Uploads[Any]) -> pn.Column:
     """A button for the sidebar, and the preview that it opens over the plots."""
-    uploads: Uploads = view.state.uploads
     preview, sought = TablePreview(css_classes=["table-preview"], height=0, margin=0), ""
-    button = buttons({"Columns and preview": lambda: uploads.param.update(shown=True)})
+    button = buttons({"Columns and preview": lambda: uploads.param.update(previewing=True)})
 
     def draw() -> None:
-        button.visible, preview.visible = uploads.reading is not None, uploads.shown
+        button.visible, preview.visible = uploads.reading is not None, uploads.previewing
         if uploads.reading is not None:
             preview.content = _content(uploads, uploads.reading, sought)
 
@@ -51,20 +50,20 @@ def table_preview(view: View) -> pn.Column:
             uploads.set_option(str(message["option"]), str(message["value"]))
         elif "role" in message:
             uploads.set_role(str(message["column"]), str(message["role"]))
-        elif "drop" in message:
+        elif "drop" in message and uploads.reading:
             uploads.set_roles(replace(uploads.reading.roles, drop_empty_bins=bool(message["drop"])))
         elif "find" in message:
             sought = str(message["find"]).casefold()
             draw()
         else:
-            uploads.shown = False
+            uploads.previewing = False
 
     preview.on_msg(heard)
-    view.show(draw, "reading", "shown", of=uploads)
+    view.show(draw, "reading", "previewing")
     return pn.Column(button, preview, sizing_mode="stretch_width")
 
 
-def _content(uploads: Uploads, reading: Reading, sought: str) -> dict[str, Any]:
+def _content(uploads: Uploads[Any], reading: Reading, sought: str) -> dict[str, Any]:
     table, roles, question, reader = reading.table, reading.roles, reading.question, uploads.reader
     assert reader is not None
     settings, columns, rows, heading = dict(_SETTINGS), [], [], reading.name

@@ -1,14 +1,30 @@
 """Takes in a visitor's file. Until it has been read and built, the page keeps the data that it has."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Protocol
+from pathlib import PurePath
+from typing import Any, Generic, Protocol
 
 import param
 
+from explorer.examples.example import Example
 from explorer.files import snippets
 from explorer.files.errors import Ambiguous
-from explorer.pages.source.state import ExampleState, Upload
+from explorer.pages.source.state import DataSource, Prepared, Upload
 from explorer.runtime.jobs import JobHandle
+from explorer.runtime.state import Part, State, output
+
+_TABLE_SUFFIXES = {"", *".csv .tsv .txt .dat .gz .xlsx .xls .cnr .cns .bedgraph .bg".split()}  # noqa: SIM905
+_ABOUT = "Your file stays in this tab. A copied link does not carry it."
+
+
+def page_for(name: str, raw: bytes, current: str) -> str:
+    """The page that should take a file: the open one if it can."""
+    from explorer.files.images import is_image
+
+    if is_image(raw) or (current == "image" and PurePath(name).suffix.lower() not in _TABLE_SUFFIXES):
+        return "image"
+    return "regression" if current == "regression" else "signal"
 
 
 class Reader(Protocol):
@@ -37,15 +53,21 @@ class Reading:
     empty_bins: int = 0
 
 
-class Uploads(param.Parameterized):
-    """`reader` is None for a page that takes images."""
+class Uploads(Part, Generic[Prepared]):
+    """``opening(prepared)`` gives the settings with which a file opens. Images need no `reader`."""
 
-    reading = param.Parameter(None, doc="The latest table's `Reading`.")
-    shown = param.Boolean(False, doc="Whether its preview is open.")
+    reading: Reading | None = output("How the latest table was read.")
+    previewing = param.Boolean(False, doc="Whether its preview is open.")
 
-    def __init__(self, state: ExampleState, reader: Reader | None = None) -> None:
+    def __init__(
+        self,
+        state: State,
+        source: DataSource[Prepared],
+        opening: Callable[[Prepared], dict[str, Any]],
+        reader: Reader | None = None,
+    ) -> None:
         super().__init__()
-        self._state, self.reader = state, reader
+        self._state, self._source, self._opening, self.reader = state, source, opening, reader
         self._runner = state.runner(self._receive)
 
     def take(self, name: str, raw: bytes) -> None:
@@ -56,16 +78,23 @@ class Uploads(param.Parameterized):
 
     def set_option(self, option: str, value: str) -> None:
         """Read the file again with another of the table reader's options."""
-        old = self.reading
-        self._read(Reading(old.name, old.raw, {**old.options, option: value}, roles=old.roles))
+        if old := self.reading:
+            self._read(Reading(old.name, old.raw, {**old.options, option: value}, roles=old.roles))
 
     def set_role(self, column: str, role: str) -> None:
-        assert self.reader is not None
-        self.set_roles(self.reader.assign(self.reading.table, self.reading.roles, column, role))
+        if self.reader and self.reading:
+            self.set_roles(self.reader.assign(self.reading.table, self.reading.roles, column, role))
 
     def set_roles(self, roles: Any) -> None:
-        self.reading = replace(self.reading, roles=roles, question=None, problem="")
-        self._read(self.reading)
+        if self.reading:
+            self.reading = replace(self.reading, roles=roles, question=None, problem="")
+            self._read(self.reading)
+
+    def _prepare(self, name: str, data: Any, code: str) -> Upload[Prepared]:
+        """Build everything that could fail, on the worker thread."""
+        key = object()
+        prepared = self._source.prepare(key, data)
+        return Upload(Example(name, _ABOUT, lambda: data, self._opening(prepared)), key, prepared, code)
 
     def _read(self, reading: Reading, afresh: bool = False) -> None:
         def job(handle: JobHandle) -> None:
@@ -85,10 +114,10 @@ class Uploads(param.Parameterized):
         self._runner.cancel()
         self._runner.submit(job)
 
-    def _picture(self, reading: Reading) -> Upload:
+    def _picture(self, reading: Reading) -> Upload[Prepared]:
         from explorer.files.images import read_image  # The readers' libraries are slow to import.
 
-        return self._state.prepare(
+        return self._prepare(
             reading.name, read_image(reading.raw, reading.name), snippets.image_source(reading.name)
         )
 
@@ -100,25 +129,24 @@ class Uploads(param.Parameterized):
                 table = tables.read_table(reading.raw, reading.name, tables.ReadOptions(**reading.options))
                 reading = replace(reading, table=table, roles=_still_fitting(reader, table, reading.roles))
             data = reader.build(reading.table, reading.roles)
-            upload = self._state.prepare(
+            upload = self._prepare(
                 reading.name, data, snippets.table_source(reading.name, reading.options, reading.roles)
             )
         except Ambiguous as question:
-            handle.publish(reading=replace(reading, question=question), shown=True)
+            handle.publish(reading=replace(reading, question=question), previewing=True)
         except ValueError as error:
             if afresh and reading.table is None:
                 raise
-            handle.publish(reading=replace(reading, problem=str(error)), shown=True)
+            handle.publish(reading=replace(reading, problem=str(error)), previewing=True)
         else:
             empty = tables.empty_bins(reading.table, reading.roles) if hasattr(reading.roles, "value") else 0
             handle.publish(
-                reading=replace(reading, notes=data.notes, empty_bins=empty), shown=True, upload=upload
+                reading=replace(reading, notes=data.notes, empty_bins=empty), previewing=True, upload=upload
             )
 
-    def _receive(self, upload: Upload | None = None, **values: Any) -> None:
-        self.param.update({name: values.pop(name) for name in list(values) if name in self.param})
+    def _receive(self, upload: Upload[Prepared] | None = None, **values: Any) -> None:
         if upload is not None:
-            self._state.adopt(upload)
+            self._source.adopt(upload)
         self._state.receive(**values)
 
 
