@@ -10,7 +10,7 @@ import param
 from explorer.pages.lessons import catalogue
 from explorer.pages.lessons.state import Lesson
 from explorer.plots import theme
-from explorer.plots.scripts import module, stylesheet
+from explorer.plots.scripts import stylesheet
 from explorer.runtime import url
 from explorer.runtime.compiling import MESSAGE
 from explorer.runtime.view import View
@@ -23,15 +23,17 @@ _TYPE_PX, _PRESENTED_TYPE_PX = 16, 21
 
 
 class LessonNav(Component):
-    """Sends ``{"present": flag}``. It opens other lessons through the masthead."""
+    """Sends ``{"present": flag}``. It opens other lessons through the masthead.
+
+    It takes the page's keys, and counts presses while a lesson is on its way, which Panel's buttons cannot.
+    """
 
     titles = param.Dict({})
     lesson = param.String("")
     present = param.Boolean(False)
     query = param.String("", doc="The query of the explorer's page for this data.")
 
-    _esm = module("pages/lessons/nav.js")
-    _stylesheets = [stylesheet("pages/lessons/nav.css")]  # noqa: RUF012
+    files = "pages/lessons/nav"
 
 
 class LessonView(View[LessonT]):

@@ -8,7 +8,6 @@ import param
 
 from explorer.pages.source.uploads import Reading, Uploads
 from explorer.pages.state import PageView
-from explorer.plots.scripts import module, stylesheet
 from explorer.widgets.component import Component
 from explorer.widgets.switch import buttons
 
@@ -25,12 +24,11 @@ _SETTINGS = {
 
 
 class TablePreview(Component):
-    """Everything in `content` is shown as text."""
+    """Everything in `content` is shown as text; Tabulator would read column names as HTML."""
 
     content = param.Dict({})
 
-    _esm = module("pages/source/table_preview.js")
-    _stylesheets = [stylesheet("pages/source/table_preview.css")]  # noqa: RUF012
+    files = "pages/source/table_preview"
 
 
 def table_preview(view: PageView, uploads: Uploads[Any]) -> pn.Column:
