@@ -58,7 +58,13 @@ def members(kind):
 
 
 def assert_accepts(now, released):
-    """Every call that suited the `released` arguments suits those of `now`, and means the same."""
+    """Every call that suited the `released` arguments suits those of `now`, and means the same.
+
+    A private argument keeps its place, but may change its name.
+    """
+    now, released = (
+        [re.sub(r"^_\w+", f"_{place}", entry) for place, entry in enumerate(side)] for side in (now, released)
+    )
     by_name = {entry.split()[0]: entry for entry in now}
     for place, entry in enumerate(released):
         name, kind, *default = entry.split(maxsplit=2)
