@@ -29,6 +29,8 @@ from solvers.tuning.folds import CrossValidation, cross_validate
 from solvers.tuning.groups import refit
 from solvers.tuning.noise import estimate_noise
 
+__version__ = "0.1.0"
+
 __all__ = [
     "Berhu",
     "Cancelled",
