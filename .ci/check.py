@@ -1,4 +1,4 @@
-"""Installs what the tests need into .venv, obtains Chromium if it is missing, and runs ruff, mypy and pytest.
+"""Installs what the tests need into .venv, and Chromium, then runs ruff, import-linter, mypy and pytest.
 
 Arguments are passed on to pytest.
 """
@@ -55,6 +55,7 @@ def main() -> None:
         packages.result()
     run(PYTHON, "-m", "ruff", "check", ".")
     run(PYTHON, "-m", "ruff", "format", "--check", ".")
+    run(PYTHON.with_stem("lint-imports"))
     run(PYTHON, "-m", "mypy")
     run(PYTHON, "-m", "pytest", "-q", "--numprocesses=2", "--dist=worksteal", *sys.argv[1:])
 

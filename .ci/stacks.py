@@ -29,6 +29,7 @@ TESTS = [
     "tests/browser/test_lessons.py::test_the_fusion_move_slides_to_the_minimum_and_presenting_hides_the_chrome",
     "tests/browser/test_files.py::test_a_table_opens_at_the_automatic_choice_and_its_downloads_hold_the_fit",
     # Threads, and the private hooks of Panel and Bokeh.
+    "tests/explorer/test_hooks.py",
     "tests/explorer/test_runtime.py",
     "tests/explorer/test_throttle.py",
     # Readers and writers.
