@@ -1,29 +1,17 @@
 """The coefficient path as lines that merge: a tree over λ2."""
 
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
 from explorer.pages.signal.prepared import PreparedSignal
 from explorer.plots.trace import visible
 from solvers.arrays import Floats, Ints
+from solvers.chain.tree import Branch, branches
 
 MOST_FUSIONS = 200
 _VERTICES = 90
 _BOLD_SHARE = 0.02
-
-
-@dataclass(frozen=True)
-class Branch:
-    """The observed points ``start:stop`` from λ2 = `birth` to `death`, at ``mean + slope·λ2``."""
-
-    start: int
-    stop: int
-    birth: float
-    death: float
-    mean: float
-    slope: float
 
 
 @dataclass(frozen=True)
@@ -44,11 +32,7 @@ class Tree:
 
 
 def grow(prepared: PreparedSignal, window: tuple[float, float] | None) -> Tree:
-    """The last fusions among the groups that reach into `window`.
-
-    Where earlier fusions are left out, a branch runs back to λ2 = 0 as the mean of its members' paths.
-    The same formula gives that mean, because the edges that bound the group have not fused either.
-    """
+    """The last fusions among the groups that reach into `window`."""
     path, events = prepared.path, prepared.path.events
     first, stop = visible(prepared.x, window)
     zoomed = stop - first < prepared.x.size
@@ -58,31 +42,7 @@ def grow(prepared: PreparedSignal, window: tuple[float, float] | None) -> Tree:
         count, shown = touching.size, touching[-MOST_FUSIONS:]
     else:
         count, shown = len(events), np.arange(max(len(events) - MOST_FUSIONS, 0), len(events))
-
-    births: dict[tuple[int, int], float] = {}
-    deaths: dict[tuple[int, int], float] = {}
-    for event, edge in zip(shown, np.searchsorted(path.observed, events.edge[shown]) + 1, strict=True):
-        start, end = edge - events.left_size[event], edge + events.right_size[event]
-        deaths[start, edge] = deaths[edge, end] = births[start, end] = events.lam2[event]
-    bounds = np.r_[0, prepared.breaks, prepared.x.size]
-    deaths.update(dict.fromkeys(pairwise(bounds), np.inf))
-
-    # Sums between all the groups' ends take one pass over the data, however deeply the groups nest.
-    ends = np.unique(list(deaths))
-    weights = None if path.weights is None else prepared.observed_part(path.weights)
-    sums = np.add.reduceat(prepared.y if weights is None else prepared.y * weights, ends[:-1])
-    masses = np.diff(ends) if weights is None else np.add.reduceat(weights, ends[:-1])
-    branches = []
-    for (start, end), death in deaths.items():
-        if start < stop and end > first:
-            parts = slice(*np.searchsorted(ends, (start, end)))
-            mass = masses[parts].sum()
-            pull = (path.signs[end - 1] if end < prepared.x.size else 0) - (
-                path.signs[start - 1] if start else 0
-            )
-            birth = births.get((start, end), 0.0)
-            branches.append(Branch(start, end, birth, death, sums[parts].sum() / mass, pull / mass))
-    return Tree(branches, shown, count, zoomed)
+    return Tree(branches(path, shown, first, stop), shown, count, zoomed)
 
 
 def polylines(tree: Tree, low: float, high: float) -> dict[str, dict[str, Floats]]:
