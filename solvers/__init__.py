@@ -6,6 +6,7 @@ from solvers.cycle import CycleEvent, CycleEvents, CycleState, smoothing_cycle
 from solvers.fit import Fit
 from solvers.fused import fused_lasso
 from solvers.graph import fused_lasso_graph
+from solvers.noise import DenoisedImage, NoiseModel, denoise_image
 from solvers.regression import (
     Berhu,
     DescentStep,
@@ -38,6 +39,7 @@ __all__ = [
     "CycleEvent",
     "CycleEvents",
     "CycleState",
+    "DenoisedImage",
     "DescentStep",
     "ElasticNet",
     "Fit",
@@ -49,6 +51,7 @@ __all__ = [
     "GroupLasso",
     "LADLasso",
     "Lasso",
+    "NoiseModel",
     "Penalty",
     "PenaltyChoice",
     "RegressionEvents",
@@ -56,6 +59,7 @@ __all__ = [
     "RegressionPath",
     "choose_penalties",
     "cross_validate",
+    "denoise_image",
     "descent_steps",
     "estimate_noise",
     "fused_lasso",

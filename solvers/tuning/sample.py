@@ -58,7 +58,7 @@ def take_sample(
     truth: ArrayLike | None = None,
 ) -> tuple[Sample, int]:
     """Check the caller's arguments. Returns their sample, and how many axes one array of the batch has."""
-    data = _unconverted("y", y)
+    data = unconverted("y", y)
     if isinstance(batch_axes, bool) or not isinstance(batch_axes, int | np.integer) or batch_axes < 0:
         raise ValueError(f"batch_axes must be a whole number of at least 0, not {batch_axes!r}")
     axes = data.ndim - batch_axes
@@ -68,11 +68,11 @@ def take_sample(
     if breaks is not None and axes > 1:
         raise ValueError(f"breaks apply to a signal with 1 axis, but y has {axes}")
     if data.dtype.kind == "f" or data.size == 0:
-        _check_values(data)
+        check_values(data)
     arrays = {"y": data}
     for name, given in (("weights", weights), ("truth", truth)):
         if given is not None:
-            arrays[name] = _unconverted(name, given)
+            arrays[name] = unconverted(name, given)
     shape = data.shape[batch_axes:]
     for name, array in arrays.items():
         if array.shape not in (data.shape, shape if name == "weights" else None):
@@ -117,14 +117,14 @@ def stack(grids: Floats, between: float) -> Floats:
     return padded.reshape(-1, *rest)[:-1]
 
 
-def _unconverted(name: str, values: ArrayLike) -> NDArray[Any]:
+def unconverted(name: str, values: ArrayLike) -> NDArray[Any]:
     """`values` as an array of real numbers, in its own dtype if it has one."""
     if isinstance(values, np.ndarray) and values.dtype.kind in "biuf":
         return values if np.ma.isMaskedArray(values) else np.asarray(values)
     return checks.real_array(name, values)
 
 
-def _check_values(data: NDArray[Any]) -> None:
+def check_values(data: NDArray[Any]) -> None:
     """Raise for data that cannot be fitted, wherever the fault lies, without converting sound data."""
     plain = np.ma.filled(data, np.nan) if data.size else data
     ends = [end.reduce(plain, axis=None) for end in (np.fmin, np.fmax)] if data.size else [math.nan]

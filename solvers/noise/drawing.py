@@ -1,0 +1,69 @@
+"""Telling a drawing or screenshot, which has no noise, from a photograph."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.arrays import Bools, Floats
+from solvers.noise.blocks import cut_blocks
+
+_SIDE = 16
+_STILL_SHARE = 0.05  # of a block's pixels. Noise clipped to half its values leaves 0.2% still.
+_CONTRAST = 0.1  # of the picture's range
+
+
+def quantum(tiles: Floats) -> float:
+    """The least distance between two values: 1 for whole numbers, and next to 0 for continuous ones."""
+    gaps = np.diff(np.unique(tiles[~np.isnan(tiles)]))
+    return float(gaps.min()) if gaps.size else 0.0
+
+
+def is_drawn(tiles: Floats) -> bool:
+    """Whether most blocks that vary, and most that vary much, hold pixels that noise would have moved."""
+    span = float(np.fmax.reduce(tiles, axis=None) - np.fmin.reduce(tiles, axis=None))
+    if not span > 0:
+        return True
+    if min(tiles.shape[1:]) < 4:
+        return False
+    step = quantum(tiles)
+    grainy, contrast = graininess(tiles, step, span)
+    strong = grainy[contrast > _CONTRAST * span]
+    if (grainy.size and grainy.mean() > 0.5) or (strong.size and strong.mean() > 0.5):
+        return False
+    return not _is_counts(tiles, step, span)
+
+
+def graininess(tiles: Floats, step: float, span: float) -> tuple[Bools, Floats]:
+    """For each block that varies: whether it is without still pixels, and its range.
+
+    A pixel is still if the 3 × 3 around it is a plane, to within rounding.
+    """
+    rounding = 1.001 * step if step < span / 64 else 0.0
+    across, down = (np.abs(np.diff(tiles, 2, axis)) for axis in (2, 1))
+    bend = np.maximum(
+        np.maximum(np.maximum(across[:, :-2], across[:, 1:-1]), across[:, 2:]),
+        np.maximum(np.maximum(down[..., :-2], down[..., 1:-1]), down[..., 2:]),
+    )
+    inner = _blocks(np.where(np.isnan(bend), np.nan, tiles[:, 1:-1, 1:-1]))
+    contrast = np.fmax.reduce(inner, axis=1) - np.fmin.reduce(inner, axis=1)
+    still = _blocks(bend <= max(rounding, 1e-9 * span)).sum(axis=1)
+    grainy = still < _STILL_SHARE * (~np.isnan(inner)).sum(axis=1)
+    return grainy[contrast > 0], contrast[contrast > 0]
+
+
+def _blocks(tiles: NDArray[Any]) -> NDArray[Any]:
+    """(blocks, pixels)"""
+    count, rows, columns = tiles.shape
+    high, wide = min(rows, _SIDE), min(columns, _SIDE)
+    whole = tiles[:, : rows // high * high, : columns // wide * wide]
+    return whole.reshape(count, -1, high, columns // wide, wide).swapaxes(2, 3).reshape(-1, high * wide)
+
+
+def _is_counts(tiles: Floats, step: float, span: float) -> bool:
+    """Whether these are a few photons a pixel, which tie as a drawing does but vary as much as their mean."""
+    blocks = cut_blocks((tiles - np.nanmin(tiles)) / max(step, 1e-9 * span))
+    if span < 1.5 * step or not len(blocks):
+        return False
+    dispersion = blocks.energy(blocks.band(0.7)) / blocks.level
+    return bool(np.mean((dispersion > 0.5) & (dispersion < 1.6)) > 0.7)

@@ -1,0 +1,166 @@
+"""`plan_denoising`: from a picture to its noise, the space to fit it in, and a λ2 for each channel."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers import checks
+from solvers.arrays import Floats
+from solvers.noise import risk
+from solvers.noise.curves import IDENTITY, Anscombe, unclipping
+from solvers.noise.detect import Finding, find_noise, looks_like_rgb
+from solvers.noise.model import NoiseModel, describe
+from solvers.noise.sample import as_tiles, take_boxes
+from solvers.noise.space import OPPONENT, Space
+from solvers.noise.spectrum import correlated
+from solvers.noise.variance import Law, measure_variance
+from solvers.tuning.sample import check_values, unconverted
+from solvers.tuning.search import Progress
+
+NOISES = ("auto", "white", "photon", "camera")
+PENALTIES = ("fused", "isotropic")
+
+
+@dataclass(frozen=True, eq=False)
+class DenoisingPlan(Space):
+    """The result is `inverse` of the fits of each `forward` channel, at λ1 = 0 and that channel's `lam2`.
+
+    A λ2 of 0 leaves a channel alone. Between slices of a volume, λ2 is `z_ratio` times as large.
+    """
+
+    noise: NoiseModel
+    lam2: tuple[float, ...]
+    z_ratio: float
+
+
+def plan_denoising(
+    planes: NDArray[Any],
+    *,
+    noise: str = "auto",
+    rgb: bool | None = None,
+    spacing: float | None = None,
+    volume: bool | int = True,
+    penalty: str = "fused",
+    monitor: Callable[[float], bool] | None = None,
+) -> DenoisingPlan:
+    """Decide how to denoise `planes`, of shape (channels, slices, rows, columns), from a sample of it.
+
+    `volume` is True if the slices are one volume, False if they are separate images, or the number of
+    slices in each of several volumes. The other arguments are those of `denoise_image`.
+    """
+    planes = np.ma.filled(planes.astype(float), np.nan) if np.ma.isMaskedArray(planes) else planes
+    planes = unconverted("planes", planes)
+    depth = _check(planes, noise, rgb, volume, penalty, monitor)
+    z_ratio = 1.0 if spacing is None else 1 / checks.positive("spacing", spacing)
+    progress = Progress(monitor)
+    progress.poll()
+
+    boxes = take_boxes(planes, depth)
+    tiles = boxes.reshape(len(boxes), -1, *boxes.shape[-2:])
+    rgb = len(planes) == 3 and looks_like_rgb(tiles) if rgb is None else bool(rgb)
+    findings = find_noise(tiles, noise, rgb)
+    progress.advance(0.3)
+    space = _space(findings, planes, tiles, rgb)
+    lam2 = _choose(findings, space, boxes, penalty, z_ratio, progress)
+    progress.advance(1.0)
+    return DenoisingPlan(
+        space.roots, space.sigmas, space.basis, space.tables, _model(findings), lam2, z_ratio
+    )
+
+
+def _check(planes: NDArray[Any], noise: str, rgb: Any, volume: Any, penalty: str, monitor: Any) -> int:
+    """Check the arguments, and return the number of slices in a volume."""
+    if planes.ndim != 4:
+        raise ValueError(
+            f"planes must have the axes (channels, slices, rows, columns), not {planes.ndim} axes"
+        )
+    if planes.dtype.kind == "f" or planes.size == 0:
+        check_values(planes)
+    for name, value, known in (("noise", noise, NOISES), ("penalty", penalty, PENALTIES)):
+        if not (isinstance(value, str) and value in known):
+            raise ValueError(f"{name} must be one of {', '.join(map(repr, known))}, not {value!r}")
+    if rgb is not None and not isinstance(rgb, bool | np.bool_):
+        raise ValueError(f"rgb must be True, False or None, not {rgb!r}")
+    if rgb and len(planes) != 3:
+        raise ValueError(f"rgb needs 3 channels, not {len(planes)}")
+    if monitor is not None and not callable(monitor):
+        raise ValueError(f"monitor must be a function of the fraction done, not {type(monitor).__name__}")
+    slices = planes.shape[1]
+    depth = (
+        (slices if volume else 1) if isinstance(volume, bool | np.bool_) else checks.count("volume", volume)
+    )
+    if slices % depth:
+        raise ValueError(f"volume must divide the {slices} slices into equal runs, and {depth} does not")
+    return depth
+
+
+def _model(findings: list[Finding]) -> NoiseModel:
+    kinds = [found.kind for found in findings]
+    kind = max(("photon", "camera", "white"), key=kinds.count) if set(kinds) != {"none"} else "none"
+    sizes = [found.law.gain if kind == "photon" else found.sigma for found in findings if found.kind == kind]
+    return NoiseModel(kind, describe(kind, sizes), tuple(found.curve for found in findings))
+
+
+def _space(findings: list[Finding], planes: NDArray[Any], tiles: Floats, rgb: bool) -> Space:
+    roots: list[Anscombe | None] = []
+    tables, sigmas = [], []
+    for found, plane, sample in zip(findings, planes, tiles, strict=True):
+        law, root, table = found.law, None, IDENTITY
+        if found.kind == "photon":
+            if rgb:  # one curve for all three, so that grey stays grey
+                law = Law(*np.mean([(other.law.gain, other.law.base) for other in findings], axis=0).tolist())
+            root = Anscombe.of(law, float(np.nanpercentile(tiles if rgb else sample, 99.9)))
+            table = root.inverse(float(np.fmax.reduce(plane, axis=None)))
+        elif found.kind == "white" and (math.isfinite(law.low) or math.isfinite(law.high)):
+            table = unclipping(law, *(float(end.reduce(plane, axis=None)) for end in (np.fmin, np.fmax)))
+        roots.append(root)
+        tables.append(table)
+        sigmas.append(found.sigma if root is None else root.sigma)
+    basis = OPPONENT if rgb and any(sigmas) else None
+    curved = any(table is not IDENTITY for table in tables)
+    return Space(tuple(roots), tuple(sigmas), basis, tuple(tables) if curved else None)
+
+
+def _choose(
+    findings: list[Finding], space: Space, boxes: Floats, penalty: str, z_ratio: float, progress: Progress
+) -> tuple[float, ...]:
+    """The λ2 of least estimated error for each fitted channel."""
+    boxes, white = risk.repeated(boxes)
+
+    def forward(values: Floats, channel: int) -> Floats:
+        return space.forward(values.reshape(len(values), -1, *values.shape[-2:]), channel).reshape(
+            values.shape[1:]
+        )
+
+    # A pixel's own value gives its variance without bias, and noise does not move a clipped one.
+    probes = np.stack(
+        [
+            unit * np.sqrt(found.law.variance(y)) * ((y > found.law.low) & (y < found.law.high))
+            for found, y, unit in zip(findings, boxes, white, strict=True)
+        ]
+    )
+    shaken, lam2 = boxes + risk.EPSILON * probes, []
+    for channel, found in enumerate(findings):
+        y, back = forward(boxes, channel), None
+        if found.spectrum is not None:
+            probe = correlated(white[channel], found.spectrum)
+        else:
+            probe = (forward(shaken, channel) - y) / risk.EPSILON
+            if space.opponent:  # the colours' noise may be related
+                measured = measure_variance(as_tiles(y))
+                probe *= math.sqrt(measured.share @ measured.variance / np.nanmean(probe**2))
+        noisier, held_out = y + risk.EPSILON * probe, y - probe / risk.EPSILON
+        if space.tables is not None and found.kind == "photon" and not space.opponent:
+            back, held_out = space.tables[channel].at, boxes[channel] - probes[channel] / risk.EPSILON
+        size = math.sqrt(np.mean(np.nan_to_num(probe) ** 2))
+        lam2.append(
+            risk.best_lam2(noisier, held_out, back, 0.7 * size, penalty, z_ratio, progress.poll)
+            if size > 0
+            else 0.0
+        )
+        progress.advance(1 / (len(findings) - channel + 0.1))
+    return tuple(lam2)
