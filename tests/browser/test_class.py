@@ -10,8 +10,11 @@ from tests.browser.harness import Visitor, serve
 from tests.browser.wire import WireVisitor, run
 
 FAULTY = """
+import dataclasses
+
 import solvers
 from explorer import app
+from explorer.analysis.denoise import IMAGE_MODELS
 from explorer.cli import main
 
 app._HEAD_START_MS = 600_000  # as if the browser were so quick that it connected before the page was built
@@ -22,7 +25,7 @@ def faulty(y, lam1, lam2, **options):
         raise MemoryError
     return sound(y, lam1, lam2, **options)
 
-solvers.fused_lasso = faulty
+IMAGE_MODELS["fused"] = dataclasses.replace(IMAGE_MODELS["fused"], solve=faulty)
 main()
 """
 

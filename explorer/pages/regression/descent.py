@@ -48,9 +48,9 @@ class DescentView(View[RegressionState]):
         )
 
     def _draw(self) -> None:
-        prepared, frame = self.state.data, self.state.playback.player.frame
-        if frame is None:
+        if (frame := self.state.playback.player.frame) is None:
             return
+        prepared = self.state.data
         iterate, names = frame.content.drawing, prepared.table.names
         fresh, self._framed = self._framed is not iterate.optimum, iterate.optimum
         if fresh:

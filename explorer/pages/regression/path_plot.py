@@ -70,10 +70,10 @@ class PathPlot:
         view.show(self._draw_fit, self._fit)
 
     def _draw_path(self) -> None:
-        prepared, main = self._state.data, self._state.model_path
-        traced = getattr(self._state, self._traced)
+        traced, main = getattr(self._state, self._traced), self._state.model_path
         if traced is None or main is None:
             return
+        prepared = self._state.data
         values = prepared.scaled(traced.path.betas, traced.model.standardize)
         sizes = np.abs(values).max(axis=0)
         active = np.count_nonzero(sizes)

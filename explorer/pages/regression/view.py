@@ -57,9 +57,10 @@ class RegressionView(View[RegressionState]):
 
     def _frame_coefficients(self) -> None:
         """The y axis holds the fit and its neighbourhood on the path, and only moves when it has to."""
-        state, prepared, plot = self.state, self.state.data, self._coefficients
+        state, plot = self.state, self._coefficients
         if state.model_path is None or state.summary is None:
             return
+        prepared = state.data
         fresh = self._framed is not prepared
         if fresh:
             ordered = any(PENALTIES[key].ordered for key in (state.penalty, state.compare) if key != "none")
