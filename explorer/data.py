@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -68,6 +69,11 @@ class Picture:
     `y` has the axes ([slices,] rows, columns[, channels]), as `stack` and `colour` say, and keeps its file's
     dtype and units. `alpha` has no channel axis, and is never fitted. `bits` is the file's depth, where that
     is less than the dtype's. `notes` say what reading the file did.
+
+    All of a file's leading axes are flattened into the slices, and `axes` has their names and lengths, the
+    fastest last. Only slices in the same consecutive run of `depth` may fuse: None is all of them, and 1 is
+    separate images. `z_step` is the Z spacing over the pixel size. `rgb` tells a photograph's red, green and
+    blue from other channels, and is None if unknown. `metadata` is what the writers copy from the file.
     """
 
     y: np.ndarray
@@ -78,6 +84,23 @@ class Picture:
     alpha: np.ndarray | None = None
     bits: int | None = None
     notes: tuple[str, ...] = ()
+    depth: int | None = None
+    z_step: float | None = None
+    rgb: bool | None = None
+    metadata: Any = field(default=None, repr=False)
+    axes: tuple[tuple[str, int], ...] = ()
+
+    def slice_name(self, index: int) -> str:
+        """Where slice `index` lies along `axes`, counted from 1. A plain stack's slices have no names.
+
+        >>> Picture(np.zeros((10, 4, 4)), (0, 1), stack=True, axes=(("time", 2), ("Z", 5))).slice_name(9)
+        'time 2, Z 5'
+        """
+        if not self.axes:
+            return ""
+        names, lengths = zip(*self.axes, strict=True)
+        places = np.unravel_index(index, lengths)
+        return ", ".join(f"{name} {place + 1}" for name, place in zip(names, places, strict=True))
 
     def planes(self, values: np.ndarray | None = None) -> np.ndarray:
         """A view of `y`, or of `values` in its shape, with the axes (channels, slices, rows, columns)."""

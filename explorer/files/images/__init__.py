@@ -9,7 +9,9 @@ from explorer.files.images.reading import SUFFIXES, is_image, read_image
 from explorer.files.images.writing import (
     LABEL_SUFFIXES,
     check_format,
+    dropped,
     formats,
+    own_suffix,
     write_image,
     write_labels,
 )
@@ -19,8 +21,10 @@ __all__ = [
     "SUFFIXES",
     "as_rgb",
     "check_format",
+    "dropped",
     "formats",
     "is_image",
+    "own_suffix",
     "read_image",
     "write_image",
     "write_labels",

@@ -27,7 +27,7 @@ def decode(data: bytes) -> Raster:
         raise ValueError("it ends early")
     array = np.frombuffer(data, dtype, math.prod(shape), file.tell())
     samples = array.reshape(shape, order="F" if fortran else "C").reshape(slices, rows, columns, channels)
-    raster = Raster(samples, alpha=channels in (2, 4) and dtype.kind == "u" and dtype.itemsize <= 2)
+    raster = Raster(samples, alpha=channels in (2, 4) and dtype.kind == "u" and dtype.itemsize <= 2, rgb=None)
     if len(shape) > 2:
         axes = ["slices"] * (len(full) == 4) + ["rows", "columns"] + ["channels"] * has_channels
         ending = ", and the last channel as alpha." if raster.alpha else "."

@@ -9,7 +9,7 @@ import numpy as np
 from explorer.data import Picture
 from explorer.files.images import npy, photos, png, tiff
 from explorer.files.images.display import display_levels
-from explorer.files.images.raster import Raster, Refused
+from explorer.files.images.raster import TURNS, Raster, Refused, upright
 from explorer.files.limits import MOST_BYTES
 
 SUFFIXES = (".png", ".jpg", ".jpeg", ".tif", ".tiff", ".webp", ".bmp", ".npy")
@@ -21,16 +21,6 @@ _DECODERS: dict[str, Callable[[bytes], Raster]] = {
     **{kind: partial(photos.decode, kind) for kind in ("JPEG", "WebP", "BMP")},
 }
 _BMP_HEADER_SIZES = [size.to_bytes(4, "little") for size in (12, 40, 52, 56, 64, 108, 124)]
-# EXIF orientation: whether to swap rows with columns, then the steps along rows and along columns.
-_TURNS = {
-    2: (False, 1, -1),
-    3: (False, -1, -1),
-    4: (False, -1, 1),
-    5: (True, 1, 1),
-    6: (True, 1, -1),
-    7: (True, -1, -1),
-    8: (True, -1, 1),
-}
 
 # Without a handler, these libraries' remarks on a damaged file would be printed beside our one line.
 for _library in ("tifffile", "imagecodecs"):
@@ -85,9 +75,11 @@ def _picture(raster: Raster, name: str) -> Picture:
     samples, bits, notes = raster.samples, raster.bits, list(raster.notes)
     if samples.dtype == bool:
         samples, bits = samples.astype(np.uint8), 1
-    if raster.orientation in _TURNS:
-        swap, down, across = _TURNS[raster.orientation]
-        samples = (samples.swapaxes(1, 2) if swap else samples)[:, ::down, ::across]
+    metadata = raster.metadata
+    if raster.orientation in TURNS:
+        samples = upright(samples, raster.orientation)
+        if metadata.dpi and TURNS[raster.orientation][0]:
+            metadata.dpi = metadata.dpi[::-1]
         notes.append("The image is turned upright, as its orientation tag asks.")
     stack, channels = len(samples) > 1, samples.shape[-1] - raster.alpha
     samples = samples if stack else samples[0]
@@ -105,8 +97,22 @@ def _picture(raster: Raster, name: str) -> Picture:
             raise ValueError(f"{name} has no finite value")
         if missing > infinite:
             notes.append(f"{_values_are(missing - infinite)} missing.")
-    levels = display_levels(y, bits)
-    return Picture(y, levels, colour=channels > 1, stack=stack, alpha=alpha, bits=bits, notes=tuple(notes))
+    metadata.check_profile(channels)
+    metadata.shape = y.shape
+    return Picture(
+        y,
+        display_levels(y, bits),
+        colour=channels > 1,
+        stack=stack,
+        alpha=alpha,
+        bits=bits,
+        notes=tuple(notes),
+        depth=raster.depth,
+        z_step=raster.z_step,
+        rgb=raster.rgb and channels == 3,
+        metadata=metadata,
+        axes=raster.axes,
+    )
 
 
 def _values_are(count: int) -> str:

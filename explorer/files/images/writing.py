@@ -1,9 +1,12 @@
 """A fit or its group labels as a file, in the depth of the picture that was fitted."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from explorer.data import Picture
 from explorer.files.images import npy, photos, png, tiff
+from explorer.files.images.metadata import Metadata
 
 LABEL_SUFFIXES = (".tif", ".tiff", ".npy")
 
@@ -11,6 +14,8 @@ _KINDS = {
     ".png": "PNG",
     ".tif": "TIFF",
     ".tiff": "TIFF",
+    ".ome.tif": "TIFF",
+    ".ome.tiff": "TIFF",
     ".npy": "npy",
     ".jpg": "JPEG",
     ".jpeg": "JPEG",
@@ -38,8 +43,20 @@ def check_format(picture: Picture, suffix: str) -> None:
         raise ValueError(f"{kind} cannot hold {obstacle}; {advice}")
 
 
+def dropped(picture: Picture, suffix: str) -> tuple[str, ...]:
+    """Sentences that say what the picture's file held and a result with this `suffix` does not."""
+    check_format(picture, suffix)
+    return _metadata(picture).dropped(_KINDS[suffix.lower()])
+
+
+def own_suffix(picture: Picture, suffix: str) -> str:
+    """The ending for a result's name. Other programs know an OME-TIFF by ".ome.tif"."""
+    source = _metadata(picture).tiff
+    return ".ome.tif" if suffix.lower() in (".tif", ".tiff") and source and source.ome else suffix
+
+
 def write_image(picture: Picture, values: np.ndarray, suffix: str) -> bytes:
-    """`values`, in the shape of ``picture.y``, as a file with the picture's number type and alpha.
+    """`values`, in the shape of ``picture.y``, as a file with the picture's number type, alpha and metadata.
 
     Integers are rounded and clipped. Only JPEG loses more than that. A built-in example, known by its
     `truth`, has no depth to keep, so its PNG spreads the display levels over 16 bits.
@@ -55,29 +72,50 @@ def write_image(picture: Picture, values: np.ndarray, suffix: str) -> bytes:
     if kind == "PNG" and dtype.kind == "f":
         black, white = picture.levels
         values, dtype = np.nan_to_num((values - black) * (65535 / (white - black))), np.dtype(np.uint16)
-    samples = _quantised(values, dtype, bits)
+    metadata = _metadata(picture)
+    if kind == "TIFF" and metadata.tiff and (no_data := metadata.tiff.no_data):
+        samples = _quantised(no_data.filled(values), no_data.dtype or dtype, bits)
+        samples = no_data.kept_apart(samples, values, picture.y)
+    else:
+        samples = _quantised(values, dtype, bits)
     if picture.alpha is not None:
         samples = np.concatenate(
             [samples if picture.colour else samples[..., None], picture.alpha[..., None]], -1
         )
     if kind == "PNG":
-        return png.encode(samples, bits)
+        return png.encode(samples, bits, metadata)
     if kind == "TIFF":
-        rgb, alpha = _channels(picture) == 3, picture.alpha is not None
-        return tiff.encode(samples, stack=picture.stack, rgb=rgb, alpha=alpha, bits=bits)
+        rgb, alpha = _channels(picture) == 3 and picture.rgb is not False, picture.alpha is not None
+        return tiff.encode(_four_axes(picture, samples), metadata, rgb=rgb, alpha=alpha, bits=bits)
     samples = samples.astype(bool) if bits == 1 else samples
-    return npy.encode(samples) if kind == "npy" else photos.encode(kind, samples)
+    return npy.encode(samples) if kind == "npy" else photos.encode(kind, samples, metadata)
 
 
 def write_labels(picture: Picture, labels: np.ndarray, suffix: str) -> bytes:
-    """Group `labels`, in the shape of ``picture.y``, as a TIFF or npy file of int32."""
-    if suffix.lower() not in LABEL_SUFFIXES:
+    """Group `labels`, in the shape of ``picture.y``, as int32: npy, or a TIFF with the input's geometry."""
+    kind = _KINDS.get(suffix.lower())
+    if kind not in ("TIFF", "npy"):
         raise ValueError(f"labels are written as .tif or .npy, not {suffix or 'a name without a suffix'}")
     _check_shape(picture, "labels", labels)
     labels = labels.astype(np.int32, copy=False)
-    if suffix.lower() == ".npy":
+    if kind == "npy":
         return npy.encode(labels)
-    return tiff.encode(labels, stack=picture.stack, rgb=False, alpha=False)
+    return tiff.encode_labels(_four_axes(picture, labels), _metadata(picture))
+
+
+def _metadata(picture: Picture) -> Metadata:
+    """What can be copied. A file's axes and coordinates do not describe a picture that was cut from it."""
+    metadata: Metadata = picture.metadata or Metadata()
+    if metadata.tiff and metadata.shape != picture.y.shape:
+        unkept = metadata.only_in.get("TIFF", []) + metadata.unkept
+        return replace(metadata, tiff=None, only_in={}, unkept=unkept)
+    return metadata
+
+
+def _four_axes(picture: Picture, samples: np.ndarray) -> np.ndarray:
+    """A view of `samples` with the axes (slices, rows, columns, channels)."""
+    samples = samples if picture.stack else samples[None]
+    return samples if samples.ndim == 4 else samples[..., None]
 
 
 def _channels(picture: Picture) -> int:

@@ -367,7 +367,6 @@ def test_a_truncated_file_is_refused_in_one_line_or_has_lost_nothing(kind, capfd
         (npy(np.zeros((2, 5), complex)), "holds complex128"),
         (npy(np.array([[None, 1]])), "holds object"),
         (npy(np.full((2, 5), np.nan)), "has no finite value"),
-        (tiff(noise((2, 3, 5, 5)), imagej=True, metadata={"axes": "TZYX"}), "has .* one volume at a time"),
         (tiff(noise((5, 5, 3)), photometric="cielab"), "is in the colour space CIELAB"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
