@@ -6,6 +6,7 @@ from solvers.cycle import CycleEvent, CycleEvents, CycleState, smoothing_cycle
 from solvers.fit import Fit
 from solvers.fused import fused_lasso
 from solvers.graph import fused_lasso_graph
+from solvers.isotropic import IsotropicFit, isotropic_tv
 from solvers.noise import DenoisedImage, NoiseModel, denoise_image
 from solvers.regression import (
     Berhu,
@@ -49,6 +50,7 @@ __all__ = [
     "FusionPath",
     "Garotte",
     "GroupLasso",
+    "IsotropicFit",
     "LADLasso",
     "Lasso",
     "NoiseModel",
@@ -67,6 +69,7 @@ __all__ = [
     "fused_regression",
     "fused_regression_path",
     "fusion_path",
+    "isotropic_tv",
     "refit",
     "regression_path",
     "smoothing_cycle",
