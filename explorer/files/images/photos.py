@@ -18,10 +18,10 @@ _OPENERS: dict[str, Callable[[io.BytesIO], Image.Image]] = {
     "WebP": WebPImagePlugin.WebPImageFile,
     "BMP": BmpImagePlugin.BmpImageFile,
 }
-_SETTINGS: dict[str, dict[str, int]] = {
+_SETTINGS: dict[str, dict[str, Any]] = {
     "JPEG": {"quality": 95, "subsampling": 0},
     "WebP": {"lossless": True, "exact": True},
-    "BMP": {},
+    "BMP": {"dpi": (0, 0)},  # unknown, where Pillow would write 96
 }
 
 
@@ -46,7 +46,7 @@ def decode(kind: str, data: bytes) -> Raster:
 
 def encode(kind: str, samples: np.ndarray, metadata: Metadata) -> bytes:
     """8-bit or boolean `samples` (rows, columns[, channels]) as a file."""
-    settings: dict[str, Any] = dict(_SETTINGS[kind])
+    settings = dict(_SETTINGS[kind])
     if metadata.profile and metadata.profile_fits(kind):
         settings["icc_profile"] = metadata.profile
     if dpi := metadata.dpi:

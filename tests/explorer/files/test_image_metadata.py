@@ -83,6 +83,7 @@ def test_a_hyperstack_keeps_all_that_imagej_stores(channels, byteorder):
     np.testing.assert_equal(after.imagej_metadata, before.imagej_metadata)
     assert after.pages.first.resolution == (10, 10)
     assert after.series[0].dataoffset is not None, "ImageJ reads a stack as one run of raw bytes"
+    assert not after.pages.first.software
     assert np.array_equal(picture.y[6], np.moveaxis(y[1, 2], 0, -1))
     assert (picture.depth, picture.rgb, picture.slice_name(6)) == (4, False, "time 2, Z 3")
     assert picture.z_step == pytest.approx(20)
@@ -109,6 +110,14 @@ def test_imagej_lookup_tables_are_only_a_way_of_display(dtype, photometric):
     assert after.imagej_metadata["unit"] == "µm"
     assert "lookup tables" in dropped(picture, ".npy")[0]
     assert labels_of(picture).pages.first.colormap is None
+
+
+def test_imagej_indexed_colour_gets_a_warning():
+    settings = {"photometric": "palette", "colormap": 256 * noise((3, 256)), "metadata": None}
+    picture = round_trip(tiff(noise((6, 7), "u1"), description="ImageJ=1.53t\n8bitcolor=true\n", **settings))[
+        0
+    ]
+    assert "convert it to RGB" in picture.notes[0]
 
 
 def test_labels_of_an_imagej_colour_stack_have_a_page_for_each_channel():
@@ -230,6 +239,23 @@ def test_images_of_another_size_or_type_are_named(ome):
 def test_which_slices_may_fuse(axes, shape, depth, name):
     picture = round_trip(tiff(noise(shape), metadata={"axes": axes}))[0]
     assert (picture.depth, picture.slice_name(1), own_suffix(picture, ".tif")) == (depth, name, ".tif")
+
+
+@pytest.mark.parametrize(
+    ("axes", "shape", "photometric"),
+    [
+        ("X", (7,), None),
+        ("TX", (6, 7), "minisblack"),
+        ("DHW", (5, 6, 7), "minisblack"),
+        ("HWC", (6, 7, 3), "rgb"),
+    ],
+)
+def test_axes_without_y_and_x_are_read_as_the_pages_store_them(axes, shape, photometric):
+    y = np.atleast_2d(stored := noise(shape))
+    picture = read_image(tiff(stored, photometric=photometric, metadata={"axes": axes}), "")
+    assert np.array_equal(picture.y, y) and (picture.stack, picture.depth) == (axes == "DHW", None)
+    assert np.array_equal(opened(write_image(picture, y + 0.0, ".tif")).asarray(), y)
+    assert (f"axis names {axes}" in "".join(dropped(picture, ".tif"))) == (axes != "X")
 
 
 def test_a_picture_cut_from_a_file_is_written_without_its_axes():
@@ -355,6 +381,7 @@ def test_nothing_is_made_up_for_a_bare_file(kind):
     picture = read_image(photo(kind), "")
     assert dropped(picture, ".npy") == ()
     assert Image.open(io.BytesIO(write_image(picture, picture.y + 0.0, ".png"))).info == {}
+    assert read_image(write_image(picture, picture.y + 0.0, ".bmp"), "").metadata.dpi is None
 
 
 def test_sixteen_bit_colour_is_not_deflated_since_imagej_would_read_zeros():

@@ -66,6 +66,11 @@ def read(raster: Raster, file: Any, data: bytes) -> ImageJ:
     raster.z_step = _z_step(settings, tags.resolution(page))
     if "cf" in settings:
         raster.notes.append("The values and λ are in the stored units, before ImageJ's calibration.")
+    if settings.get("8bitcolor"):
+        raster.notes.append(
+            'The indices of this "8-bit Color" image are fitted. Unless they are measurements, '
+            "convert it to RGB in ImageJ first."
+        )
     texts = [tags.copy(tag, data)[3].strip(b"\0 \n") for tag in page.tags.getall("ImageDescription")]
     text = next(text for text in texts if text.startswith((b"ImageJ=", b"SCIFIO=")))
     lines = [line for line in text.splitlines() if not re.match(rb"(images|channels|slices|frames)=", line)]

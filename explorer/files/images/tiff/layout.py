@@ -23,8 +23,13 @@ class Layout:
 
     @classmethod
     def of(cls, series: Any) -> "Layout":
-        page = series.keyframe
-        return cls(series.axes, tuple(series.shape), page.samplesperpixel, page.planarconfig == 2)
+        """Axes that name no Y and X, such as "DHW", are named again after the pages that store them."""
+        page, axes, shape = series.keyframe, series.axes, tuple(series.shape)
+        if not axes.count("Y") == axes.count("X") == 1:
+            pages = math.prod(shape) // page.size
+            leading = shape[: -page.ndim] if shape[-page.ndim :] == page.shape else (pages,) * (pages > 1)
+            axes, shape = "Q" * len(leading) + page.axes, leading + page.shape
+        return cls(axes, shape, page.samplesperpixel, page.planarconfig == 2)
 
     @classmethod
     def plain(cls, slices: int, rows: int, columns: int, channels: int) -> "Layout":

@@ -26,7 +26,8 @@ def decode(data: bytes) -> Raster:
         first = file.series[0]
         page, layout = first.keyframe, Layout.of(first)
         lookup_only = file.is_imagej or first.kind == "ome"
-        alike = [_traits(series, lookup_only) == _traits(first, lookup_only) for series in file.series]
+        traits = _traits(first, lookup_only)
+        alike = [_traits(series, lookup_only) == traits for series in file.series]
         chosen = [series for series, same in zip(file.series, alike, strict=True) if same]
         slices, rows, columns, channels = layout.sizes
         check_size(rows, columns, slices * len(chosen), channels)
@@ -80,7 +81,8 @@ def _traits(series: Any, lookup_only: bool) -> tuple:
 
 def _note_images(raster: Raster, file: Any, chosen: list[Any]) -> None:
     count, metadata = len(chosen), raster.metadata
-    if others := [series for series in file.series if not any(series is read for read in chosen)]:
+    taken = set(map(id, chosen))
+    if others := [series for series in file.series if id(series) not in taken]:
         read = "only the first is" if count == 1 else f"the {count} like the first are"
         kinds = dict.fromkeys(f"{' × '.join(map(str, series.shape))} {series.dtype}" for series in others)
         raster.notes.append(
@@ -95,6 +97,8 @@ def _note_images(raster: Raster, file: Any, chosen: list[Any]) -> None:
         raster.notes.append("No axis is named Z or time, so each plane is fitted on its own.")
     if raster.axes:
         metadata.keep_in_tiff("the axes" if leading else "the division into images")
+    if chosen[0].axes not in (Layout.of(chosen[0]).axes, "X"):
+        metadata.unkept.append(f"the axis names {chosen[0].axes}, which lack Y or X")
     if any(len(series.levels) > 1 for series in chosen):
         metadata.unkept.append("the smaller images, taken for reduced copies")
     # Not an error: a plane that another program took from a stack can keep the stack's description.

@@ -100,6 +100,7 @@ def _write(samples: np.ndarray, source: Source, *, alpha: bool = False, labels: 
                 settings["compression"] = "zlib"
             if source.imagej:
                 settings["extratags"] += source.imagej.extras
+                settings["software"] = False  # ImageJ would show it as the image's information
                 settings = _with_colormap(settings, part, 0, array.dtype)
                 writer.write(array, description=source.imagej.description(layout), metadata=None, **settings)
             elif source.ome:
