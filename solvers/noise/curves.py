@@ -79,6 +79,10 @@ def unclipping(law: Law, lowest: float, highest: float) -> Table:
     """The level at which clipped white noise has each mean. Clipping makes black look grey."""
     sigma = math.sqrt(law.base)
     low, high = lowest - 4 * sigma, highest + 4 * sigma
+    if (
+        high - low > _POINTS * sigma / 4
+    ):  # too wide to resolve both ends: one is mended, black if it is clipped
+        low, high = (low, low + 64 * sigma) if math.isfinite(law.low) else (high - 64 * sigma, high)
     true = np.linspace(max(low, law.low), min(high, law.high), _POINTS)
     seen = clipped_moments(true, sigma, law.low, law.high)[0]
     return Table(low, high, np.interp(np.linspace(low, high, _POINTS), seen, true))

@@ -7,31 +7,26 @@ import numpy as np
 
 from solvers.arrays import Floats
 from solvers.noise import variance
-from solvers.noise.drawing import is_drawn, quantum
+from solvers.noise.camera import DEVIATION, camera_size, measure_spectrum
+from solvers.noise.drawing import ROUNDING, grey_level, is_drawn, quantum
 from solvers.noise.model import NoiseCurve
 from solvers.noise.sample import binned
 from solvers.noise.space import OPPONENT
-from solvers.noise.spectrum import deviation, measure_spectrum, without_texture
 from solvers.noise.variance import Law, Measured
+
+_ALIKE = 2.5  # the largest ratio between the noise of two colours
+_NO_LAW = Law(0.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
 class Finding:
-    """One channel's noise. `law` describes the finest differences, which for a camera are little of it."""
+    """One channel's noise. A camera's has a `size`, which is that of the brightness if there are colours."""
 
     kind: str
-    law: Law
-    measured: Measured
     sigma: float  # of a typical pixel
-    spectrum: Floats | None = None  # of a camera's noise, in the fitted channel of the same index
-
-    @property
-    def curve(self) -> NoiseCurve:
-        level, measured = self.measured.level, np.sqrt(self.measured.variance)
-        if self.kind == "camera":
-            scale = self.sigma / (math.sqrt(self.law.base) or 1.0)
-            return NoiseCurve(level, scale * measured, np.full(len(level), self.sigma))
-        return NoiseCurve(level, measured, np.sqrt(self.law.seen(level)))
+    curve: NoiseCurve
+    law: Law = _NO_LAW
+    size: float = 0.0
 
 
 def find_noise(tiles: Floats, noise: str, rgb: bool) -> list[Finding]:
@@ -43,36 +38,48 @@ def find_noise(tiles: Floats, noise: str, rgb: bool) -> list[Finding]:
 
 def _together(tiles: Floats, noise: str) -> list[Finding]:
     if np.isnan(tiles).all() or (noise == "auto" and all(is_drawn(channel) for channel in tiles)):
-        level = np.array([end.reduce(tiles, axis=None) for end in (np.fmin, np.fmax)])
-        nothing = Measured(np.nan_to_num(level), np.zeros(2), np.ones(2), np.full(2, 0.5))
-        return [Finding("none", Law(0.0, 0.0), nothing, 0.0)] * len(tiles)
-    findings = [_independent(channel, noise) for channel in tiles]
+        return [_nothing(channel) for channel in tiles]
+    step = grey_level(tiles)
     if noise in ("auto", "camera"):
         fitted = tiles if len(tiles) == 1 else np.einsum("ij,j...->i...", OPPONENT, tiles)
-        spectra = [measure_spectrum(channel) for channel in fitted]
-        if noise == "camera" or _is_correlated(spectra):
-            spectra = [without_texture(spectrum, colour=k > 0) for k, spectrum in enumerate(spectra)]
-            sigma = math.sqrt(np.mean([deviation(spectrum) ** 2 for spectrum in spectra]))
-            return [
-                Finding(
-                    "camera",
-                    variance.fit_white(found.measured, -math.inf, math.inf),
-                    found.measured,
-                    sigma,
-                    spectrum,
-                )
-                for found, spectrum in zip(findings, spectra, strict=True)
-            ]
-    if len({found.kind for found in findings}) > 1:
+        grey = not np.any(np.abs(tiles - tiles[0]) > 0)
+        brightness = measure_spectrum(fitted[0])
+        size = camera_size(brightness, None if grey else fitted[1:], step, forced=noise == "camera")
+        if size and noise == "auto" and size <= ROUNDING * step:
+            return [_nothing(channel) for channel in tiles]
+        if size:
+            return [_camera(channel, size, size / brightness.size) for channel in tiles]
+    findings = [_independent(channel, noise) for channel in tiles]
+    if noise == "auto" and all(found.sigma <= ROUNDING * step for found in findings):
+        return [_nothing(channel) for channel in tiles]
+    if len({found.kind for found in findings} - {"none"}) > 1:
         photons = sum(found.kind == "photon" for found in findings)
         findings = [_independent(channel, "photon" if photons > 1 else "white") for channel in tiles]
     return findings
 
 
+def _nothing(tiles: Floats) -> Finding:
+    level = np.nan_to_num([end.reduce(tiles, axis=None) for end in (np.fmin, np.fmax)])
+    return Finding("none", 0.0, NoiseCurve(level, np.zeros(2), np.zeros(2)))
+
+
+def _camera(tiles: Floats, size: float, share: float) -> Finding:
+    """`share` is how much of the grain that was measured is taken for noise."""
+    spectrum = measure_spectrum(tiles)
+    sigma = DEVIATION * share * spectrum.size
+    curve = NoiseCurve(spectrum.level, DEVIATION * spectrum.sizes, np.full(len(spectrum.level), sigma))
+    return Finding("camera", sigma, curve, size=size)
+
+
+def _by_law(kind: str, law: Law, measured: Measured, typical: float) -> Finding:
+    curve = NoiseCurve(measured.level, np.sqrt(measured.variance), np.sqrt(law.seen(measured.level)))
+    return Finding(kind, math.sqrt(typical), curve, law)
+
+
 def _independent(tiles: Floats, noise: str) -> Finding:
     measured = variance.measure_variance(tiles)
     if not measured.variance.max() > 0:
-        return Finding("none", Law(0.0, 0.0), measured, 0.0)
+        return _nothing(tiles)
     low, high = variance.clipping(tiles)
     white, photon = variance.fit_white(measured, low, high), variance.fit_photon(measured, high)
     if noise == "auto" and photon is not None and variance.prefers_photon(white, photon, measured):
@@ -80,30 +87,31 @@ def _independent(tiles: Floats, noise: str) -> Finding:
     if noise != "photon":
         if white.base < (2 * quantum(tiles)) ** 2:  # on so few levels, the commonest is no sign of clipping
             white = variance.fit_white(measured, -math.inf, math.inf)
-        return Finding("white", white, measured, math.sqrt(white.base))
+        return _by_law("white", white, measured, white.base)
     typical = float(measured.share @ measured.variance)
     if photon is None:  # one brightness, or no rise: take the variance to start from black
         black = min(0.0, float(np.nanmin(tiles)))
         gain = typical / max(float(measured.share @ measured.level) - black, 1e-3 * math.sqrt(typical))
         photon = Law(gain, -gain * black)
-    return Finding("photon", replace(photon, high=high), measured, math.sqrt(typical))
-
-
-def _is_correlated(spectra: list[Floats]) -> bool:
-    if len(spectra) == 1:
-        return bool(spectra[0][3] > 3 * spectra[0][0] and spectra[0][4] < 1.6 * spectra[0][3])
-    return bool(np.mean([s[3] for s in spectra[1:]]) > 3 * np.mean([s[0] for s in spectra[1:]]))
+    return _by_law("photon", replace(photon, high=high), measured, typical)
 
 
 def looks_like_rgb(tiles: Floats) -> bool:
-    """Whether three channels share their edges and have like noise, as colours do and stains do not."""
-    coarse = binned(binned(tiles)) if min(tiles.shape[2:]) >= 16 else tiles
-    steps = np.concatenate([np.diff(coarse, axis=axis).reshape(3, -1) for axis in (2, 3)], axis=1)
-    steps = steps[:, ~np.isnan(steps).any(axis=0)]
-    products = np.einsum("ik,jk->ij", steps, steps)
-    sizes = np.sqrt(np.diag(products))
-    if not sizes.min() > 0:
+    """Whether three channels have like noise, and share it or their edges, as colours do and stains do not."""
+    shared, sizes = _shared(tiles, 2)
+    if not 0 < sizes.max() <= _ALIKE * sizes.min():
         return False
-    shared = (products / np.outer(sizes, sizes))[np.triu_indices(3, 1)]
-    noises = [float(m.share @ m.variance) for m in map(variance.measure_variance, tiles)]
-    return bool(shared.mean() > 0.5 and shared.min() > 0.2 and max(noises) <= 2.5**2 * min(noises))
+    return shared or _shared(binned(binned(tiles)) if min(tiles.shape[2:]) >= 16 else tiles, 1)[0]
+
+
+def _shared(tiles: Floats, order: int) -> tuple[bool, Floats]:
+    """Whether three channels' differences of this order go together, and the mean size of each one's."""
+    steps = np.concatenate([np.diff(tiles, order, axis).reshape(3, -1) for axis in (2, 3)], axis=1)
+    steps = steps[:, ~np.isnan(steps).any(axis=0)]
+    sizes = np.abs(steps).sum(axis=1) / max(steps.shape[1], 1)
+    if not sizes.min() > 0:
+        return False, sizes
+    products = np.einsum("ik,jk->ij", steps, steps)
+    norms = np.sqrt(np.diag(products))
+    correlations = (products / np.outer(norms, norms))[np.triu_indices(3, 1)]
+    return bool(correlations.mean() > 0.5 and correlations.min() > 0.2), sizes

@@ -8,9 +8,11 @@ from numpy.typing import NDArray
 from solvers.arrays import Bools, Floats
 from solvers.noise.blocks import cut_blocks
 
+ROUNDING = 0.5  # grey levels: rounding alone gives noise of 0.29, and a little more after a change of colours
 _SIDE = 16
 _STILL_SHARE = 0.05  # of a block's pixels. Noise clipped to half its values leaves 0.2% still.
 _CONTRAST = 0.1  # of the picture's range
+_FEWEST_LEVELS = 32
 
 
 def quantum(tiles: Floats) -> float:
@@ -19,27 +21,38 @@ def quantum(tiles: Floats) -> float:
     return float(gaps.min()) if gaps.size else 0.0
 
 
+def grey_level(tiles: Floats) -> float:
+    """The step to which values were rounded. It is 0 if there are so few that they may be counts."""
+    step = quantum(tiles)
+    return step if _span(tiles) > _FEWEST_LEVELS * step else 0.0
+
+
 def is_drawn(tiles: Floats) -> bool:
     """Whether most blocks that vary, and most that vary much, hold pixels that noise would have moved."""
-    span = float(np.fmax.reduce(tiles, axis=None) - np.fmin.reduce(tiles, axis=None))
+    span = _span(tiles)
     if not span > 0:
         return True
-    if min(tiles.shape[1:]) < 4:
-        return False
     step = quantum(tiles)
-    grainy, contrast = graininess(tiles, step, span)
+    if span < 1.5 * step:  # two values: a mask, a halftone or a pattern
+        return True
+    if min(tiles.shape[1:]) < 4:
+        return bool(np.mean(np.diff(tiles, axis=1 + int(np.argmax(tiles.shape[1:]))) == 0) > 0.75)
+    grainy, contrast = _graininess(tiles, span)
     strong = grainy[contrast > _CONTRAST * span]
     if (grainy.size and grainy.mean() > 0.5) or (strong.size and strong.mean() > 0.5):
         return False
     return not _is_counts(tiles, step, span)
 
 
-def graininess(tiles: Floats, step: float, span: float) -> tuple[Bools, Floats]:
+def _span(tiles: Floats) -> float:
+    return float(np.fmax.reduce(tiles, axis=None) - np.fmin.reduce(tiles, axis=None))
+
+
+def _graininess(tiles: Floats, span: float) -> tuple[Bools, Floats]:
     """For each block that varies: whether it is without still pixels, and its range.
 
-    A pixel is still if the 3 × 3 around it is a plane, to within rounding.
+    A pixel is still if the 3 × 3 around it is a plane.
     """
-    rounding = 1.001 * step if step < span / 64 else 0.0
     across, down = (np.abs(np.diff(tiles, 2, axis)) for axis in (2, 1))
     bend = np.maximum(
         np.maximum(np.maximum(across[:, :-2], across[:, 1:-1]), across[:, 2:]),
@@ -47,7 +60,7 @@ def graininess(tiles: Floats, step: float, span: float) -> tuple[Bools, Floats]:
     )
     inner = _blocks(np.where(np.isnan(bend), np.nan, tiles[:, 1:-1, 1:-1]))
     contrast = np.fmax.reduce(inner, axis=1) - np.fmin.reduce(inner, axis=1)
-    still = _blocks(bend <= max(rounding, 1e-9 * span)).sum(axis=1)
+    still = _blocks(bend <= 1e-9 * span).sum(axis=1)
     grainy = still < _STILL_SHARE * (~np.isnan(inner)).sum(axis=1)
     return grainy[contrast > 0], contrast[contrast > 0]
 
@@ -63,7 +76,7 @@ def _blocks(tiles: NDArray[Any]) -> NDArray[Any]:
 def _is_counts(tiles: Floats, step: float, span: float) -> bool:
     """Whether these are a few photons a pixel, which tie as a drawing does but vary as much as their mean."""
     blocks = cut_blocks((tiles - np.nanmin(tiles)) / max(step, 1e-9 * span))
-    if span < 1.5 * step or not len(blocks):
+    if not len(blocks):
         return False
     dispersion = blocks.energy(blocks.band(0.7)) / blocks.level
     return bool(np.mean((dispersion > 0.5) & (dispersion < 1.6)) > 0.7)

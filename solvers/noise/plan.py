@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,19 +10,20 @@ from numpy.typing import NDArray
 
 from solvers import checks
 from solvers.arrays import Floats
-from solvers.noise import risk
+from solvers.noise import camera, risk
 from solvers.noise.curves import IDENTITY, Anscombe, unclipping
 from solvers.noise.detect import Finding, find_noise, looks_like_rgb
 from solvers.noise.model import NoiseModel, describe
 from solvers.noise.sample import as_tiles, take_boxes
 from solvers.noise.space import OPPONENT, Space
-from solvers.noise.spectrum import correlated
 from solvers.noise.variance import Law, measure_variance
 from solvers.tuning.sample import check_values, unconverted
 from solvers.tuning.search import Progress
 
 NOISES = ("auto", "white", "photon", "camera")
 PENALTIES = ("fused", "isotropic")
+_ISOTROPIC = 1.25  # about 4/π, the mean over all directions of |∂x| + |∂y| for a gradient of length 1
+_NEGLIGIBLE = 1e-6  # of the noise: all that a grey picture has in its colour differences
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,7 +113,8 @@ def _space(findings: list[Finding], planes: NDArray[Any], tiles: Floats, rgb: bo
         law, root, table = found.law, None, IDENTITY
         if found.kind == "photon":
             if rgb:  # one curve for all three, so that grey stays grey
-                law = Law(*np.mean([(other.law.gain, other.law.base) for other in findings], axis=0).tolist())
+                laws = [(other.law.gain, other.law.base) for other in findings if other.kind == "photon"]
+                law = Law(*np.mean(laws, axis=0).tolist())
             root = Anscombe.of(law, float(np.nanpercentile(tiles if rgb else sample, 99.9)))
             table = root.inverse(float(np.fmax.reduce(plane, axis=None)))
         elif found.kind == "white" and (math.isfinite(law.low) or math.isfinite(law.high)):
@@ -120,7 +122,7 @@ def _space(findings: list[Finding], planes: NDArray[Any], tiles: Floats, rgb: bo
         roots.append(root)
         tables.append(table)
         sigmas.append(found.sigma if root is None else root.sigma)
-    basis = OPPONENT if rgb and any(sigmas) else None
+    basis = OPPONENT if rgb and all(found.kind != "none" for found in findings) else None
     curved = any(table is not IDENTITY for table in tables)
     return Space(tuple(roots), tuple(sigmas), basis, tuple(tables) if curved else None)
 
@@ -128,39 +130,41 @@ def _space(findings: list[Finding], planes: NDArray[Any], tiles: Floats, rgb: bo
 def _choose(
     findings: list[Finding], space: Space, boxes: Floats, penalty: str, z_ratio: float, progress: Progress
 ) -> tuple[float, ...]:
-    """The λ2 of least estimated error for each fitted channel."""
-    boxes, white = risk.repeated(boxes)
+    """A λ2 for each fitted channel: from the size of a camera's noise, or else of least estimated error."""
+    # A volume's further edges do part of the smoothing.
+    scale = (_ISOTROPIC if penalty == "isotropic" else 1.0) * (2 / (2 + z_ratio) if boxes.shape[2] > 1 else 1)
+    lam2 = [scale * found.size * camera.LAM2S[k if space.opponent else 0] for k, found in enumerate(findings)]
+    searched = [channel for channel, found in enumerate(findings) if found.kind in ("white", "photon")]
+    if not searched:
+        return tuple(lam2)
 
-    def forward(values: Floats, channel: int) -> Floats:
-        return space.forward(values.reshape(len(values), -1, *values.shape[-2:]), channel).reshape(
-            values.shape[1:]
-        )
+    def forward(space: Space, values: Floats, channel: int) -> Floats:
+        planes = values.reshape(len(values), -1, *values.shape[-2:])
+        return space.forward(planes, channel).reshape(values.shape[1:])
 
+    # Hot pixels are left out, since they are no part of the noise that the probes stand for.
+    apart, plain = replace(space, basis=None), replace(space, basis=None, sigmas=(0.0,) * len(findings))
+    for channel in searched:
+        boxes[channel][forward(apart, boxes, channel) != forward(plain, boxes, channel)] = np.nan
+    space = replace(plain, basis=space.basis)
+    boxes, probes = risk.repeated(boxes)
     # A pixel's own value gives its variance without bias, and noise does not move a clipped one.
-    probes = np.stack(
-        [
-            unit * np.sqrt(found.law.variance(y)) * ((y > found.law.low) & (y < found.law.high))
-            for found, y, unit in zip(findings, boxes, white, strict=True)
-        ]
-    )
-    shaken, lam2 = boxes + risk.EPSILON * probes, []
-    for channel, found in enumerate(findings):
-        y, back = forward(boxes, channel), None
-        if found.spectrum is not None:
-            probe = correlated(white[channel], found.spectrum)
-        else:
-            probe = (forward(shaken, channel) - y) / risk.EPSILON
-            if space.opponent:  # the colours' noise may be related
-                measured = measure_variance(as_tiles(y))
-                probe *= math.sqrt(measured.share @ measured.variance / np.nanmean(probe**2))
+    for law, y, probe in zip((found.law for found in findings), boxes, probes, strict=True):
+        probe *= np.sqrt(law.variance(y)) * ((y > law.low) & (y < law.high))
+    shaken = boxes + risk.EPSILON * probes
+    for channel in searched:
+        y, back = forward(space, boxes, channel), None
+        probe = (forward(space, shaken, channel) - y) / risk.EPSILON
+        size = math.sqrt(np.nansum(probe**2) / max(np.count_nonzero(~np.isnan(probe)), 1))
+        if space.opponent and size > 0:  # the colours' noise may be related
+            measured = measure_variance(as_tiles(y))
+            ratio = math.sqrt(measured.share @ measured.variance) / size
+            probe, size = ratio * probe, ratio * size
         noisier, held_out = y + risk.EPSILON * probe, y - probe / risk.EPSILON
-        if space.tables is not None and found.kind == "photon" and not space.opponent:
+        if space.tables is not None and findings[channel].kind == "photon" and not space.opponent:
             back, held_out = space.tables[channel].at, boxes[channel] - probes[channel] / risk.EPSILON
-        size = math.sqrt(np.mean(np.nan_to_num(probe) ** 2))
-        lam2.append(
-            risk.best_lam2(noisier, held_out, back, 0.7 * size, penalty, z_ratio, progress.poll)
-            if size > 0
-            else 0.0
-        )
+        if size > _NEGLIGIBLE * findings[channel].sigma:
+            start = 0.7 * scale * size
+            lam2[channel] = risk.best_lam2(noisier, held_out, back, start, penalty, z_ratio, progress.poll)
         progress.advance(1 / (len(findings) - channel + 0.1))
     return tuple(lam2)

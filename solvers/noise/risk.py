@@ -1,8 +1,8 @@
 """Choosing λ2 by an estimate of the mean squared error that needs no truth.
 
 With a *probe* n that is distributed as the noise in y, y + εn and y − n/ε have independent noise. So the
-second can judge a fit of the first. As ε → 0 this is Stein's estimate, but it holds for correlated noise
-and for any penalty, and ties in the data do not pass for fusion.
+second can judge a fit of the first. As ε → 0 this is Stein's estimate, but it holds for any
+penalty, and ties in the data do not pass for fusion.
 """
 
 import math
@@ -12,6 +12,7 @@ import numpy as np
 
 from solvers.arrays import Floats
 from solvers.fused import fused_lasso
+from solvers.isotropic import isotropic_tv
 from solvers.tuning.sample import stack
 
 EPSILON = 0.25
@@ -20,8 +21,6 @@ _MOST_REPEATS = 16
 _STEP = 1.5
 _REACH = 9  # steps either way
 _ROUGH = 1e-3  # a gap at which the error is that of the exact fit, to about 0.01 dB
-
-Solve = Callable[[Floats, float], Floats]
 
 
 def repeated(boxes: Floats) -> tuple[Floats, Floats]:
@@ -45,7 +44,8 @@ def solver(
     def solve(y: Floats, lam2: float) -> tuple[Floats, float]:
         per_axis = (lam2 * z_ratio, lam2, lam2)[-y.ndim :]
         if penalty == "isotropic":
-            raise ValueError("penalty 'isotropic' is not available")
+            rounded = isotropic_tv(y, per_axis, tol, monitor=lambda _: poll())
+            return rounded.beta, rounded.gap
         fit = fused_lasso(y, 0.0, per_axis, tol=tol, monitor=lambda _: poll())
         return fit.beta, fit.gap
 

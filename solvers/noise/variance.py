@@ -6,13 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from solvers.arrays import Floats
+from solvers.arrays import Bools, Floats
 from solvers.noise.blocks import Blocks, calmest, cut_blocks
 from solvers.tuning.noise import estimate_noise
 
 _FEWEST_BLOCKS = 24
 _MODEL_ERROR = 0.08  # in a variance's logarithm: no law fits a real detector more closely
 _CLIPPED_SHARE = 0.001
+_PATTERN = 2.5  # a frequency with this many times the median power holds stripes or a weave
+_MOST_TEXTURE = 0.9
 _RISE = 1.5  # the variance must grow by this factor over the picture for photons to be worth a transform
 
 
@@ -75,13 +77,32 @@ def measure_variance(tiles: Floats) -> Measured:
 def _measured(blocks: Blocks) -> Measured:
     band = blocks.band(0.7)
     fine, coarse = blocks.energy(band), blocks.energy(blocks.band(1e-9, 0.7))
+    strata = blocks.strata()
+    # Where the picture is flat, all the blocks that noise explains can count.
+    calms = [calmest(coarse, members, 1.2 * fine[calmest(coarse, members)].mean()) for members in strata]
+    powers = np.array([blocks.power[calm].mean(axis=0) for calm in calms])
+    if sum(map(len, calms)) >= _FEWEST_BLOCKS * blocks.overlap:
+        overall = np.average(powers, axis=0, weights=[len(calm) for calm in calms])
+        band &= overall <= _PATTERN * np.median(overall[band])
     rows = []
-    for members in blocks.strata():
-        # Where the picture is flat, all the blocks that noise explains can count.
-        calm = calmest(coarse, members, 1.2 * fine[calmest(coarse, members)].mean())
+    for members, calm, power in zip(strata, calms, powers, strict=True):
         error = math.sqrt(2 / np.count_nonzero(band) / max(1.0, len(calm) / blocks.overlap))
-        rows.append((blocks.level[calm].mean(), fine[calm].mean(), error, len(members) / len(blocks)))
+        noise = _without_texture(power, band, blocks, error)
+        rows.append((blocks.level[calm].mean(), noise, error, len(members) / len(blocks)))
     return Measured(*np.array(rows).T)
+
+
+def _without_texture(power: Floats, fine: Bools, blocks: Blocks, error: float) -> float:
+    """The power in the band `fine`, less that of any texture which even the calmest blocks have.
+
+    Noise is level and texture falls as 1/frequency², so an excess in a lower band says how much there is.
+    """
+    total = float(power[fine].mean())
+    lower = [band for band in (blocks.band(0.45, 0.7), blocks.band(0.15, 0.45)) if band.any()]
+    falls = [np.mean(blocks.radius[band] ** -2) / np.mean(blocks.radius[fine] ** -2) for band in lower]
+    excesses = [power[band].mean() - total * (1 + error) for band in lower]
+    texture = min((excess / (fall - 1) for excess, fall in zip(excesses, falls, strict=True)), default=0.0)
+    return total - float(np.clip(texture, 0.0, _MOST_TEXTURE * total))
 
 
 def clipping(tiles: Floats) -> tuple[float, float]:

@@ -1,0 +1,92 @@
+"""A camera's noise: whether a picture has it, how large it is, and the λ2 that it calls for.
+
+Demosaicing, in-camera smoothing and JPEG leave little noise between neighbours, and much between
+pixels a few apart. Amplitudes here are scaled so that white noise has σ in every band.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.arrays import Floats
+from solvers.noise.blocks import calmest, cut_blocks
+from solvers.noise.drawing import ROUNDING
+from solvers.noise.sample import binned
+
+# 1 is the highest frequency along one axis.
+_BANDS = {"fine": (0.85, 2.0), "middle": (0.3, 0.55), "coarse": (0.15, 0.3)}
+_FEWEST_BLOCKS = 12
+_KEPT_SHARE = 0.8  # the noisiest bands of brightness are often edges between two others
+_FLAT = 1.4  # middle over fine: less is white noise, and every camera measured has over 2
+_HIDDEN = 4.0  # grey levels: JPEG can drop the whole colour part of noise of this size
+
+# From the camera pictures of docs/performance.md, whose PSNR moves by 0.1 dB if a λ2 moves by 25%.
+RISE = 1.45  # coarse over middle, in the noise of brightness
+DEVIATION = 0.8  # of a pixel, over the size
+LAM2S = (0.8, 1.2, 1.2)  # for brightness and colours, over the size
+
+
+@dataclass(frozen=True, eq=False)
+class Spectrum:
+    """Amplitudes in the calmest blocks, and for each band of brightness its `level` and its size."""
+
+    fine: float
+    middle: float
+    coarse: float
+    level: Floats
+    sizes: Floats
+
+    @property
+    def size(self) -> float:
+        """The noise's amplitude in the middle band. Texture only adds, so the lower reading counts."""
+        return min(self.middle, self.coarse / RISE)
+
+    @property
+    def flat(self) -> bool:
+        return self.middle <= _FLAT * self.fine
+
+    @property
+    def levels_off(self) -> bool:
+        """Whether it rises steeply and then much less so. Texture goes on rising, as a power law."""
+        steep = self.middle > 3 * self.fine > 0
+        return steep and self.coarse < self.middle * (self.middle / self.fine) ** 0.45
+
+
+def measure_spectrum(tiles: Floats) -> Spectrum:
+    """The spectrum of (tiles, rows, columns), which is zero if they have too few blocks."""
+    blocks = cut_blocks(tiles)
+    if len(blocks) < _FEWEST_BLOCKS:
+        return Spectrum(0.0, 0.0, 0.0, np.nan_to_num([np.fmax.reduce(tiles, axis=None)]), np.zeros(1))
+    # The coefficients are split as a chessboard is, and each half chooses the blocks for the other.
+    odd = np.add.outer(range(8), range(8)).ravel() % 2 == 1
+    activities = [blocks.energy(blocks.band(0.15) & half) for half in (~odd, odd)]
+    rows = []
+    for members in blocks.strata():
+        power = np.where(odd, *(blocks.power[calmest(by, members)].mean(axis=0) for by in activities))
+        bands = [power[blocks.band(*band)].mean() for band in _BANDS.values()]
+        rows.append([blocks.level[members].mean(), len(members) / len(blocks), *bands])
+    level, share, *variances = np.transpose(rows)
+    sizes = np.sqrt(np.minimum(variances[1], variances[2] / RISE**2))
+    order = np.argsort(sizes, kind="stable")
+    kept = order[np.cumsum(share[order]) - share[order] / 2 < _KEPT_SHARE]
+    fine, middle, coarse = (math.sqrt(np.average(band[kept], weights=share[kept])) for band in variances)
+    return Spectrum(fine, middle, coarse, level, sizes)
+
+
+def camera_size(brightness: Spectrum, colours: Floats | None, step: float, *, forced: bool) -> float | None:
+    """The size of the camera's noise, or None if the noise is independent between pixels.
+
+    `colours` has the tiles of the two colour differences, if any, and `step` is the size of a grey level.
+    """
+    if colours is None:
+        return brightness.size if forced or brightness.levels_off else None
+    # Colour has little fine texture, so white noise shows there first.
+    if not forced and any(s.flat and s.fine > ROUNDING * step for s in map(measure_spectrum, colours)):
+        return None
+    spectra = [measure_spectrum(binned(binned(channel))) for channel in colours]
+    blotches = min(spectrum.middle for spectrum in spectra)
+    if brightness.flat:
+        return brightness.size if forced or blotches > brightness.size / 2 else None
+    # A sensor's noise comes with blotches of colour. Grain without them is the subject's own.
+    return brightness.size if forced else min(brightness.size, blotches / 2 + _HIDDEN * step)
