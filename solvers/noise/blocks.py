@@ -32,6 +32,12 @@ class Blocks:
     def __len__(self) -> int:
         return len(self.level)
 
+    @property
+    def oblique(self) -> Bools:
+        """The coefficients that vary along both axes."""
+        varies = np.arange(math.isqrt(len(self.radius))) > 0
+        return np.outer(varies, varies).ravel()
+
     def band(self, low: float, high: float = math.inf) -> Bools:
         return (self.radius >= low) & (self.radius < high)
 

@@ -17,14 +17,18 @@ from solvers.noise.sample import binned
 # 1 is the highest frequency along one axis.
 _BANDS = {"fine": (0.85, 2.0), "middle": (0.3, 0.55), "coarse": (0.15, 0.3)}
 _FEWEST_BLOCKS = 12
+_SMALLEST = 56  # pixels along a side, for that many blocks at a quarter of the resolution
 _KEPT_SHARE = 0.8  # the noisiest bands of brightness are often edges between two others
 _FLAT = 1.4  # middle over fine: less is white noise, and every camera measured has over 2
-_HIDDEN = 4.0  # grey levels: JPEG can drop the whole colour part of noise of this size
+_FALL = 7.0  # the power of texture in the coarse band over that in the middle one: 1/frequency³
+_LEAST = 0.3  # of the middle band's amplitude is taken for noise, however steep the spectrum
 
-# From the camera pictures of docs/performance.md, whose PSNR moves by 0.1 dB if a λ2 moves by 25%.
-RISE = 1.45  # coarse over middle, in the noise of brightness
+# From the camera pictures of docs/performance.md, whose PSNR moves by about 0.1 dB if the λ2s move by 20%.
+_RISE = 1.45  # coarse over middle, in the noise of brightness
+_BLOTCHES = 1.3  # the least amplitude of colour noise 8 pixels wide, over the size
+_HIDDEN = 5.0  # grey levels: JPEG can drop the whole colour part of noise of this size
 DEVIATION = 0.8  # of a pixel, over the size
-LAM2S = (0.8, 1.2, 1.2)  # for brightness and colours, over the size
+LAM2S = (1.0, 1.4, 1.4)  # for brightness and colours, over the size
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +43,7 @@ class Spectrum:
 
     @property
     def size(self) -> float:
-        """The noise's amplitude in the middle band. Texture only adds, so the lower reading counts."""
-        return min(self.middle, self.coarse / RISE)
+        return float(_size(self.middle**2, self.coarse**2))
 
     @property
     def flat(self) -> bool:
@@ -51,6 +54,12 @@ class Spectrum:
         """Whether it rises steeply and then much less so. Texture goes on rising, as a power law."""
         steep = self.middle > 3 * self.fine > 0
         return steep and self.coarse < self.middle * (self.middle / self.fine) ** 0.45
+
+
+def _size(middle: Floats | float, coarse: Floats | float) -> Floats:
+    """The noise's amplitude in the middle band, from the powers that noise and texture add up to."""
+    noise = np.maximum((_FALL * middle - coarse) / (_FALL - _RISE**2), _LEAST**2 * middle)
+    return np.sqrt(np.minimum(noise, coarse / _RISE**2))
 
 
 def measure_spectrum(tiles: Floats) -> Spectrum:
@@ -67,7 +76,7 @@ def measure_spectrum(tiles: Floats) -> Spectrum:
         bands = [power[blocks.band(*band)].mean() for band in _BANDS.values()]
         rows.append([blocks.level[members].mean(), len(members) / len(blocks), *bands])
     level, share, *variances = np.transpose(rows)
-    sizes = np.sqrt(np.minimum(variances[1], variances[2] / RISE**2))
+    sizes = _size(variances[1], variances[2])
     order = np.argsort(sizes, kind="stable")
     kept = order[np.cumsum(share[order]) - share[order] / 2 < _KEPT_SHARE]
     fine, middle, coarse = (math.sqrt(np.average(band[kept], weights=share[kept])) for band in variances)
@@ -79,14 +88,21 @@ def camera_size(brightness: Spectrum, colours: Floats | None, step: float, *, fo
 
     `colours` has the tiles of the two colour differences, if any, and `step` is the size of a grey level.
     """
+    if forced:
+        return brightness.size
     if colours is None:
-        return brightness.size if forced or brightness.levels_off else None
+        # With no colour to confirm it, the grain must be there at every brightness.
+        everywhere = 1.5 * float(np.quantile(brightness.sizes, 0.25))
+        return min(brightness.size, everywhere) if brightness.levels_off else None
+    spectra = [measure_spectrum(channel) for channel in colours]
+    detailed = [spectrum.fine > ROUNDING * step for spectrum in spectra]
     # Colour has little fine texture, so white noise shows there first.
-    if not forced and any(s.flat and s.fine > ROUNDING * step for s in map(measure_spectrum, colours)):
+    if any(spectrum.flat and has for spectrum, has in zip(spectra, detailed, strict=True)):
         return None
-    spectra = [measure_spectrum(binned(binned(channel))) for channel in colours]
-    blotches = min(spectrum.middle for spectrum in spectra)
+    blotches = min(measure_spectrum(binned(binned(channel))).middle for channel in colours)
     if brightness.flat:
-        return brightness.size if forced or blotches > brightness.size / 2 else None
+        return brightness.size if blotches > brightness.size / 2 else None
+    if min(colours.shape[2:]) < _SMALLEST:
+        return brightness.size if brightness.levels_off else None
     # A sensor's noise comes with blotches of colour. Grain without them is the subject's own.
-    return brightness.size if forced else min(brightness.size, blotches / 2 + _HIDDEN * step)
+    return min(brightness.size, max(blotches / _BLOTCHES, 0.0 if all(detailed) else _HIDDEN * step))

@@ -97,21 +97,26 @@ def _independent(tiles: Floats, noise: str) -> Finding:
 
 
 def looks_like_rgb(tiles: Floats) -> bool:
-    """Whether three channels have like noise, and share it or their edges, as colours do and stains do not."""
-    shared, sizes = _shared(tiles, 2)
-    if not 0 < sizes.max() <= _ALIKE * sizes.min():
+    """Whether three channels have like noise and share it or their edges, as colours do and stains do not."""
+    bends = _differences(tiles, 2)
+    sigmas = np.abs(bends).sum(axis=1) / max(bends.shape[1], 1) * math.sqrt(math.pi / 12)
+    if not 0 < sigmas.max() <= _ALIKE * sigmas.min():
         return False
-    return shared or _shared(binned(binned(tiles)) if min(tiles.shape[2:]) >= 16 else tiles, 1)[0]
+    coarse = binned(binned(tiles)) if min(tiles.shape[2:]) >= 16 else tiles
+    return _related(bends, 0.0) or _related(_differences(coarse, 1), 2 * sigmas**2)
 
 
-def _shared(tiles: Floats, order: int) -> tuple[bool, Floats]:
-    """Whether three channels' differences of this order go together, and the mean size of each one's."""
+def _differences(tiles: Floats, order: int) -> Floats:
     steps = np.concatenate([np.diff(tiles, order, axis).reshape(3, -1) for axis in (2, 3)], axis=1)
-    steps = steps[:, ~np.isnan(steps).any(axis=0)]
-    sizes = np.abs(steps).sum(axis=1) / max(steps.shape[1], 1)
-    if not sizes.min() > 0:
-        return False, sizes
-    products = np.einsum("ik,jk->ij", steps, steps)
-    norms = np.sqrt(np.diag(products))
-    correlations = (products / np.outer(norms, norms))[np.triu_indices(3, 1)]
-    return bool(correlations.mean() > 0.5 and correlations.min() > 0.2), sizes
+    return steps[:, ~np.isnan(steps).any(axis=0)]
+
+
+def _related(steps: Floats, noise: Floats | float) -> bool:
+    """Whether three rows are correlated, apart from independent noise of this variance in each."""
+    products = np.einsum("ik,jk->ij", steps, steps) / max(steps.shape[1], 1)
+    total = np.diag(products)
+    if not total.min() > 0:
+        return False
+    sizes = np.sqrt(np.maximum(total - noise, total / 10))
+    correlations = (products / np.outer(sizes, sizes))[np.triu_indices(3, 1)]
+    return bool(correlations.mean() > 0.5 and correlations.min() > 0.2)

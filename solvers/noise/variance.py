@@ -14,7 +14,7 @@ _FEWEST_BLOCKS = 24
 _MODEL_ERROR = 0.08  # in a variance's logarithm: no law fits a real detector more closely
 _CLIPPED_SHARE = 0.001
 _PATTERN = 2.5  # a frequency with this many times the median power holds stripes or a weave
-_MOST_TEXTURE = 0.9
+_MOST_TEXTURE = 0.95
 _RISE = 1.5  # the variance must grow by this factor over the picture for photons to be worth a transform
 
 
@@ -87,22 +87,28 @@ def _measured(blocks: Blocks) -> Measured:
     rows = []
     for members, calm, power in zip(strata, calms, powers, strict=True):
         error = math.sqrt(2 / np.count_nonzero(band) / max(1.0, len(calm) / blocks.overlap))
-        noise = _without_texture(power, band, blocks, error)
-        rows.append((blocks.level[calm].mean(), noise, error, len(members) / len(blocks)))
+        total, share = power[band].mean(), _texture_share(power, band, blocks, error)
+        level = blocks.level[calm].mean()
+        rows.append((level, total * (1 - share), math.hypot(error, share / 2), len(members) / len(blocks)))
     return Measured(*np.array(rows).T)
 
 
-def _without_texture(power: Floats, fine: Bools, blocks: Blocks, error: float) -> float:
-    """The power in the band `fine`, less that of any texture which even the calmest blocks have.
+def _texture_share(power: Floats, fine: Bools, blocks: Blocks, error: float) -> float:
+    """How much of the power in the band `fine` is texture, which even the calmest blocks may have.
 
     Noise is level and texture falls as 1/frequency², so an excess in a lower band says how much there is.
+    Frequencies along one axis are left out, as ramps and straight edges fill them.
     """
     total = float(power[fine].mean())
-    lower = [band for band in (blocks.band(0.45, 0.7), blocks.band(0.15, 0.45)) if band.any()]
+    lower = [blocks.band(*band) & blocks.oblique for band in ((0.45, 0.7), (0.2, 0.45))]
+    if not (lower[0].any() and lower[1].any() and total > 0):
+        return 0.0
     falls = [np.mean(blocks.radius[band] ** -2) / np.mean(blocks.radius[fine] ** -2) for band in lower]
-    excesses = [power[band].mean() - total * (1 + error) for band in lower]
-    texture = min((excess / (fall - 1) for excess, fall in zip(excesses, falls, strict=True)), default=0.0)
-    return total - float(np.clip(texture, 0.0, _MOST_TEXTURE * total))
+    excesses = [power[band].mean() / total - 1 for band in lower]
+    if min(excesses) < 2 * error:
+        return 0.0
+    share = min(excess / (fall - 1) for excess, fall in zip(excesses, falls, strict=True))
+    return float(np.clip(share, 0.0, _MOST_TEXTURE))
 
 
 def clipping(tiles: Floats) -> tuple[float, float]:
