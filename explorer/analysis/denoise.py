@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 import solvers
-from explorer.analysis.models import FUSED_GRAPH, Model, Solution
+from explorer.analysis.models import FUSED_GRAPH, ISOTROPIC, Model, Solution
+from explorer.analysis.spaces import PLAIN, FittedSpace, find_space, fitted_depth
 from explorer.data import Picture
 from solvers import checks
 from solvers.arrays import Floats
@@ -25,6 +26,13 @@ IMAGE_MODELS = {
         ("lam1", "lam2", "lam3"),
         solvers.choose_penalties,
         fused=True,
+        noise_aware=True,
+    ),
+    "isotropic": Model(
+        "Isotropic TV",
+        ISOTROPIC,
+        lambda y, _lam1, lam2, **control: solvers.isotropic_tv(y, lam2, **control),
+        noise_aware=True,
     ),
 }
 """A solver is called as ``solve(y, lam1, lam2, tol=, warm_start=, monitor=)``, with a λ2 for each axis."""
@@ -52,58 +60,71 @@ def denoise(
     labels: bool = False,
     progress: Progress | None = None,
     penalty: str = "fused",
+    noise: str | FittedSpace | None = None,
+    lam_z: float | None = None,
 ) -> Denoised:
     """Minimise ½‖y − β‖² + lam1·‖β‖₁ + lam2·Σ|βᵢ − βⱼ| over neighbouring pixels, in each channel.
 
-    `lam2` is one number or (vertical, horizontal). A stack is one `volume`, whose slice axis gets the mean
-    of the two, or else separate slices. `refit` gives each group the mean of its data, and the gap is that
-    of the fit before. ``progress(fraction)`` may return True to raise `solvers.Cancelled`.
-    `penalty` names another of `IMAGE_MODELS`.
+    `lam2` is one number or (vertical, horizontal). A stack is a `volume` (or several, if the picture's
+    `depth` says so) whose slice axis gets `lam_z`, or else separate slices. `refit` gives each group the mean
+    of its data, and the gap is that of the fit before. `penalty` names another of `IMAGE_MODELS`.
+    ``progress(fraction)`` may return True to raise `solvers.Cancelled`.
+
+    With a `noise`, as `solvers.denoise_image` takes it or as `find_space` found it, the fit is made in the
+    space that suits that noise and transformed back. `lam_z` is by default the mean of the other two, which
+    a `noise` divides by the picture's `z_step`.
 
     >>> denoise(Picture(np.array([[0, 4], [0, 4]], np.uint8), (0, 255)), 0, 1).values.tolist()
     [[1.0, 3.0], [1.0, 3.0]]
     """
     model = IMAGE_MODELS[penalty]
     model.check(lam1=lam1, refit=refit, labels=labels)
-    lam1, axes = checks.nonnegative("lam1", lam1), 3 if volume and picture.stack else 2
-    per_axis = axis_penalties(*checks.per_axis("lam2", lam2, 2))[-axes:]
+    lam1, in_plane = checks.nonnegative("lam1", lam1), checks.per_axis("lam2", lam2, 2)
+    lam_z = None if lam_z is None else checks.nonnegative("lam_z", lam_z)
+    space = (
+        find_space(picture, noise, volume=volume, penalty=penalty)
+        if isinstance(noise, str)
+        else noise or PLAIN
+    )
     values = np.full(picture.y.shape, np.nan)
     groups = np.full(picture.y.shape, -1, np.int32) if labels else None
-    planes = picture.planes()
-    parts = [part for part in np.ndindex(planes.shape[:-axes]) if not np.isnan(planes[part]).all()]
+    fitted, depth = picture.planes(values), fitted_depth(picture, volume)
+    planes = space.forward(picture.planes(), out=fitted)
+    runs = [k if depth == 1 else slice(k, k + depth) for k in range(0, planes.shape[1], depth)]
+    parts = [(c, run) for c in range(len(planes)) for run in runs if not np.isnan(planes[c, run]).all()]
     gap, next_labels = 0.0, [0] * len(planes)
-    fits = fit_each([planes[part] for part in parts], model, lam1, per_axis, progress)
+    problems = [(planes[c, run], space.penalties(c, in_plane[0], in_plane[1], lam_z)) for c, run in parts]
+    fits = fit_each(problems, model, lam1, progress)
     for part in parts:
         fit: Any = next(fits)
         if not fit.converged:
             raise ValueError(f"Not converged: the relative gap is {fit.gap:.3g} and the tolerance {TOL:.3g}")
         gap = max(gap, fit.gap)
-        picture.planes(values)[part] = solvers.refit(planes[part], fit) if refit else fit.beta
         if groups is not None:
             picture.planes(groups)[part] = np.where(fit.groups < 0, -1, fit.groups + next_labels[part[0]])
             next_labels[part[0]] += fit.n_groups
+        fitted[part] = solvers.refit(planes[part], fit) if refit else fit.beta
         del fit  # or it would stay in memory throughout the next solve
+    if space.plan is not None:
+        space.plan.inverse(fitted, out=fitted)
     return Denoised(values, groups, gap)
 
 
-def axis_penalties(vertical: float, horizontal: float) -> tuple[float, float, float]:
-    """The λ2 along slices, rows and columns."""
-    return (vertical + horizontal) / 2, vertical, horizontal
-
-
 def fit_each(
-    arrays: Sequence[np.ndarray],
+    problems: Sequence[tuple[np.ndarray, tuple[float, ...]]],
     model: Model,
     lam1: float,
-    lam2: tuple[float, ...],
     progress: Progress | None,
 ) -> Iterator[Solution]:
-    """Fit `arrays` in turn. `progress` gets a rising fraction, and cancels by returning True."""
+    """Fit each array in turn, at its λ2s along slices, rows and columns.
+
+    `progress` gets a rising fraction, and cancels by returning True.
+    """
     done, fraction = 0, 0.0
 
     def report(share: float) -> bool:
         nonlocal fraction
-        fraction = max(fraction, (done + share) / len(arrays))
+        fraction = max(fraction, (done + share) / len(problems))
         if progress is not None and progress(fraction):
             raise solvers.Cancelled
         return False
@@ -112,9 +133,9 @@ def fit_each(
         # Each tenfold fall of the gap takes longer than the one before, hence the square.
         return report(0.95 * (math.log(min(max(gap, TOL), 1)) / math.log(TOL)) ** 2)
 
-    for y in arrays:
+    for y, lam2 in problems:
         report(0)
-        pending = [model.solve(y, lam1, lam2, tol=TOL, monitor=watch if progress else None)]
+        pending = [model.solve(y, lam1, lam2[-y.ndim :], tol=TOL, monitor=watch if progress else None)]
         report(1)
         done += 1
         yield pending.pop()  # so that no name here keeps the fit alive
@@ -129,11 +150,19 @@ def automatic_penalties(
     penalty: str = "fused",
     **options: Any,
 ) -> solvers.PenaltyChoice:
-    """One choice of penalties, in the picture's units, for all of its channels and slices."""
-    model, batch_axes = IMAGE_MODELS[penalty], 1 if volume and picture.stack else 2
+    """One choice of penalties for all of the picture's channels and slices, assuming white noise."""
+    model, depth = IMAGE_MODELS[penalty], fitted_depth(picture, volume)
     if model.choose is None:
-        raise ValueError(f"give lam2, since {model.label} has no automatic choice")
-    truth = None if picture.truth is None else picture.planes(picture.truth)
+        raise ValueError(f"give lam2, since {model.label} has no automatic choice by {method}")
+    channels, slices, *sides = picture.planes().shape
+    batch = (channels,) if 1 < depth == slices else (channels, slices // depth)
+    shape = (*batch, *([depth] * (depth > 1)), *sides)
+    truth = None if picture.truth is None else picture.planes(picture.truth).reshape(shape)
     return model.choose(
-        picture.planes(), method, batch_axes=batch_axes, truth=truth, monitor=monitor, **options
+        picture.planes().reshape(shape),
+        method,
+        batch_axes=len(batch),
+        truth=truth,
+        monitor=monitor,
+        **options,
     )

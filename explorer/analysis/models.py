@@ -16,6 +16,7 @@ FUSED_CHAIN = f"{_SPARSE} + {{lam2}} Σ |{BETA} − <i>β</i><sub><i>i</i>−1</
 _JUMP = f"|{BETA} − <i>β<sub>j</sub></i>|"
 FUSED_GRAPH = f"{_SPARSE} + {{lam2}} Σ<sub><i>i</i>~<i>j</i></sub> {_JUMP}"
 FUSED_BY_DIRECTION = f"{_SPARSE} + {{lam2}} Σ<sub>across</sub> {_JUMP} + {{lam3}} Σ<sub>down</sub> {_JUMP}"
+ISOTROPIC = f"{SQUARES} + {{lam2}} Σ ‖∇{BETA}‖<sub>2</sub>"
 
 
 class Solution(Protocol):
@@ -47,6 +48,9 @@ class Model:
     """Called as `solvers.choose_penalties` is."""
     fused: bool = False
     """Whether it returns a `solvers.Fit`, and so has groups, an instant λ1 and the smoothing cycle."""
+
+    noise_aware: bool = False
+    """Whether `solvers.denoise_image` takes the row's key as its `penalty`."""
 
     def check(self, **given: Any) -> None:
         """Raise a `ValueError` if an option is `given` that the model has no use for."""

@@ -7,22 +7,26 @@ from itertools import chain, count
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from explorer.analysis.denoise import IMAGE_MODELS, automatic_penalties, denoise
-from explorer.commands.support import Progress, check_output, note, penalty, read_bytes, write_atomically
+from explorer.commands.denoise_fit import check_options, fit_picture
+from explorer.commands.support import check_output, note, penalty, read_bytes, write_atomically
 
 if TYPE_CHECKING:
     from explorer.data import Picture
 
 _METHODS = ("sure", "bic", "twofold")
+_NOISES = ("auto", "white", "photon", "camera")
 _FORMATS = ("png", "tif", "tiff", "npy", "jpg", "jpeg", "webp", "bmp")
 _DESCRIPTION = """\
 Minimise ½‖y − β‖² + λ1‖β‖₁ + λ2 Σ|βᵢ − βⱼ| over neighbouring pixels, in each channel.
-Reads PNG, JPEG, TIFF, WebP, BMP and npy. The result keeps the input's size, depth and alpha.
-λ is in the image's own units: grey levels from 0 to 255 for an 8-bit file."""
+With no option, it finds the kind of noise, and fits in the space that suits it.
+With --lam1, --lam2 or --method and no --noise, it fits the values as they are. λ is then
+in the image's own units: grey levels from 0 to 255 for an 8-bit file.
+Reads PNG, JPEG, TIFF, WebP, BMP and npy. The result keeps the input's size, depth and metadata."""
 _EXAMPLES = """\
 examples:
-  pathwise denoise noisy.png clean.png                    choose λ2 from the image
-  pathwise denoise photo.jpg flat.png --lam2 40           flatten it more
+  pathwise denoise noisy.png clean.png                    find the noise and remove it
+  pathwise denoise noisy.png clean.png --strength 1.5     smooth half as much again
+  pathwise denoise photo.jpg flat.png --lam2 40           flatten it at a given λ2
   pathwise denoise stack.tif clean.tif --slices           fit a stack slice by slice
   pathwise denoise cells.tif fit.tif --labels groups.tif  also write the fused groups
   pathwise denoise scans/ clean/ --lam2 12 --format tif   every image in a folder"""
@@ -39,7 +43,8 @@ def add_to(subparsers: Any) -> None:
     add = parser.add_argument
     add("source", metavar="IN", type=Path, help="an image, a stack, or a folder of them")
     add("target", metavar="OUT", help="the file to write, in the format of its suffix, or a folder")
-    add("--penalty", choices=IMAGE_MODELS, default="fused", help="the model (default: fused)")
+    add("--noise", choices=_NOISES, help="the kind of noise (default: auto, unless a λ or --method is given)")
+    add("--penalty", metavar="P", default="fused", help="fused (the default) or isotropic")
     add(
         "--lam1",
         metavar="X",
@@ -47,8 +52,15 @@ def add_to(subparsers: Any) -> None:
         help="shrink values towards 0 (default: 0, but twofold chooses it)",
     )
     choice = parser.add_mutually_exclusive_group().add_argument
+    choice("--strength", metavar="X", type=penalty, help="multiply the chosen λ2 (default: 1)")
     choice("--lam2", metavar="X", type=penalty, help="fuse neighbours (default: chosen from each image)")
-    choice("--method", choices=_METHODS, help=f"how to choose λ2 (default: {_METHODS[0]})")
+    choice("--method", choices=_METHODS, help="choose one λ2 for white noise by this criterion")
+    add(
+        "--lam-z",
+        metavar="X",
+        type=penalty,
+        help="λ2 between slices (default: λ2, over the voxels' aspect if it is chosen)",
+    )
     add("--slices", action="store_true", help="fit a stack slice by slice, not as a volume")
     add("--refit", action="store_true", help="give each group the mean of its data, which restores contrast")
     add(
@@ -65,6 +77,7 @@ def add_to(subparsers: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    check_options(options)
     return _run_folder(options) if options.source.is_dir() else _run_file(options)
 
 
@@ -147,36 +160,10 @@ def _denoise(
         if labels.resolve() == target.resolve():
             raise ValueError("--labels and OUT name the same file")
         check_output(labels, inputs)
-    for remark in picture.notes:
+    for remark in *picture.notes, *images.dropped(picture, suffix):
         note(f"{source.name}: {remark}")
 
-    lam1, lam2, volume = options.lam1, options.lam2, not options.slices
-    if lam2 is None:
-        method = options.method or _METHODS[0]
-        with Progress(f"{source.name}: choosing λ2") as progress:
-            choice = automatic_penalties(
-                picture, method=method, volume=volume, monitor=progress, penalty=options.penalty
-            )
-        lam2 = choice.lam2
-        chosen = f"λ2 = {lam2:.6g}"
-        if lam1 is None and choice.lam1:
-            lam1, chosen = choice.lam1, f"λ1 = {choice.lam1:.6g} and {chosen}"
-        note(f"{source.name}: chose {chosen} by {method}, with noise σ = {choice.sigma:.4g}")
-    with Progress(f"{source.name}: fitting") as progress:
-        fit = denoise(
-            picture,
-            lam1 or 0.0,
-            lam2,
-            volume=volume,
-            refit=options.refit,
-            labels=bool(labels),
-            progress=progress,
-            penalty=options.penalty,
-        )
-    if options.lam2 is None and picture.y.dtype.kind != "f":
-        rows = zip(fit.values, picture.y, strict=True)
-        if all((fitted.round() == given).all() for fitted, given in rows):
-            note(f"{source.name}: too little noise was found to change a pixel; --lam2 smooths it anyway")
+    fit = fit_picture(picture, source.name, options)
     write_atomically(target, images.write_image(picture, fit.values, suffix), inputs)
     if labels and fit.labels is not None:
         write_atomically(labels, images.write_labels(picture, fit.labels, labels.suffix), inputs)

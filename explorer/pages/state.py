@@ -18,7 +18,7 @@ _NOT_CARRIED = "This link was made with an uploaded file, which a link does not 
 
 
 class PageState(State, Generic[Prepared]):
-    """A page adds its own parameters and parts, and gives `refresh` and `frames`."""
+    """A page adds its own parameters and parts, opens the first example, and gives `refresh` and `frames`."""
 
     exports_depend_on: ClassVar[tuple[str, ...]] = ("prepared",)
     outputs: ClassVar[tuple[str, ...]] = ()
@@ -40,7 +40,6 @@ class PageState(State, Generic[Prepared]):
         self.source = self.add(DataSource(self, examples, prepare))
         self.playback = self.add(Playback(self, lambda: self.frames() if self.active else None))
         self.uploads: Uploads[Prepared] | None = None
-        self.source.open_example()
         self.watch(self._data_changed, "prepared")
         self.watch(self.restart, "mode")
         self.watch(self.playback.rewind, "lam1", "lam2")

@@ -12,11 +12,17 @@ from explorer.plots.theme import set_range
 Extent = tuple[float, ...]
 
 
-def link_zoom(view: PageView, plots: list[figure], whole: Callable[[], Extent]) -> None:
+def link_zoom(
+    view: PageView,
+    plots: list[figure],
+    whole: Callable[[], Extent],
+    shaped: Callable[[Extent], Extent] = tuple,
+) -> None:
     """`plots` share their ranges. ``whole()`` is the data's extent: (x₀, x₁), or (x₀, x₁, y₀, y₁).
 
     The ranges are set for new data or a zoom that came from elsewhere, never in answer to the visitor's
     own, which by then may have moved on. A y axis runs downwards, as an image's rows do.
+    `shaped` gives a region the shape of the plots' frames.
     """
     state = view.state
     shown: Any = None
@@ -26,8 +32,8 @@ def link_zoom(view: PageView, plots: list[figure], whole: Callable[[], Extent]) 
         if state.source.prepared is None or shown == (state.source.prepared, state.zoom):
             return
         shown = state.source.prepared, state.zoom
-        extent = whole()
-        window = state.zoom or extent
+        extent = shaped(whole())
+        window = shaped(state.zoom) if state.zoom else extent
         set_range(plots[0].x_range, (extent[0], extent[1]), (window[0], window[1]))
         if len(extent) == 4:
             set_range(plots[0].y_range, (extent[3], extent[2]), (window[3], window[2]))
@@ -36,7 +42,7 @@ def link_zoom(view: PageView, plots: list[figure], whole: Callable[[], Extent]) 
         nonlocal shown
         if state.source.prepared is None:
             return
-        extent = whole()
+        extent = shaped(whole())
         window = (event.x0, event.x1, event.y1, event.y0)[: len(extent)]
         if not all(isinstance(end, int | float) for end in window) or window[0] >= window[1]:
             return

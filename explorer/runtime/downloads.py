@@ -10,10 +10,11 @@ from explorer.runtime.jobs import JobHandle, LatestJobRunner, Monitor
 
 @dataclass(frozen=True)
 class Export:
-    """A file to download. `make` runs on a worker thread."""
+    """A file to download. `make` runs on a worker thread, and `remark` is shown once it has."""
 
     name: str
     make: Callable[[Monitor], bytes]
+    remark: str = ""
 
 
 class Exporter:
@@ -28,12 +29,15 @@ class Exporter:
     def make(self, export: Export) -> None:
         def job(handle: JobHandle) -> None:
             with handle.reporting(f"Preparing {export.name}") as monitor:
-                handle.publish(download=(export.name, export.make(monitor)))
+                handle.publish(download=(export.name, export.make(monitor)), remark=export.remark)
 
         self._tell(remark=("export", ""))
         self.runner.submit(job)
 
-    def _receive(self, download: tuple[str, bytes] | None = None, failure: str = "", **values: Any) -> None:
+    def _receive(
+        self, download: tuple[str, bytes] | None = None, failure: str = "", remark: str = "", **values: Any
+    ) -> None:
         if download is not None:
             self._deliver(*download)
-        self._tell(**values, remark=("export", f"Nothing was downloaded: {failure}") if failure else None)
+        remark = f"Nothing was downloaded: {failure}" if failure else remark
+        self._tell(**values, remark=("export", remark) if remark else None)

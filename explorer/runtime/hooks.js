@@ -1,4 +1,5 @@
-// The parts of BokehJS that are not public. Without them colour is previewed in grey, and a resize can be missed.
+// The parts of BokehJS that are not public. Without them colour is previewed in grey, a resize can be missed,
+// and a picture that is drawn smaller than its pixels skips some of them.
 export function uint32ArrayType() {
   try { return Bokeh.require("core/util/ndarray").Uint32NDArray } catch { return undefined }
 }
@@ -6,4 +7,19 @@ export function uint32ArrayType() {
 export function layOutIfResized(view) {
   const {width, height} = view.el.getBoundingClientRect(), drawn = view.layout?.bbox
   if (drawn && (Math.abs(width - drawn.width) > 1 || Math.abs(height - drawn.height) > 1)) view.compute_layout?.()
+}
+
+// Bokeh turns smoothing off for every image, which is right only when enlarging.
+export function averageWhenReducing(view) {
+  const context = view?.canvas_view?.primary?.ctx
+  if (!context?.getTransform || Object.hasOwn(context, "drawImage")) return
+  const draw = context.drawImage
+  context.drawImage = function (image, ...box) {
+    if (box.length === 4 && Math.abs(box[2] * this.getTransform().a) < image.width - 1) {
+      this.imageSmoothingEnabled = true
+      this.imageSmoothingQuality = "medium"
+    }
+    draw.call(this, image, ...box)
+  }
+  view.request_paint?.()
 }

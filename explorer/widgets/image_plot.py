@@ -1,4 +1,4 @@
-"""Images in square frames that zoom together, so that pixels stay square."""
+"""Images in frames of a fixed shape that zoom together, so that pixels stay square."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,6 +8,7 @@ import panel as pn
 from bokeh.models import ColumnDataSource, LinearColorMapper, Range1d
 
 from explorer.plots import theme
+from explorer.plots.scripts import script
 from explorer.widgets.layout import markup
 
 _TITLE_PX = 24
@@ -33,8 +34,10 @@ class ImagePlot:
         palette: Sequence[str],
         ranges: tuple[Range1d, Range1d],
         zoom: bool = True,
+        aspect: float = 1.0,
     ) -> None:
-        side = f"min(100cqw, 100cqh - {_TITLE_PX}px)"
+        height = f"min(100cqw / {aspect}, 100cqh - {_TITLE_PX}px)"
+        width = f"calc({aspect} * {height})"
         self.figure = plot = theme.plot(
             name,
             "",
@@ -47,9 +50,10 @@ class ImagePlot:
             y_axis_location=None,
             min_border=0,
             background_fill_color=theme.WASH,
-            styles={"width": side, "height": side, "flex": "none", "align-self": "start"},
+            styles={"width": width, "height": height, "flex": "none", "align-self": "start"},
         )
         plot.grid.visible = False
+        plot.js_on_change("inner_width", script("widgets/image_plot.js"))
         self.source = ColumnDataSource(blank(), name=f"{name}-image", syncable=False)
         self.colours = LinearColorMapper(palette=palette, low=0, high=1, nan_color=(0, 0, 0, 0))
         self.renderer = plot.image(source=self.source, color_mapper=self.colours)

@@ -100,8 +100,8 @@ def test_a_mistake_is_one_line_before_any_work(line, message, folder, capsys, mo
     def files():
         return {path: path.read_bytes() if path.is_file() else None for path in folder.rglob("*")}
 
-    for name in ("denoise", "automatic_penalties"):
-        monkeypatch.setattr(f"explorer.denoise.{name}", lambda *_, **__: pytest.fail("the work began"))
+    for name in ("denoise.denoise", "denoise.automatic_penalties", "spaces.find_space"):
+        monkeypatch.setattr(f"explorer.analysis.{name}", lambda *_, **__: pytest.fail("the work began"))
     np.save("floats.npy", STEP / 255)
     before = files()
     assert denoise(line) == 2

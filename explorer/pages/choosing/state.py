@@ -35,7 +35,6 @@ class Chooser(Part):
         self.param.watch(lambda *_: self._search(apply=True), ["method", "sparse", "sigma"])
         self.param.watch(lambda *_: None if self.choice else self._search(apply=False), "lower")
         state.watch(self._decide, "lam1", "lam2", "example")
-        state.watch(self._await_choice, "adopted")
 
     def choose(self) -> None:
         """Move the sliders to the automatic choice, and show how it was made."""
@@ -54,7 +53,8 @@ class Chooser(Part):
         unchanged = {"method"} if self.method == self._first_method else set()
         return self.at_default("sparse", "sigma", "lower") | unchanged
 
-    def _await_choice(self) -> None:
+    def await_choice(self) -> None:
+        """Leave new data unfitted until its penalties have been chosen."""
         self._state.assign(lower="criterion", mode="fit", sigma=0)
         self.pending = True
 

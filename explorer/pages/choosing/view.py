@@ -1,5 +1,6 @@
 """The controls of the automatic choice, and the plot of its criterion."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -22,8 +23,8 @@ METHODS = {"SURE": "sure", "Two-fold validation": "twofold", "BIC": "bic"}
 _TITLES = {key: title for title, key in METHODS.items()}
 
 
-def choose_button(chooser: Chooser) -> Any:
-    return buttons({"Choose λ automatically": chooser.choose})
+def choose_button(choose: Callable[[], None]) -> Any:
+    return buttons({"Choose λ automatically": choose})
 
 
 def choosing_fold(view: PageView, *more: Any) -> pn.Card:

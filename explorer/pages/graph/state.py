@@ -58,6 +58,7 @@ class GraphState(PageState[PreparedGraph]):
         self.model = self.add(ModelChoice(self, GRAPH_MODELS))
         self.cycle = self.add(CycleSettings(self))
         self._fitting = self.runner()
+        self.source.open_example()
         self.watch(self._solve, "lam1", "lam2")
 
     def refresh(self) -> None:

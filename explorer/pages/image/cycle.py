@@ -7,6 +7,7 @@ from bokeh.models import LinearColorMapper, Range1d
 from explorer.pages.cycle.view import cycle_page
 from explorer.pages.image.cycle_input import MOSAIC_COLOURS
 from explorer.pages.image.state import ImageState
+from explorer.pages.image.window import widened
 from explorer.pages.zoom import link_zoom
 from explorer.plots import theme
 from explorer.plots.pacing import PacedSource
@@ -51,6 +52,7 @@ class ImageCycleView(View[ImageState]):
             self,
             [picture.figure for picture in pictures.values()],
             lambda: (state.stage or state.data).extent,
+            widened,
         )
         self.panel = cycle_page(
             self, state.model, layout.row(*(picture.panel for picture in pictures.values()))

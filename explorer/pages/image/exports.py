@@ -3,6 +3,7 @@
 from typing import Any
 
 from explorer.analysis.denoise import denoise
+from explorer.analysis.spaces import FittedSpace
 from explorer.files import snippets
 from explorer.pages.image.prepared import PreparedImage
 from explorer.pages.image.solve import Request
@@ -14,28 +15,38 @@ _FORMATS = {".png": "PNG", ".tif": "TIFF", ".npy": "npy"}
 
 
 def image_exports(
-    source: DataSource[PreparedImage], request: Request, lam1: float, refit: bool
+    source: DataSource[PreparedImage],
+    request: Request,
+    lam1: float,
+    refit: bool,
+    noise: str | None,
+    space: FittedSpace,
 ) -> dict[str, Export]:
+    """`space` is what has been found for the kind of `noise`, if anything has."""
     from explorer.files import images
 
     assert source.prepared is not None
-    picture, stem, fused = source.prepared.picture, source.stem, request.model.fused
+    picture, stem, fused = source.prepared.picture, source.stem.removesuffix(".ome"), request.model.fused
     penalties = lam1, (request.lam3, request.lam2)
-    options: dict[str, Any] = {"volume": request.layer is None, "refit": refit and fused}
+    options: dict[str, Any] = {"volume": len(request.slices) > 1, "refit": refit and fused}
     if not fused:
         options["penalty"] = request.penalty
+    if noise:
+        options["noise"] = noise
+    known: dict[str, Any] = options | ({"noise": space} if space.plan else {})
 
     def fit(suffix: str) -> Export:
         def make(monitor: Monitor) -> bytes:
             return images.write_image(
-                picture, denoise(picture, *penalties, **options, progress=monitor).values, suffix
+                picture, denoise(picture, *penalties, **known, progress=monitor).values, suffix
             )
 
-        return Export(f"{stem}-fit{suffix}", make)
+        own = images.own_suffix(picture, suffix)
+        return Export(f"{stem}-fit{own}", make, " ".join(images.dropped(picture, suffix)))
 
     def labels(suffix: str) -> Export:
         def make(monitor: Monitor) -> bytes:
-            result: Any = denoise(picture, *penalties, **options, labels=True, progress=monitor)
+            result: Any = denoise(picture, *penalties, **known, labels=True, progress=monitor)
             return images.write_labels(picture, result.labels, suffix)
 
         return Export(f"{stem}-groups{suffix}", make)

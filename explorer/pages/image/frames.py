@@ -1,7 +1,7 @@
 """The pixels that go to the browser."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from explorer.pages.image.prepared import PreparedImage
 from explorer.pages.image.result import Result
 from explorer.pages.image.solve import Request, Solve, solve_until
 from explorer.pages.image.window import Window
+from explorer.runtime.cache import Cache
 from solvers import Fit
 from solvers.tuning.groups import group_means
 
@@ -25,65 +26,85 @@ class Pixels:
     key: Any = None
 
 
-def backdrop(prepared: PreparedImage, window: Window, layer: int, pinned: Result | None) -> Pixels:
-    """The input, with the truth and the pinned result where there are any."""
-    picture = prepared.picture
-    sources = {
-        "image": picture.planes(),
-        "truth": None if picture.truth is None else picture.planes(picture.truth),
-        "pinned": pinned.values if pinned and pinned.solve.request.layer in (None, layer) else None,
-    }
-    images = {
-        name: _cut(prepared, planes, window, layer) for name, planes in sources.items() if planes is not None
-    }
-    return Pixels(window.columns(**images), (window, layer, pinned))
+@dataclass(frozen=True, eq=False)
+class Framer:
+    """Cuts `window` out of the slice `layer`. `cache` keeps the averages that a drag reuses."""
 
+    prepared: PreparedImage
+    window: Window
+    layer: int
+    cache: Cache
 
-def sample(prepared: PreparedImage, solve: Solve, window: Window, layer: int, refit: bool) -> Pixels:
-    images = _fitted(solve.request.data(prepared), solve, refit)
-    cut = {name: _cut(prepared, planes, window, layer) for name, planes in images.items()}
-    return _stamped(window.columns(**cut), solve.request, solve.preview)
+    def backdrop(self, pinned: Result | None) -> Pixels:
+        """The input, with the truth and the pinned result where there are any."""
+        picture, images = self.prepared.picture, {}
+        for name, values in ("image", picture.y), ("truth", picture.truth):
+            if values is not None:
+                images[name] = self._cut(picture.planes(values)[:, self.layer])
+        if pinned and self.layer in pinned.solve.request.slices:
+            fitted = self._cut(pinned.solve.request.layer(values, self.layer) for values in pinned.values)
+            images["pinned"] = self._wired(pinned.space.inverse(fitted))
+        return Pixels(self.window.columns(**images), (self.window, self.layer, pinned))
 
-
-def blend(prepared: PreparedImage, between: InterpolatedPreview, window: Window, layer: int) -> Pixels:
-    below, above = (
-        _cut(prepared, (fit.beta for fit in solve.fits), window, layer)
-        for solve in (between.below, between.above)
-    )
-    image = [low + between.share * (high - low) for low, high in zip(below, above, strict=True)]
-    return _stamped(window.columns(image=image), between.request, preview=True)
-
-
-def window_previews(
-    prepared: PreparedImage,
-    request: Request,
-    window: Window,
-    layer: int,
-    refit: bool,
-    stop: Callable[[], bool],
-) -> Iterator[Pixels]:
-    """Ever better fits of the window's pixels alone.
-
-    Zoomed out, those are a sample with the same noise as the whole, so the same λ2 gives much the same look.
-    """
-    data, solve = window.cut(prepared.picture.planes()[:, layer]), None
-    if np.isnan(data).all(axis=(1, 2)).any():
-        return
-    for budget in _PREVIEW_SECONDS:
-
-        def enough(seconds: float, budget: float = budget, first: bool = solve is None) -> bool:
-            return seconds > budget or (stop() and not first)
-
-        solve = solve_until(data, request, enough, solve)
-        if budget != _PREVIEW_SECONDS[0] and stop():
-            return
-        images: dict[str, Any] = {
-            name: [p.astype(prepared.wire) for p in planes]
-            for name, planes in _fitted(data, solve, refit).items()
+    def sample(self, solve: Solve, refit: bool) -> Pixels:
+        request = solve.request
+        images = {
+            name: self._cut(request.layer(values, self.layer) for values in channels)
+            for name, channels in _fitted(request.data(self.prepared), solve, refit).items()
         }
-        yield _stamped(window.columns(**images), request, preview=True)
-        if stop() or not solve.preview:
+        return self._stamped(images, request, solve.preview)
+
+    def blend(self, between: InterpolatedPreview) -> Pixels:
+        def cut(solve: Solve) -> list[np.ndarray]:
+            layers = (solve.request.layer(fit.beta, self.layer) for fit in solve.fits)
+            return self._kept(solve.request, layers)
+
+        pairs = zip(cut(between.below), cut(between.above), strict=True)
+        image = [low + between.share * (high - low) for low, high in pairs]
+        return self._stamped({"image": image}, between.request, preview=True)
+
+    def previews(self, request: Request, refit: bool, stop: Callable[[], bool]) -> Iterator[Pixels]:
+        """Ever better fits of the window alone.
+
+        A block of s × s pixels has s² of the squared errors and s of the jumps, so averages take λ2 / s.
+        """
+        data, solve = np.array(self._kept("data", self.prepared.planes[:, self.layer])), None
+        if np.isnan(data).all(axis=(1, 2)).any():
             return
+        stride = self.window.stride
+        scaled = replace(request, lam2=request.lam2 / stride, lam3=request.lam3 / stride)
+        for budget in _PREVIEW_SECONDS:
+
+            def enough(seconds: float, budget: float = budget, first: bool = solve is None) -> bool:
+                return seconds > budget or (stop() and not first)
+
+            solve = solve_until(data, self.prepared.space, scaled, enough, solve)
+            if budget != _PREVIEW_SECONDS[0] and stop():
+                return
+            images = {name: self._wired(planes) for name, planes in _fitted(data, solve, refit).items()}
+            yield self._stamped(images, request, preview=True)
+            if stop() or not solve.preview:
+                return
+
+    def _wired(self, planes: Iterable[np.ndarray]) -> list[np.ndarray]:
+        return [plane.astype(self.prepared.wire, order="C") for plane in planes]
+
+    def _cut(self, planes: Iterable[np.ndarray]) -> list[np.ndarray]:
+        return self._wired(map(self.window.cut, planes))
+
+    def _kept(self, name: Hashable, planes: Iterable[np.ndarray]) -> list[np.ndarray]:
+        return self.cache.fetch((self.prepared.key, self.window, self.layer, name), lambda: self._cut(planes))
+
+    def _stamped(self, images: dict[str, list[np.ndarray]], request: Request, preview: bool) -> Pixels:
+        """The browser applies λ1 in the fitted space, so it is also told the way back from there."""
+        columns, plan = self.window.columns(**images), self.prepared.space.plan
+        stamp = {"lam2": request.lam2, "lam3": request.lam3, "preview": preview}
+        columns |= {name: [value] * len(columns["x"]) for name, value in stamp.items()}
+        if plan is not None and plan.mixing is not None:
+            columns["mixing"] = plan.mixing.tolist()
+        if plan is not None and plan.tables is not None:
+            columns["table"] = [np.r_[low, high, values] for low, high, values in plan.tables]
+        return Pixels(columns)
 
 
 def _fitted(data: np.ndarray, solve: Solve, refit: bool) -> dict[str, list[np.ndarray]]:
@@ -95,17 +116,3 @@ def _fitted(data: np.ndarray, solve: Solve, refit: bool) -> dict[str, list[np.nd
             if isinstance(fit, Fit)
         ]
     return images
-
-
-def _cut(
-    prepared: PreparedImage, channels: Iterable[np.ndarray], window: Window, layer: int
-) -> list[np.ndarray]:
-    return [
-        window.cut(part[layer] if part.ndim == 3 else part).astype(prepared.wire, order="C")
-        for part in channels
-    ]
-
-
-def _stamped(columns: dict[str, list[Any]], request: Request, preview: bool) -> Pixels:
-    stamp = {"lam2": request.lam2, "lam3": request.lam3, "preview": preview}
-    return Pixels({**columns, **{name: [value] * len(columns["x"]) for name, value in stamp.items()}})

@@ -15,5 +15,6 @@ export default ({residual, bars, xRange, yRange, label}) => {
   bars.data = {x, share, normal, width: x.map(() => width)}
   xRange.setv({start: -reach, end: reach})
   yRange.end = 1.15 * Math.max(...share)
-  label.text = `spread ${spread.toPrecision(3)}; the line is a normal curve`
+  const stride = residual.data.dw[0] / values.shape[1], blocks = stride > 1 ? ` of ${stride} × ${stride} means` : ""
+  label.text = `spread ${spread.toPrecision(3)}${blocks}; the line is a normal curve`
 }

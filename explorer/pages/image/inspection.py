@@ -1,51 +1,17 @@
-"""Tools for a close look: the wipe, the contrast window and the histogram of the residual."""
+"""Tools for a close look: the contrast window and the histogram of the residual."""
 
 from typing import Any
 
 import panel as pn
-from bokeh.events import MouseMove
-from bokeh.models import ColumnDataSource, Label, RangeSlider, Slider, Span
+from bokeh.models import ColumnDataSource, Label, RangeSlider
 
 from explorer.pages.image.pictures import Pictures
 from explorer.pages.image.state import ImageState
 from explorer.plots import theme
 from explorer.plots.scripts import script
 from explorer.runtime.view import View
-from explorer.widgets.image_plot import blank
 
 _CONTRAST_STEPS = 400
-
-
-def wipe_slider(view: View[ImageState], pictures: Pictures) -> pn.pane.Bokeh:
-    """The slider is the keyboard's way to the wipe; over the picture it follows the pointer."""
-    state, plot = view.state, pictures.fit.figure
-    slider = Slider(start=0, end=1, value=0.5, step=0.01, title="Wipe", name="wipe", syncable=False)
-    slider.update(sizing_mode="stretch_width", margin=(0, 8))
-    grey, colour = (
-        ColumnDataSource(blank(), name=name, syncable=False) for name in ("wiped", "wiped-colour")
-    )
-    plot.image(source=grey, color_mapper=pictures.fit.colours)
-    plot.image_rgba(source=colour)
-    line = Span(
-        dimension="height", line_color="white", line_width=2, level="overlay", visible=False, syncable=False
-    )
-    plot.add_layout(line)
-    switch = ColumnDataSource(tags=[state.wipe])
-    pairs = [[pictures.input.source, grey], [pictures.input.rgba, colour]]
-    redraw = script(
-        "pages/image/wipe.js", slider=slider, range=plot.x_range, pairs=pairs, line=line, on=switch
-    )
-    triggers = [(slider, "value"), (switch, "tags"), (pictures.input.source, "data")]
-    for model, name in *triggers, (plot.x_range, "start"), (plot.x_range, "end"):
-        model.js_on_change(name, redraw)
-    plot.js_on_event(MouseMove, redraw)
-    pane = pn.pane.Bokeh(slider, sizing_mode="stretch_width", margin=0)
-
-    def draw() -> None:
-        switch.tags, slider.visible = [state.wipe], state.wipe
-
-    view.show(draw, "wipe")
-    return pane
 
 
 def contrast_slider(view: View[ImageState]) -> pn.pane.Bokeh:

@@ -1,11 +1,14 @@
-"""The four linked pictures: input, reconstruction, residual and fused groups."""
+"""The four linked pictures: input, reconstruction, residual and fused groups. The large view has one."""
 
+from functools import partial
 from typing import Any
 
 from bokeh.events import MouseLeave, MouseMove
 from bokeh.models import Label, Range1d
 
+from explorer.pages.image.result import Result
 from explorer.pages.image.state import ImageState
+from explorer.pages.image.window import widened
 from explorer.pages.zoom import link_zoom
 from explorer.plots import theme
 from explorer.plots.pacing import PacedSource
@@ -20,6 +23,12 @@ _UNSOLVED = blank("lam2", "lam3", "preview")
 _HINT = "Reconstruction<small>scroll to zoom, double-click to reset</small>"
 
 
+def describe(result: Result) -> str:
+    model, summary = result.solve.request.model, result.summary
+    sparsity = f"λ₁ = {number(summary.lam1)}, " * bool(summary.lam1)
+    return f"{model.label}, {sparsity}λ₂ = {number(summary.lam2)}"
+
+
 class Pictures:
     """`seen` holds the input in the window. With one penalty for both directions, `lam3` is `lam2`."""
 
@@ -29,17 +38,21 @@ class Pictures:
         self._state = state = view.state
         ranges = Range1d(0, 1), Range1d(1, 0)
         self.input = ImagePlot("input", "Input", GREYS, ranges)
-        self.fit = ImagePlot("fit", _HINT, GREYS, ranges)
+        self.fit = ImagePlot("fit", _HINT, GREYS, ranges, aspect=state.aspect)
         self.residual = ImagePlot("residual", "Residual", DIVERGING, ranges)
         self.groups = ImagePlot("groups", "Fused groups<small>dark: big jump</small>", OUTLINES, ranges)
         self.groups.colours.nan_color = "white"
-        self.figures = [picture.figure for picture in (self.fit, self.input, self.residual, self.groups)]
+        others = () if state.large else (self.input, self.residual, self.groups)
+        self.figures = [picture.figure for picture in (self.fit, *others)]
         for plot in self.figures[1:]:
             plot.toolbar_location = None
-        self.seen = PacedSource("seen", self.input.figure, blank())
+        self.seen = PacedSource("seen", self.fit.figure, blank())
         self._solved = PacedSource("solved", self.fit.figure, _UNSOLVED)
         self._compose_in_browser(lam1)
-        self._outline_in_browser()
+        if state.large:
+            self.fit.figure.on_change("inner_width", lambda _, _old, new: state.assign(screen=max(new, 1)))
+        else:
+            self._outline_in_browser()
         self._mark_previews(lam2, lam3)
         for plot in self.fit.figure, self.groups.figure:
             plot.on_event(MouseMove, self._describe)
@@ -47,20 +60,23 @@ class Pictures:
         view.show(self._draw_prepared, "prepared", "contrast", "pinned")
         view.show(lambda: self.seen.send(state.backdrop.columns if state.backdrop else blank()), "backdrop")
         view.show(lambda: self._solved.send(state.shown.columns if state.shown else _UNSOLVED), "shown")
-        link_zoom(view, self.figures, lambda: state.data.extent)
+        link_zoom(view, self.figures, lambda: state.data.extent, partial(widened, aspect=state.aspect))
 
     def _compose_in_browser(self, lam1: PenaltySlider) -> None:
         seen, solved = self.seen.source, self._solved.source
         before = script(
             "pages/image/before.js", seen=seen, before=self.input.source, **self.input.in_colour()
         )
-        sources = {"solved": solved, "seen": seen, "fit": self.fit.source, "residual": self.residual.source}
-        after = script("pages/image/threshold.js", **sources, **self.fit.in_colour(), lam1=lam1.box)
+        sources = {"solved": solved, "seen": seen, "fit": self.fit.source}
+        residual = None if self._state.large else self.residual.source
+        after = script(
+            "pages/image/threshold.js", **sources, **self.fit.in_colour(), residual=residual, lam1=lam1.box
+        )
         lam1.on_move(after)
         solved.js_on_change("data", after)
         for picture, redraw in (self.input, before), (self.fit, after):
             seen.js_on_change("data", redraw)
-            picture.figure.js_on_change("inner_width", redraw)
+            self.fit.figure.js_on_change("inner_width", redraw)
             picture.colours.js_on_change("low", redraw)
             picture.colours.js_on_change("high", redraw)
 
@@ -80,7 +96,12 @@ class Pictures:
         mark.update(visible=False, syncable=False)
         self.fit.figure.add_layout(mark)
         check = script(
-            "pages/image/preview.js", solved=self._solved.source, lam2=lam2.box, lam3=lam3.box, mark=mark
+            "pages/image/preview.js",
+            solved=self._solved.source,
+            fit=self.fit.source,
+            lam2=lam2.box,
+            lam3=lam3.box,
+            mark=mark,
         )
         for slider in {lam2, lam3}:
             slider.on_move(check)
@@ -116,8 +137,7 @@ class Pictures:
                 picture.psnr(picture.y),
             )
         else:
-            kept = state.pinned.summary
-            title, about, psnr = "Pinned", f"λ₁ = {number(kept.lam1)}, λ₂ = {number(kept.lam2)}", kept.psnr
+            title, about, psnr = "Pinned", describe(state.pinned), state.pinned.summary.psnr
         quality = "" if psnr is None else f", PSNR {psnr:.2f} dB".replace("inf", "∞")
         self.input.caption.object = f"{title}<small>{about}{quality}</small>"
         ends = number(reach, 2)

@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from explorer.analysis.spaces import PLAIN, FittedSpace
 from explorer.data import Picture
 from explorer.pages.image.window import Window
 from explorer.widgets.scale import Scale
@@ -16,7 +17,10 @@ _SAMPLE_SIDE = 1024
 
 @dataclass(frozen=True, eq=False)
 class PreparedImage:
-    """`span` is the range of the values, and `wire` the dtype in which they keep their detail on the way."""
+    """`span` is the range of the values, and `wire` the dtype in which they keep their detail on the way.
+
+    `planes` is what is fitted: the picture in `space`, as (channels, slices, rows, columns).
+    """
 
     key: Hashable
     picture: Picture
@@ -25,6 +29,8 @@ class PreparedImage:
     residual_reach: float
     span: tuple[float, float]
     wire: type
+    planes: np.ndarray
+    space: FittedSpace = PLAIN
 
     @classmethod
     def of(cls, key: Hashable, picture: Picture) -> "PreparedImage":
@@ -51,13 +57,18 @@ class PreparedImage:
             reach,
             (low, high),
             wire,
+            planes,
         )
+
+    def within(self, key: Hashable, space: FittedSpace) -> "PreparedImage":
+        planes = space.forward(self.picture.planes(), out=np.empty(self.shape, self.wire))
+        return replace(self, key=key, planes=planes, space=space)
 
     @property
     def shape(self) -> tuple[int, ...]:
         """(channels, slices, rows, columns)"""
-        return self.picture.planes().shape
+        return self.planes.shape
 
     @property
     def extent(self) -> tuple[float, float, float, float]:
-        return Window(0, self.shape[2], 0, self.shape[3]).extent
+        return 0, self.shape[3], 0, self.shape[2]

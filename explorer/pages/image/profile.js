@@ -18,7 +18,7 @@ function drawRow({seen, fit, profile, guides, label}, event) {
   profile.tags = [row]
   profile.data = {x, y: cut(seen.data.image), fit: cut([beta]), truth: cut(seen.data.truth)}
   for (const guide of guides) guide.location = row + stride / 2
-  label.text = `row ${row}${seen.data.image.length > 1 ? ", mean of the channels" : ""}`
+  label.text = `${stride > 1 ? `rows ${row} to ${row + stride - 1}, averaged` : `row ${row}`}${seen.data.image.length > 1 ? ", mean of the channels" : ""}`
 }
 
 export default (models, event) => event.event_name === "mousemove"

@@ -47,7 +47,7 @@ class ProgressiveSolver:
 
         # During a drag nothing converges, so each preview goes on from the one before.
         earlier = (
-            self._unfinished if self._unfinished and self._unfinished.request.layer == request.layer else None
+            self._unfinished if self._unfinished and self._unfinished.request.same_path(request) else None
         )
 
         def first(seconds: float) -> bool:
@@ -98,4 +98,4 @@ class ProgressiveSolver:
         """The path is that of the slice on show, with both directions penalised alike."""
         if request.lam2 == request.lam3 and len(self._found) < _MOST_POINTS:
             self._found[request] = point
-        handle.publish(points={r.lam2: p for r, p in self._found.items() if r.layer == request.layer})
+        handle.publish(points={r.lam2: p for r, p in self._found.items() if r.same_path(request)})

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 import solvers
+from explorer.analysis.spaces import FittedSpace
 from explorer.analysis.summary import Summary, summarise
 from explorer.pages.image.prepared import PreparedImage
 from explorer.pages.image.solve import Solve
@@ -15,12 +16,13 @@ _SSIM_WINDOW = 7
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """The finished picture of `solve`. Each tuple has an array for each channel; `sizes` go by label.
+    """The finished picture of `solve`. Each tuple has an array for each channel of `space`.
 
-    `labels` and `sizes` are empty for a model without groups.
+    `sizes` go by label. They and `labels` are empty for a model without groups.
     """
 
     solve: Solve
+    space: FittedSpace
     refit: bool
     values: tuple[Floats, ...]
     labels: tuple[Ints, ...]
@@ -38,18 +40,27 @@ def finish(prepared: PreparedImage, solve: Solve, lam1: float, refit: bool) -> R
     labels = tuple(fit.groups for fit in fused)
     sizes = tuple(np.bincount(groups.ravel() + 1)[1:] for groups in labels)
     return Result(
-        solve, refit, values, labels, sizes, replace(summary, preview=solve.preview, psnr=psnr, ssim=ssim)
+        solve,
+        prepared.space,
+        refit,
+        values,
+        labels,
+        sizes,
+        replace(summary, preview=solve.preview, psnr=psnr, ssim=ssim),
     )
 
 
 def _quality(prepared: PreparedImage, values: tuple[Floats, ...]) -> tuple[float | None, float | None]:
-    """PSNR and SSIM. Only the built-in examples have a truth, and they are grey."""
+    """PSNR and SSIM. Only the built-in examples have a truth, and none is a stack."""
     picture = prepared.picture
     if picture.truth is None:
         return None, None
-    if min(picture.truth.shape) < _SSIM_WINDOW:
-        return picture.psnr(values[0]), None
+    estimate = np.stack(prepared.space.inverse(values), axis=-1).reshape(picture.y.shape)
+    if min(picture.truth.shape[:2]) < _SSIM_WINDOW:
+        return picture.psnr(estimate), None
     from skimage.metrics import structural_similarity
 
-    pair = (image.astype(np.float32) for image in (picture.truth, values[0]))
-    return picture.psnr(values[0]), float(structural_similarity(*pair, data_range=np.ptp(picture.levels)))
+    pair = (image.astype(np.float32) for image in (picture.truth, estimate))
+    axis = -1 if picture.colour else None
+    ssim = structural_similarity(*pair, data_range=np.ptp(picture.levels), channel_axis=axis)
+    return picture.psnr(estimate), float(ssim)

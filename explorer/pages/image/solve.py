@@ -8,23 +8,25 @@ from dataclasses import dataclass
 import numpy as np
 
 import solvers
-from explorer.analysis.denoise import IMAGE_MODELS, TOL, axis_penalties, fit_each
+from explorer.analysis.denoise import IMAGE_MODELS, TOL, fit_each
 from explorer.analysis.models import Model, Solution
+from explorer.analysis.spaces import FittedSpace
 from explorer.pages.image.prepared import PreparedImage
 from explorer.runtime.cache import Cache
 from explorer.runtime.jobs import Monitor
 from solvers.grid.compact import compact_fit
 
 _MOST_LIGHT_VALUES = 1_100_000
+_ROWS = 128  # at a time, so that no copy of a large picture is made
 
 
 @dataclass(frozen=True)
 class Request:
-    """`lam2` is horizontal and `lam3` vertical. `layer` is a slice, or None for the whole volume."""
+    """`lam2` is horizontal and `lam3` vertical. `slices` are fitted together."""
 
     lam2: float
     lam3: float
-    layer: int | None
+    slices: range
     penalty: str = "fused"
 
     @property
@@ -33,18 +35,23 @@ class Request:
 
     def data(self, prepared: PreparedImage, values: np.ndarray | None = None) -> np.ndarray:
         """What is fitted (or that part of `values`), with the channels first."""
-        planes = prepared.picture.planes(values)
-        return planes if self.layer is None else planes[:, self.layer]
+        planes = prepared.planes if values is None else prepared.picture.planes(values)
+        return (
+            planes[:, self.slices.start]
+            if len(self.slices) == 1
+            else planes[:, self.slices.start : self.slices.stop]
+        )
+
+    def layer(self, channel: np.ndarray, layer: int) -> np.ndarray:
+        """The picture's slice `layer`, from one channel of a fit."""
+        return channel[layer - self.slices.start] if channel.ndim == 3 else channel
 
     def same_path(self, other: "Request") -> bool:
-        return (self.layer, self.penalty) == (other.layer, other.penalty)
+        return (self.slices, self.penalty) == (other.slices, other.penalty)
 
     def heavy(self, prepared: PreparedImage) -> bool:
         """Whether it is too large to be solved whole during a drag."""
         return self.data(prepared).size > _MOST_LIGHT_VALUES
-
-    def penalties(self, axes: int) -> tuple[float, ...]:
-        return axis_penalties(self.lam3, self.lam2)[-axes:]
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +73,7 @@ class PathPoint:
 
 
 def solve_until(
-    data: np.ndarray, request: Request, stop: Callable[[float], bool], start: Solve | None
+    data: np.ndarray, space: FittedSpace, request: Request, stop: Callable[[float], bool], start: Solve | None
 ) -> Solve:
     """Fit each channel of `data` until ``stop(seconds)``, where the channels share the time."""
     fits, began, stopped = [], time.perf_counter(), False
@@ -80,9 +87,8 @@ def solve_until(
             return enough
 
         warm = start.fits[channel] if start else None
-        fits.append(
-            request.model.solve(y, 0.0, request.penalties(y.ndim), tol=TOL, warm_start=warm, monitor=monitor)
-        )
+        lam2 = space.penalties(channel, request.lam3, request.lam2)[-y.ndim :]
+        fits.append(request.model.solve(y, 0.0, lam2, tol=TOL, warm_start=warm, monitor=monitor))
     earlier = start.seconds if start and start.request == request else 0.0
     preview = stopped and not all(fit.converged for fit in fits)
     return Solve(request, tuple(fits), earlier + time.perf_counter() - began, preview)
@@ -99,7 +105,11 @@ def solve_light(
     solve = cache.get((prepared.key, "fit", request))
     if solve is None:
         solve = solve_until(
-            request.data(prepared), request, stop, resume or _nearest(prepared, cache, request)
+            request.data(prepared),
+            prepared.space,
+            request,
+            stop,
+            resume or _nearest(prepared, cache, request),
         )
         if not solve.preview:
             path_point(prepared, cache, solve)  # first, because it makes the fits larger
@@ -110,7 +120,8 @@ def solve_light(
 def solve_heavy(prepared: PreparedImage, request: Request, monitor: Monitor) -> Solve:
     """The whole image, one channel in memory at a time. Raises `solvers.Cancelled` if `monitor` says so."""
     data, began = request.data(prepared), time.perf_counter()
-    solving = fit_each(list(data), request.model, 0.0, request.penalties(data.ndim - 1), monitor)
+    problems = [(y, prepared.space.penalties(c, request.lam3, request.lam2)) for c, y in enumerate(data)]
+    solving = fit_each(problems, request.model, 0.0, monitor)
     fits = tuple(_compacted(y, next(solving)) for y in data)
     return Solve(request, fits, time.perf_counter() - began, False)
 
@@ -121,12 +132,16 @@ def _compacted(y: np.ndarray, fit: Solution) -> Solution:
 
 def path_point(prepared: PreparedImage, cache: Cache, solve: Solve) -> PathPoint:
     def measure() -> PathPoint:
-        references = solve.request.data(prepared, prepared.picture.truth)
-        errors = [np.nanmean(np.square(fit.beta - y)) for fit, y in zip(solve.fits, references, strict=True)]
+        picture, betas, squares, count = prepared.picture, [fit.beta for fit in solve.fits], 0.0, 0
+        references = solve.request.data(prepared, picture.y if picture.truth is None else picture.truth)
+        for top in range(0, references.shape[-2], _ROWS):
+            rows = np.s_[..., top : top + _ROWS, :]
+            errors = np.subtract(prepared.space.inverse([beta[rows] for beta in betas]), references[rows])
+            squares, count = squares + np.nansum(np.square(errors)), count + int((~np.isnan(errors)).sum())
         return PathPoint(
             solve.request.lam2,
             sum(fit.n_groups if isinstance(fit, solvers.Fit) else math.nan for fit in solve.fits),
-            math.sqrt(np.mean(errors)),
+            math.sqrt(squares / count),
         )
 
     return cache.fetch((prepared.key, "point", solve.request), measure)

@@ -52,6 +52,7 @@ class RegressionState(PageState[PreparedTable]):
 
     def __init__(self, dispatcher: Dispatcher) -> None:
         super().__init__(dispatcher, TABLES, PreparedTable.of)
+        self.source.open_example()
         self._tracing, self._fitting = self.runner(), self.runner()
         self.uploads = self.add(Uploads(self, self.source, _opening, RegressionReader()))
         self._opened_at: float | None = None  # an upload's λ, until validation replaces it

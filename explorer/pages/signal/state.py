@@ -64,6 +64,8 @@ class SignalState(PageState[PreparedSignal]):
         self.chooser = self.add(Chooser(self, "bic", self._search))
         self.cycle = self.add(CycleSettings(self))
         self._fitting, self._cropping = self.runner(), self.runner()
+        self.source.open_example()
+        self.watch(self.chooser.await_choice, "adopted")
         self.watch(self._solve, "lam1", "lam2", "refit", "pending")
         self.watch(self._remark_on_choice, "lam2", "choice", "refit")
         self.watch(self._zoomed, "zoom")

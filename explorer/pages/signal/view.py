@@ -29,7 +29,7 @@ class SignalView(View[SignalState]):
         self.panel = layout.page(
             [
                 *controls.panels,
-                *([choose_button(state.chooser)] if model.choose else []),
+                *([choose_button(state.chooser.choose)] if model.choose else []),
                 readout_table(self),
                 *([control(self, "refit")] if model.fused else []),
                 self._chromosome_menu(),
