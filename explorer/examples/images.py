@@ -95,7 +95,7 @@ IMAGES: dict[str, Example[Picture]] = {
         "A colour photograph with a simulated sensor's noise.",
         through_camera,
         _FOUND,
-        {"seed": 0, "photons": 150},
+        {"seed": 0, "photons": 60},
     ),
     "photons": Example(
         "Low photon counts",

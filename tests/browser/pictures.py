@@ -5,6 +5,8 @@ import io
 import numpy as np
 from PIL import Image
 
+import solvers
+from explorer.examples.images import through_camera
 from tests.browser.harness import ROOT, Visitor, chromium, serve
 
 FOLDER = ROOT / "docs" / "pictures"
@@ -57,7 +59,16 @@ def animate_stuck(visitor):
     )
 
 
+def before_and_after():
+    picture = through_camera(0, 60)
+    sides = picture.y, solvers.denoise_image(picture.y, -1).image.clip(0, 255).round()
+    crops = [side[30:310, 150:550] for side in sides]
+    pair = np.hstack([crops[0], np.full((280, 8, 3), 255), crops[1]]).astype(np.uint8)
+    Image.fromarray(pair).save(FOLDER / "before-after.png", optimize=True)
+
+
 def main():
+    before_and_after()
     with serve() as server, chromium() as browser:
         visitor = Visitor(browser, server)
         for name in PAGES:

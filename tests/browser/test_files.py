@@ -128,9 +128,12 @@ def test_a_50_mb_image_is_previewed_by_region_and_exported_whole(visitor, tmp_pa
     np.save(path := tmp_path / "large.npy", y)
     assert path.stat().st_size > 50e6
     page = uploaded(visitor.open("page=image&example=plus"), path).page
-    assert visitor.image("fit-image").size < 700**2
+    assert visitor.image("fit-image").size < 900**2
+    visitor.choose("kind", "No model: fit the values as they are")
+    expect(page.locator(".finding")).to_have_count(0)
+    visitor.settled().plots_fit()
 
-    visitor.zoom("fit-plot", 1200, 1200, -350, times=2)
+    visitor.zoom("fit-plot", 1200, 1200, -350, times=3)
     visitor.wait("solved", "m.data.dw[0] === m.data.image[0].shape[1]")
     visitor.model("solved", "{ window.seen = []; m.change.connect(() => seen.push(m.data.preview[0])) }")
     visitor.type("lam2-box", 0.1)

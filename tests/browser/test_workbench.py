@@ -13,12 +13,17 @@ def press(visitor, label):
     visitor.page.get_by_role("button", name=label, exact=True).click()
 
 
-def test_the_wipe_shows_the_input_or_the_pinned_result_left_of_the_pointer(visitor):
+def test_the_wipe_shows_the_input_or_the_pinned_result_left_of_its_handle(visitor):
     page = visitor.open("page=image&example=plus").page
     press(visitor, "Wipe")
     visitor.wait("wiped", "m.data.image.length === 1")
-    page.mouse.move(*visitor.at("fit-plot", 20, 30.5))
+    visitor.pull("fit-plot", (32, 30.5), (20, 30.5))
     visitor.wait("wiped", "m.data.dw[0] === 20")
+    assert visitor.ranges("fit-plot") == [0, 64, 64, 0]
+    assert [visitor.model(f"wipe-{side}", "m.text") for side in ("before", "after")] == [
+        "Input",
+        "Fused lasso",
+    ]
     np.testing.assert_allclose(visitor.image("wiped"), PLUS.y[:, :20], atol=1e-6)
 
     before = visitor.image("fit-image")

@@ -66,7 +66,7 @@ def test_a_stack_is_a_volume_unless_sliced():
         assert result.dtype == np.uint16 and np.unique(result).tolist() == levels
 
 
-@pytest.mark.parametrize("option", ["", "--method bic", "--method twofold"])
+@pytest.mark.parametrize("option", ["--method sure", "--method bic", "--method twofold"])
 def test_the_chosen_penalties_are_reported(option, capsys):
     np.save("noisy.npy", np.kron(STEP, np.ones((12, 6))) + np.random.default_rng(0).normal(0, 20, (24, 24)))
     assert denoise(f"noisy.npy chosen.npy {option}") == 0

@@ -111,7 +111,8 @@ def test_a_large_image_is_previewed_then_solved_whole_and_can_be_cancelled(monke
     y = np.random.default_rng(0).normal(1e9, 1, (20, 900, 3))
     y[3, 4] = np.nan
     state = taking(ImageState, "wide.npy", npy(y), example="typed")
-    state.param.update(lam1=0, lam2=0.5)
+    state.assign(kind="plain")
+    settle(state).param.update(lam1=0, lam2=0.5)
     state.dispatcher.settle(60, until=lambda: state.shown.columns["lam2"][0] == 0.5)
     assert state.shown.columns["preview"] == [True] * 3
     state.cancel()

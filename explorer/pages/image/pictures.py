@@ -40,7 +40,7 @@ class Pictures:
         self.input = ImagePlot("input", "Input", GREYS, ranges)
         self.fit = ImagePlot("fit", _HINT, GREYS, ranges, aspect=state.aspect)
         self.residual = ImagePlot("residual", "Residual", DIVERGING, ranges)
-        self.groups = ImagePlot("groups", "Fused groups<small>dark: big jump</small>", OUTLINES, ranges)
+        self.groups = ImagePlot("groups", "Fused groups<small>by jump</small>", OUTLINES, ranges)
         self.groups.colours.nan_color = "white"
         others = () if state.large else (self.input, self.residual, self.groups)
         self.figures = [picture.figure for picture in (self.fit, *others)]
