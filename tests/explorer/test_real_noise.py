@@ -4,6 +4,7 @@ import io
 import re
 import threading
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -46,7 +47,8 @@ def command(y, options=""):
 def test_the_command_is_denoise_image_and_says_how_to_repeat_it(y, options, arguments, capsys):
     expected, found = solvers.denoise_image(y, **arguments), command(y, options)
     np.testing.assert_allclose(found, expected.image, atol=0.02)
-    assert expected.noise.description in (notes := capsys.readouterr().err)
+    notes = capsys.readouterr().err
+    assert expected.noise.description in notes
     again = re.search("give (.*)", notes)[1] + f" --penalty {arguments.get('penalty', 'fused')}"
     np.testing.assert_allclose(command(y, again), found, atol=0.02)
 
@@ -79,8 +81,7 @@ def test_time_points_are_volumes_that_never_fuse():
         assert main(["denoise", "in.tif", "out.tif", "--lam2", "30", *options.split()]) == 0
         assert tifffile.imread("out.tif")[..., 0, 0].tolist() == levels
 
-    with open("in.tif", "rb") as file:
-        state = taking(ImageState, "in.tif", file.read(), example="typed")
+    state = taking(ImageState, "in.tif", Path("in.tif").read_bytes(), example="typed")
     state.assign(lam2=30.0, layer=3)
     assert settle(state).shown.columns["image"][0][0, 0] == state.probe(1, 1).values[0] == 5370
 
@@ -116,10 +117,10 @@ def test_a_moved_slider_outlasts_a_change_of_model_and_on_request_of_file():
     state = taking(ImageState, "counts.npy", npy(COUNTS), example="typed")
     state.enter("lam2", "3")
     settle(state).pin()
+    row = [state.probe(x, 84).values[0] for x in range(96)]
     state.assign(penalty="isotropic", keep=True)
     assert (settle(state).lam2, state.pinned.solve.request.penalty) == (3, "fused")
-    pinned = denoise(state.data.picture, 0, 3, noise="auto").values
-    np.testing.assert_allclose(state.backdrop.columns["pinned"][0], pinned, atol=0.02)
+    np.testing.assert_allclose(state.backdrop.columns["pinned"][0][84], row, atol=1e-4)
 
     state.uploads.take("colour.npy", npy(COLOUR))
     assert (settle(state).lam2, state.model.penalty, state.pinned) == (3, "isotropic", None)
