@@ -25,7 +25,7 @@ def solve_directly(
     lightest = 1.0 if problem.weights is None else float(problem.weights.min())
     if all(problem.lam[axis] <= 2.0**-56 * problem.spread * lightest for axis in problem.axes):
         return _unmoved(problem, y)
-    if problem.is_divided and _is_flat(problem):
+    if problem.is_divided and is_flat(problem):
         return _unmoved(problem, y)
     if len(problem.axes) == 1:
         return _chains(problem)
@@ -42,7 +42,7 @@ def solve_directly(
     return None if flow is None else _start_at_mean(problem, flow)
 
 
-def _is_flat(problem: Problem) -> bool:
+def is_flat(problem: Problem) -> bool:
     """Whether every edge joins equal data. The objective is then 0, and any rounding a gap of 1."""
     for axis in problem.axes:
         stride = int(problem.strides[axis])

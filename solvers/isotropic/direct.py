@@ -1,44 +1,26 @@
 """Problems that need no iteration: a negligible λ, data that is flat already, and total fusion."""
 
-from dataclasses import dataclass
-
 import numpy as np
 from numpy.typing import DTypeLike
 
-from solvers.grid.bands import Bands
+from solvers.grid.direct import is_flat
 from solvers.grid.problem import Problem, Reals
 from solvers.grid.total_fusion import component_means, levelling_flow, may_be_level
-from solvers.isotropic.gap import Terms, measure
+from solvers.isotropic.gap import Solution
 from solvers.isotropic.iteration import padded
 
-_NEGLIGIBLE = 2.0**-30  # λ over a typical step in the data
-
-
-@dataclass(frozen=True, eq=False)
-class Solution:
-    """A fit in the problem's units, flat and padded, with the flow that certifies it."""
-
-    beta: Reals
-    flow: Reals
-    terms: Terms
-    tau: float = 1.0
-
-    @classmethod
-    def of(
-        cls, problem: Problem, beta: Reals, flow: Reals, tau: float = 1.0, bands: Bands | None = None
-    ) -> "Solution":
-        return cls(beta, flow, measure(problem, beta, 0.0, flow, bands or Bands(problem.y.size)), tau)
+_NEGLIGIBLE = 2.0**-30  # λ over the spread of the data
 
 
 def solve_directly(problem: Problem, tol: float) -> Solution | None:
     """The solution, if `problem` is one of these."""
-    if not 1 / _NEGLIGIBLE > problem.strength > _NEGLIGIBLE:
+    if max(problem.lam) <= _NEGLIGIBLE * problem.spread or (problem.is_divided and is_flat(problem)):
         beta = padded(problem, problem.y, np.float64)
         solution = Solution.of(problem, beta, directions(problem, beta, np.float64))
         if solution.terms.gap <= tol:
             return solution
         del beta, solution
-    return _level(problem, tol) if may_be_level(problem) else None
+    return _level(problem, tol) if problem.strength > 1 and may_be_level(problem) else None
 
 
 def directions(problem: Problem, level: Reals, dtype: DTypeLike) -> Reals:
@@ -60,6 +42,8 @@ def _level(problem: Problem, tol: float) -> Solution | None:
     flow = levelling_flow(problem, level)
     for axis in problem.axes:
         flow[axis] /= problem.lam[axis]
+    if max(flow.max(), -flow.min()) > 1 + tol:
+        return None
     beta = padded(problem, level, np.float64)
     beta += problem.centre
     solution = Solution.of(problem, beta, flow)

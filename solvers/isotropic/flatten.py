@@ -9,11 +9,18 @@ from solvers.grid.problem import Links, Problem, Reals, Strides
 from solvers.jit import kernel
 
 
-def flattened(problem: Problem, level: Reals, flow: Reals, limit: float) -> Floats:
-    """`level`, averaged over each group that is joined by flows of squared length under `limit`."""
+def flattened(problem: Problem, level: Reals, flow: Reals, limit: float, flat_axes: int) -> Floats:
+    """`level`, averaged over each group that is joined by flows of squared length under `limit`.
+
+    Edges along the axes whose bits are set in `flat_axes` join whatever their flow.
+    """
     result = level.astype(np.float64)
+    if not (limit or flat_axes):
+        return result
     parent: Ints = np.arange(problem.y.size, dtype=np.int32 if problem.y.size < 2**31 else np.int64)
-    _average_groups(problem.links, problem.strides, flow, limit, parent, np.ones_like(parent), result)
+    _average_groups(
+        problem.links, problem.strides, flow, limit, flat_axes, parent, np.ones_like(parent), result
+    )
     return result
 
 
@@ -27,17 +34,25 @@ def _root(parent: Ints, i: Any) -> Any:
 
 @kernel(_nrt=False, no_cfunc_wrapper=True)
 def _average_groups(
-    links: Links, strides: Strides, flow: Reals, limit: float, parent: Ints, sizes: Ints, level: Floats
+    links: Links,
+    strides: Strides,
+    flow: Reals,
+    limit: float,
+    flat_axes: int,
+    parent: Ints,
+    sizes: Ints,
+    level: Floats,
 ) -> None:
     count = np.uint64(links.size)
     for i in range(count):
         square = 0.0
         for axis in range(len(strides)):
             square += flow[axis, i + strides[0]] * flow[axis, i + strides[0]]
-        if square < limit:
+        bits = links[i] & (7 if square < limit else flat_axes)
+        if bits:
             root = _root(parent, i)
             for axis in range(len(strides)):
-                if links[i] >> axis & 1:
+                if bits >> axis & 1:
                     other = _root(parent, i + strides[axis])
                     parent[max(root, other)] = root = min(root, other)
     # A parent comes before its children, so one pass in order reaches every root.

@@ -8,6 +8,7 @@ With g = (lam[a]·∂ₐβ)ₐ at each pixel, and flows p of length at most 1 th
 No term of the last line is negative, so a small gap is not lost to cancellation.
 """
 
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,6 +28,22 @@ class Terms(NamedTuple):
     def gap(self) -> float:
         """(primal − dual) / primal. No objective is below 0, so 0 is optimal and 1 is always a bound."""
         return min(1.0, (self.mismatch + max(self.slack, 0.0)) / self.primal) if self.primal else 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A fit in the problem's units, flat and padded, with the flow that certifies it."""
+
+    beta: Reals
+    flow: Reals
+    terms: Terms
+    tau: float = 1.0
+
+    @classmethod
+    def of(
+        cls, problem: Problem, beta: Reals, flow: Reals, tau: float = 1.0, bands: Bands | None = None
+    ) -> "Solution":
+        return cls(beta, flow, measure(problem, beta, 0.0, flow, bands or Bands(problem.y.size)), tau)
 
 
 def measure(problem: Problem, level: Reals, centre: float, flow: Reals, bands: Bands) -> Terms:
@@ -72,7 +89,7 @@ def _sums(
         if len(strides) == 3:
             inflow += lam[-1] * (c - _feasible(flow, strides, edge - one)[2])
             along = (lam[-1] if bits & 4 else 0.0) * (level[i + one] - here)
-        length, residual = np.sqrt(down * down + across * across + along * along), (y[i] - centre) - here
+        length, residual = np.sqrt(down * down + across * across + along * along), y[i] - centre - here
         primal += 0.5 * residual * residual + length
         mismatch += 0.5 * (residual + inflow) * (residual + inflow)
         slack += length - (a * down + b * across + c * along)

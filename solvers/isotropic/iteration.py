@@ -11,11 +11,14 @@ from solvers.grid.bands import Bands
 from solvers.grid.iteration import Point, band_count
 from solvers.grid.problem import Problem, Reals, aligned_empty, aligned_zeros
 from solvers.isotropic.gap import Terms, measure
+from solvers.isotropic.penalties import step_scales
 from solvers.isotropic.sweep import sweep
 
 _CACHE_PIXELS = 2**15  # how much of the image the trailing steps of one sweep may span
+# At each step 1/τ gains 0.2, and less at first. Tuned on photographs with λ from 0.3σ to 20σ.
 _EARLY_GROWTH = 0.05
 _GAIN = 0.2
+_FLOAT32_LAM = 1e-12  # a smaller λ takes dual steps whose squares could overflow
 _STEP_PRODUCT = 3.6  # the steps are stable for τσ‖D‖² < 4 + 2τ
 
 
@@ -42,6 +45,9 @@ class Iteration:
         if bands > 1:
             self._depth = min(self._depth, size // bands // (2 * problem.pad) - 2)
         self._y: Reals | None = None
+        self._scales = step_scales(problem)
+        if max(problem.lam) < _FLOAT32_LAM:
+            self.widen()
 
     @property
     def point(self) -> Point:
@@ -73,13 +79,17 @@ class Iteration:
             self._y = aligned_empty(p.y.shape, self.level.dtype)
             np.subtract(p.y, p.centre, out=self._y, casting="same_kind")
         lam = np.array(p.lam, self.level.dtype)
-        run = partial(sweep, self._y, p.links, p.strides, lam, self.level, self.flow)
+        metric = None
+        if self._scales.min() < self._scales.max():
+            metric = tuple(((self._scales.min() / self._scales) ** 2).astype(lam.dtype))
+        run = partial(sweep, self._y, p.links, p.strides, lam, metric, self.level, self.flow)
 
         def run_band(steps: Reals, start: int, stop: int) -> None:
-            for block in _blocks(steps, self._depth):
-                run(block, (start, stop, int(start > 0), -int(stop < p.y.size)))
+            run(steps, (start, stop, int(start > 0), -int(stop < p.y.size)))
 
-        for block in _blocks(self._steps(count), self._depth):
+        length = math.ceil(count / math.ceil(count / self._depth))
+        for first in range(0, count, length):
+            block = self._steps(min(length, count - first))
             self.bands.map(partial(run_band, block))
             for cut in self.bands.cuts:
                 run(block, (cut, cut, -1, 1))
@@ -87,7 +97,8 @@ class Iteration:
     def _steps(self, count: int) -> Reals:
         """The rows that `sweep` takes for the next `count` steps."""
         lam = np.array(self.problem.lam)
-        gains = _STEP_PRODUCT * lam / (4 * lam @ lam)
+        shares = lam / self._scales
+        gains = _STEP_PRODUCT * shares / self._scales / (4 * shares @ shares)
         inverse = np.empty(count + 1)
         inverse[0] = 1 / self.tau
         for step in range(count):
@@ -95,7 +106,3 @@ class Iteration:
         self.tau = float(1 / inverse[-1])
         rows = np.column_stack([np.outer(inverse[1:] + 0.5, gains), 1 / (1 + inverse[:-1])])
         return rows.astype(self.level.dtype)
-
-
-def _blocks(steps: Reals, longest: int) -> list[Reals]:
-    return np.array_split(steps, math.ceil(len(steps) / longest))

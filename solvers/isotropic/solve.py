@@ -2,7 +2,7 @@
 
 import warnings
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,15 +12,13 @@ from solvers.arrays import Floats
 from solvers.fit import Fit
 from solvers.grid import solve_grid
 from solvers.grid.iteration import band_count
-from solvers.grid.problem import Reals, pose
-from solvers.grid.start import cold_start
 from solvers.isotropic.direct import solve_directly
 from solvers.isotropic.iteration import Iteration
+from solvers.isotropic.penalties import posed
 from solvers.isotropic.rounds import Monitor, Rounds
-from solvers.isotropic.start import warm_point
+from solvers.isotropic.start import Dual, summary, warm_point
 
 _MOST_STEPS = 100_000
-_LARGEST_LAM = 1e100  # in the problem's units: its square is finite
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,8 +33,7 @@ class IsotropicFit:
     objective: float
     gap: float
     tol: float
-    _flow: Reals | None = field(default=None, repr=False)
-    _tau: float = field(default=1.0, repr=False)
+    _dual: Dual | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         self.beta.flags.writeable = False
@@ -49,7 +46,7 @@ class IsotropicFit:
     @property
     def nbytes(self) -> int:
         """The memory held: `beta`, and the dual point for a warm start."""
-        return self.beta.nbytes + (0 if self._flow is None else self._flow.nbytes)
+        return self.beta.nbytes + (0 if self._dual is None else self._dual.flow.nbytes)
 
 
 def isotropic_tv(
@@ -90,18 +87,14 @@ def isotropic_tv(
         chains = solve_grid(y, 0.0, lams, tol=tol)
         return IsotropicFit(chains.beta, given, chains.objective, chains.gap, tol)
 
-    problem = pose(y, lams, None)
-    problem = replace(problem, lam=tuple(min(value * problem.unit, _LARGEST_LAM) for value in lams))
+    problem = posed(y, lams)
     del y  # it may be a copy
     solution, stopped = solve_directly(problem, tol), False
     if solution is None:
         with ThreadPoolExecutor(max(1, band_count(problem) - 1), "pathwise-isotropic") as pool:
             rounds = Rounds(pool, monitor, budget)
-            if earlier is None:
-                start = cold_start(problem)
-            else:
-                start = warm_point(problem, earlier.beta, earlier._flow, 0.2)
-            iteration = Iteration(problem, start, pool)
+            start = None if earlier is None else warm_point(problem, earlier.beta, earlier._dual)
+            iteration = Iteration(problem, start or rounds.start(problem), pool)
             del start
             solution, stopped = rounds.solve(iteration, tol), rounds.stopped
 
@@ -110,7 +103,8 @@ def isotropic_tv(
     if problem.missing is not None:
         beta[problem.missing] = np.nan
     objective = terms.primal / problem.unit / problem.unit
-    fit = IsotropicFit(beta.reshape(shape), given, objective, terms.gap, tol, solution.flow, solution.tau)
+    dual = Dual(solution.flow, solution.tau, problem.lam, summary(problem))
+    fit = IsotropicFit(beta.reshape(shape), given, objective, terms.gap, tol, dual)
     if not (stopped or fit.converged):
         message = f"Not converged: the relative gap is {fit.gap:.3g} and tol is {tol:.3g}"
         warnings.warn(message, RuntimeWarning, stacklevel=2)

@@ -8,6 +8,7 @@ from solvers.grid.problem import Links, Reals, Strides
 from solvers.jit import kernel
 
 _CHUNK = 1024  # pixels that a step takes at a time, so that the next step finds them in the cache
+_NEWTON_STEPS = 30
 _INNER = {"fastmath": True, "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
@@ -29,7 +30,14 @@ def _move_levels(
 
 @kernel(**_INNER)
 def _move_flows(
-    links: Links, level: Reals, flow: Reals, strides: Strides, gains: Reals, start: int, stop: int
+    links: Links,
+    level: Reals,
+    flow: Reals,
+    strides: Strides,
+    gains: Reals,
+    metric: tuple[Any, ...] | None,
+    start: int,
+    stop: int,
 ) -> None:
     """Add `gains` times the differences of the levels to each pixel's flows, and project onto the ball."""
     pad, volume = strides[0], len(strides) == 3
@@ -37,16 +45,41 @@ def _move_flows(
     first, second, last, zero, one = gains[0], gains[1], gains[len(strides) - 1], real(0), real(1)
     for i in range(np.uint64(start), np.uint64(stop)):
         edge, here, bits = i + pad, level[i], links[i]
-        a = flow[0, edge] + (first if bits & 1 else zero) * real(level[edge] - here)
-        b = flow[1, edge] + (second if bits & 2 else zero) * real(level[i + strides[1]] - here)
+        a = flow[0, edge] + (first if bits & 1 else zero) * (level[edge] - here)
+        b = flow[1, edge] + (second if bits & 2 else zero) * (level[i + strides[1]] - here)
         c = zero
         if volume:
-            c = flow[2, edge] + (last if bits & 4 else zero) * real(level[i + np.uint64(1)] - here)
+            c = flow[2, edge] + (last if bits & 4 else zero) * (level[i + np.uint64(1)] - here)
+        if metric is not None:
+            a, b, c = _towards_ball(a, b, c, metric, zero, one)
         square = a * a + b * b + c * c
         shrink = one / np.sqrt(square) if square > one else one
         flow[0, edge], flow[1, edge] = a * shrink, b * shrink
         if volume:
             flow[2, edge] = c * shrink
+
+
+@kernel(forceinline=True, **_INNER)
+def _towards_ball(
+    a: Any, b: Any, c: Any, metric: tuple[Any, ...], zero: Any, one: Any
+) -> tuple[Any, Any, Any]:
+    """The projection q[a] / (1 + μ·metric[a]), for steps that differ between axes. It may be a little long.
+
+    1 / length is concave and nearly linear in μ, so Newton's steps rise quickly to where it is 1.
+    """
+    s, t, u = metric[0], metric[1], metric[-1]
+    mu = max(zero, (abs(a) - one) / s, (abs(b) - one) / t, (abs(c) - one) / u)
+    for _ in range(_NEWTON_STEPS):
+        f, g, h = one / (one + mu * s), one / (one + mu * t), one / (one + mu * u)
+        aa, bb, cc = (a * f) * (a * f), (b * g) * (b * g), (c * h) * (c * h)
+        square = aa + bb + cc
+        if square <= one:
+            break
+        later = mu + (np.sqrt(square) - one) * square / (aa * f * s + bb * g * t + cc * h * u)
+        if later <= mu:
+            break
+        mu = later
+    return a / (one + mu * s), b / (one + mu * t), c / (one + mu * u)
 
 
 @kernel(_nrt=False, no_cfunc_wrapper=True)
@@ -55,6 +88,7 @@ def sweep(
     links: Links,
     strides: Strides,
     lam: Reals,
+    metric: tuple[Any, ...] | None,
     level: Reals,
     flow: Reals,
     steps: Reals,
@@ -79,4 +113,4 @@ def sweep(
             begin = max(low - pad if start_slope < 0 else low, at - pad)
             end = min(high - pad if stop_slope < 0 else high, at - pad + _CHUNK)
             if begin < end:
-                _move_flows(links, level, flow, strides, steps[step], begin, end)
+                _move_flows(links, level, flow, strides, steps[step], metric, begin, end)

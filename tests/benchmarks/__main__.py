@@ -9,7 +9,7 @@ import importlib
 
 from tests.benchmarks.harness import print_table
 
-SUITES = ("chain", "grid", "graph", "cycle", "regression", "choosing", "browser", "classroom")
+SUITES = ("chain", "grid", "isotropic", "graph", "cycle", "regression", "choosing", "browser", "classroom")
 
 
 def main():

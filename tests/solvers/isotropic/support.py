@@ -18,7 +18,8 @@ def differences(y, lam):
 
 def objective(y, beta, lam, lam1=0.0):
     flat = np.nan_to_num(beta).ravel()
-    lengths = np.hypot.reduce([matrix @ flat for matrix in differences(y, lam)])
+    steps = zip(np.broadcast_to(lam, y.ndim), differences(y, 1), strict=True)
+    lengths = np.hypot.reduce([weight * (matrix @ flat) for weight, matrix in steps])
     return np.nansum((y - beta) ** 2) / 2 + lengths.sum() + lam1 * np.abs(flat).sum()
 
 
