@@ -72,12 +72,12 @@ def test_the_dual_value_recomputed_at_a_tight_tolerance(shape):
 
 
 def test_soft_thresholding_does_not_add_a_lasso_term():
-    y = np.array([[0.0, 6.0], [-2.0, 3.0]])
+    y = np.array([[2.0, 10.0], [-2.0, 0.0]])
     beta = isotropic_tv(y, 1, tol=1e-12).beta
-    thresholded, exact = beta - beta.clip(-1, 1), oracle(y, 1, lam1=1)
-    print(thresholded, exact, objective(y, thresholded, 1, 1), objective(y, exact, 1, 1))
-    assert objective(y, thresholded, 1, 1) > objective(y, exact, 1, 1) + 1e-3
-    assert np.abs(thresholded - exact).max() > 0.05
+    thresholded, exact = beta - beta.clip(-2, 2), oracle(y, 1, lam1=2)
+    np.testing.assert_allclose(thresholded, [[0.425, 6.113], [0, 0]], atol=1e-3)
+    np.testing.assert_allclose(exact, [[0.829, 6.013], [0, 0]], atol=1e-3)
+    assert objective(y, thresholded, 1, 2) > objective(y, exact, 1, 2) + 0.1
 
 
 def test_soft_thresholding_is_exact_while_it_only_shifts():
