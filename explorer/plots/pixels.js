@@ -45,14 +45,31 @@ export function channelMean(planes) {
   return mean
 }
 
-// Puts `planes` where `frame` says: their mean in the source `grey` and, if there are several, the first three in `colour`.
+// Red, green and blue, as `as_rgb` makes them: three planes stay as they are, and others get a hue each, from green on.
+function asRgb(planes, black) {
+  if (planes.length === 3) return planes
+  return [0, 2, 4].map((primary) => {
+    const weights = planes.map((_, k) => {
+      const sixths = (8 - primary + 6 * k / planes.length) % 6
+      return Math.min(Math.max(Math.abs(sixths - 3) - 1, 0), 1)
+    })
+    const total = Math.max(weights.reduce((a, b) => a + b), 1), mixed = new Float64Array(planes[0].length).fill(black)
+    planes.forEach((plane, k) => {
+      const share = weights[k] / total
+      if (share > 0) for (let i = 0; i < plane.length; i++) mixed[i] += share * (plane[i] - black || 0)
+    })
+    return mixed
+  })
+}
+
+// Puts `planes` where `frame` says: their mean in the source `grey` and, if there are several, their colours in `colour`.
 export function show(planes, frame, grey, colour, {low, high}) {
   const placed = (image) => ({image: [image], x: [frame.x[0]], y: [frame.y[0]], dw: [frame.dw[0]], dh: [frame.dh[0]]})
   const Uint32NDArray = planes.length > 1 && uint32ArrayType()
   if (Uint32NDArray) {
     const packed = new Uint32NDArray(planes[0].length, planes[0].shape).fill(0xff000000)
     const bytes = new Uint8ClampedArray(packed.buffer), gain = 255 / (high - low)
-    planes.slice(0, 3).forEach((plane, channel) => {
+    asRgb(planes, low).forEach((plane, channel) => {
       for (let i = 0; i < plane.length; i++) bytes[4 * i + channel] = (plane[i] - low) * gain
     })
     colour.data = placed(packed)

@@ -41,8 +41,8 @@ class ImageView(View[ImageState]):
                 *([choose_button(chooser.choose)] if state.by_criterion or state.noise_choice.wanted else []),
                 self._stack_controls(),
                 *(noise_panels(self) if model.noise_aware else []),
-                readout_table(self),
                 self._keep_box(),
+                readout_table(self),
                 layout.fold(
                     "Display and directions",
                     contrast_slider(self),

@@ -1,6 +1,6 @@
 import {BLANK, leftPart} from "../../plots/pixels.js"
 
-const LABEL_DROP = 20
+const LABEL_DROP = 46  // clear of the toolbar, which covers the top of the picture while the pointer is on it
 
 // Covers the fit with the picture before it, from the left up to the slider, which a drag of `grip` also moves.
 export default ({slider, plot, pairs, shown, line, before, after, handle, grip}, moved) => {
