@@ -26,6 +26,7 @@ from solvers.regression import (
     regression_path,
 )
 from solvers.regression.fused import FusedRegressionFit, fused_regression
+from solvers.trend import TrendFit, trend_filter
 from solvers.tuning.choose import PenaltyChoice, choose_penalties
 from solvers.tuning.folds import CrossValidation, cross_validate
 from solvers.tuning.groups import refit
@@ -59,6 +60,7 @@ __all__ = [
     "RegressionEvents",
     "RegressionFit",
     "RegressionPath",
+    "TrendFit",
     "choose_penalties",
     "cross_validate",
     "denoise_image",
@@ -73,4 +75,5 @@ __all__ = [
     "refit",
     "regression_path",
     "smoothing_cycle",
+    "trend_filter",
 ]
