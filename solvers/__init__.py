@@ -2,6 +2,7 @@
 
 from solvers.cancel import Cancelled
 from solvers.chain import FusionEvents, FusionPath, fusion_path
+from solvers.changes import Changes, find_changes
 from solvers.cycle import CycleEvent, CycleEvents, CycleState, smoothing_cycle
 from solvers.fit import Fit
 from solvers.fused import fused_lasso
@@ -37,6 +38,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Berhu",
     "Cancelled",
+    "Changes",
     "CrossValidation",
     "CycleEvent",
     "CycleEvents",
@@ -66,6 +68,7 @@ __all__ = [
     "denoise_image",
     "descent_steps",
     "estimate_noise",
+    "find_changes",
     "fused_lasso",
     "fused_lasso_graph",
     "fused_regression",
