@@ -45,6 +45,17 @@ class Blocks:
         """Each block's mean square in `band`, which white noise makes σ²."""
         return self.power @ (band / np.count_nonzero(band))
 
+    def calm_power(self, members: Ints) -> Floats:
+        """The mean power at every frequency in the calmest of `members`.
+
+        The coefficients are split as a chessboard is, and each half chooses the blocks for the other.
+        """
+        index = np.arange(math.isqrt(len(self.radius)))
+        odd = np.add.outer(index, index).ravel() % 2 == 1
+        power, ranks = self.power[members], np.arange(len(members))
+        halves = (calmest(power @ (self.band(0.15) & half), ranks) for half in (~odd, odd))
+        return np.where(odd, *(power[calm].mean(axis=0) for calm in halves))
+
     def strata(self) -> list[Ints]:
         """The blocks in bands of brightness: equally full ones, split further where they are wide."""
         count = int(np.clip(len(self) // _FEWEST_IN_STRATUM, 1, _MOST_STRATA))

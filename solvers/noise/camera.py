@@ -5,14 +5,17 @@ pixels a few apart. Amplitudes here are scaled so that white noise has σ in eve
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from solvers.arrays import Floats
-from solvers.noise.blocks import calmest, cut_blocks
+from solvers.noise.blocks import cut_blocks
 from solvers.noise.drawing import ROUNDING
+from solvers.noise.risk import ROUGH, solver
 from solvers.noise.sample import binned
+from solvers.tuning.sample import stack
 
 # 1 is the highest frequency along one axis.
 _BANDS = {"fine": (0.85, 2.0), "middle": (0.3, 0.55), "coarse": (0.15, 0.3)}
@@ -20,14 +23,16 @@ _FEWEST_BLOCKS = 12
 _SMALLEST = 56  # pixels along a side, for that many blocks at a quarter of the resolution
 _KEPT_SHARE = 0.8  # the noisiest bands of brightness are often edges between two others
 _FLAT = 1.4  # middle over fine: less is white noise, and every camera measured has over 2
+_FAINT = 0.04  # of the range of brightness: texture that covers a whole picture is most of its contrast
 _FALL = 7.0  # the power of texture in the coarse band over that in the middle one: 1/frequency³
-_LEAST = 0.3  # of the middle band's amplitude is taken for noise, however steep the spectrum
+_LEAST = 0.5  # of the middle band's amplitude is taken for noise, however steep the spectrum
 
 # From the camera pictures of docs/performance.md, whose PSNR moves by about 0.1 dB if the λ2s move by 20%.
 _RISE = 1.45  # coarse over middle, in the noise of brightness
+_TEXTURED = 1.2 * _RISE  # beyond this, even the calmest blocks hold texture
 _BLOTCHES = 1.3  # the least amplitude of colour noise 8 pixels wide, over the size
 _HIDDEN = 5.0  # grey levels: JPEG can drop the whole colour part of noise of this size
-DEVIATION = 0.8  # of a pixel, over the size
+DEVIATION = 0.87  # of a pixel, over the size
 LAM2S = (1.0, 1.4, 1.4)  # for brightness and colours, over the size
 
 
@@ -46,14 +51,23 @@ class Spectrum:
         return float(_size(self.middle**2, self.coarse**2))
 
     @property
+    def faint(self) -> float:
+        """A size too small for texture that covers the whole picture."""
+        return _FAINT * float(np.ptp(self.level))
+
+    @property
     def flat(self) -> bool:
         return self.middle <= _FLAT * self.fine
 
     @property
+    def steep(self) -> bool:
+        """Whether it rises as a camera's noise does. A smooth shading rises faster still."""
+        return self.middle > 3 * self.fine > 0 and self.coarse < 3 * self.middle
+
+    @property
     def levels_off(self) -> bool:
         """Whether it rises steeply and then much less so. Texture goes on rising, as a power law."""
-        steep = self.middle > 3 * self.fine > 0
-        return steep and self.coarse < self.middle * (self.middle / self.fine) ** 0.45
+        return self.steep and self.coarse < self.middle * (self.middle / self.fine) ** 0.45
 
 
 def _size(middle: Floats | float, coarse: Floats | float) -> Floats:
@@ -67,17 +81,14 @@ def measure_spectrum(tiles: Floats) -> Spectrum:
     blocks = cut_blocks(tiles)
     if len(blocks) < _FEWEST_BLOCKS:
         return Spectrum(0.0, 0.0, 0.0, np.nan_to_num([np.fmax.reduce(tiles, axis=None)]), np.zeros(1))
-    # The coefficients are split as a chessboard is, and each half chooses the blocks for the other.
-    odd = np.add.outer(range(8), range(8)).ravel() % 2 == 1
-    activities = [blocks.energy(blocks.band(0.15) & half) for half in (~odd, odd)]
     rows = []
     for members in blocks.strata():
-        power = np.where(odd, *(blocks.power[calmest(by, members)].mean(axis=0) for by in activities))
+        power = blocks.calm_power(members)
         bands = [power[blocks.band(*band)].mean() for band in _BANDS.values()]
         rows.append([blocks.level[members].mean(), len(members) / len(blocks), *bands])
     level, share, *variances = np.transpose(rows)
     sizes = _size(variances[1], variances[2])
-    order = np.argsort(sizes, kind="stable")
+    order = np.argsort(variances[1] + variances[2] / _RISE**2, kind="stable")
     kept = order[np.cumsum(share[order]) - share[order] / 2 < _KEPT_SHARE]
     fine, middle, coarse = (math.sqrt(np.average(band[kept], weights=share[kept])) for band in variances)
     return Spectrum(fine, middle, coarse, level, sizes)
@@ -92,8 +103,8 @@ def camera_size(brightness: Spectrum, colours: Floats | None, step: float, *, fo
         return brightness.size
     if colours is None:
         # With no colour to confirm it, the grain must be there at every brightness.
-        everywhere = 1.5 * float(np.quantile(brightness.sizes, 0.25))
-        return min(brightness.size, everywhere) if brightness.levels_off else None
+        size = min(brightness.size, 1.5 * float(np.quantile(brightness.sizes, 0.25)))
+        return size if brightness.levels_off or (brightness.steep and size < brightness.faint) else None
     spectra = [measure_spectrum(channel) for channel in colours]
     detailed = [spectrum.fine > ROUNDING * step for spectrum in spectra]
     # Colour has little fine texture, so white noise shows there first.
@@ -105,4 +116,17 @@ def camera_size(brightness: Spectrum, colours: Floats | None, step: float, *, fo
     if min(colours.shape[2:]) < _SMALLEST:
         return brightness.size if brightness.levels_off else None
     # A sensor's noise comes with blotches of colour. Grain without them is the subject's own.
-    return min(brightness.size, max(blotches / _BLOTCHES, 0.0 if all(detailed) else _HIDDEN * step))
+    hidden = 0.0 if all(detailed) else _HIDDEN * step
+    if brightness.coarse <= _TEXTURED * brightness.middle:
+        return min(brightness.size, max(2 * blotches, hidden))  # the camera may have smoothed them
+    return min(brightness.size, max(blotches / _BLOTCHES, hidden), max(brightness.faint, _HIDDEN * step))
+
+
+def restraint(brightness: Floats, size: float, variance: float, poll: Callable[[], bool]) -> float:
+    """A factor for the λ2s. It is below 1 if a fit at λ2 = `size` removes more than the noise's variance.
+
+    The excess is detail, of which a sharp picture has much at the noise's own scale.
+    """
+    y = stack(brightness, np.nan)
+    removed = float(np.nanmean(np.square(y - solver("fused", 1.0, ROUGH, poll)(y, size)[0])))
+    return (variance / removed) ** 2 if removed > variance else 1.0

@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.arrays import Floats
 from solvers.noise import variance
-from solvers.noise.camera import DEVIATION, camera_size, measure_spectrum
+from solvers.noise.camera import DEVIATION, Spectrum, camera_size, measure_spectrum
 from solvers.noise.drawing import ROUNDING, grey_level, is_drawn, quantum
 from solvers.noise.model import NoiseCurve
 from solvers.noise.sample import binned
@@ -20,7 +20,7 @@ _NO_LAW = Law(0.0, 0.0)
 
 @dataclass(frozen=True, eq=False)
 class Finding:
-    """One channel's noise. A camera's has a `size`, which is that of the brightness if there are colours."""
+    """One channel's noise. A camera's has a `size`. With colours, it and `law` describe brightness."""
 
     kind: str
     sigma: float  # of a typical pixel
@@ -48,7 +48,7 @@ def _together(tiles: Floats, noise: str) -> list[Finding]:
         if size and noise == "auto" and size <= ROUNDING * step:
             return [_nothing(channel) for channel in tiles]
         if size:
-            return [_camera(channel, size, size / brightness.size) for channel in tiles]
+            return [_camera(channel, size, brightness) for channel in tiles]
     findings = [_independent(channel, noise) for channel in tiles]
     if noise == "auto" and all(found.sigma <= ROUNDING * step for found in findings):
         return [_nothing(channel) for channel in tiles]
@@ -63,12 +63,13 @@ def _nothing(tiles: Floats) -> Finding:
     return Finding("none", 0.0, NoiseCurve(level, np.zeros(2), np.zeros(2)))
 
 
-def _camera(tiles: Floats, size: float, share: float) -> Finding:
-    """`share` is how much of the grain that was measured is taken for noise."""
+def _camera(tiles: Floats, size: float, brightness: Spectrum) -> Finding:
     spectrum = measure_spectrum(tiles)
-    sigma = DEVIATION * share * spectrum.size
+    sigma = DEVIATION * spectrum.size * size / brightness.size
     curve = NoiseCurve(spectrum.level, DEVIATION * spectrum.sizes, np.full(len(spectrum.level), sigma))
-    return Finding("camera", sigma, curve, size=size)
+    # A JPEG of white noise keeps most of its finest grain.
+    grain = brightness.fine if brightness.middle < 2 * brightness.fine else 0.0
+    return Finding("camera", sigma, curve, Law(0.0, max(DEVIATION * size, grain) ** 2), size)
 
 
 def _by_law(kind: str, law: Law, measured: Measured, typical: float) -> Finding:

@@ -37,32 +37,34 @@ def is_drawn(tiles: Floats) -> bool:
         return True
     if min(tiles.shape[1:]) < 4:
         return bool(np.mean(np.diff(tiles, axis=1 + int(np.argmax(tiles.shape[1:]))) == 0) > 0.75)
-    grainy, contrast = _graininess(tiles, span)
-    strong = grainy[contrast > _CONTRAST * span]
-    if (grainy.size and grainy.mean() > 0.5) or (strong.size and strong.mean() > 0.5):
-        return False
-    return not _is_counts(tiles, step, span)
+    bend = _bends(tiles)
+    inner = _blocks(np.where(np.isnan(bend), np.nan, tiles[:, 1:-1, 1:-1]))
+    contrast = np.fmax.reduce(inner, axis=1) - np.fmin.reduce(inner, axis=1)
+    bend, needed = _blocks(bend), _STILL_SHARE * (~np.isnan(inner)).sum(axis=1)
+    varied, strong = contrast > 0, contrast > _CONTRAST * span
+
+    def most(holds: Bools, share: float) -> bool:
+        return all(holds[among].mean() >= share for among in (varied, strong) if among.any())
+
+    if most((bend <= 1e-9 * span).sum(axis=1) >= needed, 0.5):
+        return not _is_counts(tiles, step, span)
+    # A ramp is a plane only to within rounding. So is much of a JPEG, but not beside an abrupt edge.
+    abrupt = (np.fmax.reduce(bend, axis=1) > contrast / 2)[strong]
+    rounded = (bend <= 1.001 * grey_level(tiles)).sum(axis=1) >= needed
+    return bool(abrupt.size and abrupt.mean() > 0.5 and most(rounded, 0.95))
 
 
 def _span(tiles: Floats) -> float:
     return float(np.fmax.reduce(tiles, axis=None) - np.fmin.reduce(tiles, axis=None))
 
 
-def _graininess(tiles: Floats, span: float) -> tuple[Bools, Floats]:
-    """For each block that varies: whether it is without still pixels, and its range.
-
-    A pixel is still if the 3 × 3 around it is a plane.
-    """
+def _bends(tiles: Floats) -> Floats:
+    """How far the 3 × 3 around each inner pixel is from a plane. A pixel is *still* if this is 0."""
     across, down = (np.abs(np.diff(tiles, 2, axis)) for axis in (2, 1))
-    bend = np.maximum(
+    return np.maximum(
         np.maximum(np.maximum(across[:, :-2], across[:, 1:-1]), across[:, 2:]),
         np.maximum(np.maximum(down[..., :-2], down[..., 1:-1]), down[..., 2:]),
     )
-    inner = _blocks(np.where(np.isnan(bend), np.nan, tiles[:, 1:-1, 1:-1]))
-    contrast = np.fmax.reduce(inner, axis=1) - np.fmin.reduce(inner, axis=1)
-    still = _blocks(bend <= 1e-9 * span).sum(axis=1)
-    grainy = still < _STILL_SHARE * (~np.isnan(inner)).sum(axis=1)
-    return grainy[contrast > 0], contrast[contrast > 0]
 
 
 def _blocks(tiles: NDArray[Any]) -> NDArray[Any]:

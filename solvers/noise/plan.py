@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,20 +10,18 @@ from numpy.typing import NDArray
 
 from solvers import checks
 from solvers.arrays import Floats
-from solvers.noise import camera, risk
+from solvers.noise.choose import choose_lam2s
 from solvers.noise.curves import IDENTITY, Anscombe, unclipping
 from solvers.noise.detect import Finding, find_noise, looks_like_rgb
 from solvers.noise.model import NoiseModel, describe
-from solvers.noise.sample import as_tiles, take_boxes
+from solvers.noise.sample import take_boxes
 from solvers.noise.space import OPPONENT, Space
-from solvers.noise.variance import Law, measure_variance
+from solvers.noise.variance import Law
 from solvers.tuning.sample import check_values, unconverted
 from solvers.tuning.search import Progress
 
 NOISES = ("auto", "white", "photon", "camera")
 PENALTIES = ("fused", "isotropic")
-_ISOTROPIC = 1.25  # about 4/π, the mean over all directions of |∂x| + |∂y| for a gradient of length 1
-_NEGLIGIBLE = 1e-6  # of the noise: all that a grey picture has in its colour differences
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +64,7 @@ def plan_denoising(
     findings = find_noise(tiles, noise, rgb)
     progress.advance(0.3)
     space = _space(findings, planes, tiles, rgb)
-    lam2 = _choose(findings, space, boxes, penalty, z_ratio, progress)
+    lam2 = choose_lam2s(findings, space, boxes, penalty, z_ratio, progress)
     progress.advance(1.0)
     return DenoisingPlan(
         space.roots, space.sigmas, space.basis, space.tables, _model(findings), lam2, z_ratio
@@ -125,46 +123,3 @@ def _space(findings: list[Finding], planes: NDArray[Any], tiles: Floats, rgb: bo
     basis = OPPONENT if rgb and all(found.kind != "none" for found in findings) else None
     curved = any(table is not IDENTITY for table in tables)
     return Space(tuple(roots), tuple(sigmas), basis, tuple(tables) if curved else None)
-
-
-def _choose(
-    findings: list[Finding], space: Space, boxes: Floats, penalty: str, z_ratio: float, progress: Progress
-) -> tuple[float, ...]:
-    """A λ2 for each fitted channel: from the size of a camera's noise, or else of least estimated error."""
-    # A volume's further edges do part of the smoothing.
-    scale = (_ISOTROPIC if penalty == "isotropic" else 1.0) * (2 / (2 + z_ratio) if boxes.shape[2] > 1 else 1)
-    lam2 = [scale * found.size * camera.LAM2S[k if space.opponent else 0] for k, found in enumerate(findings)]
-    searched = [channel for channel, found in enumerate(findings) if found.kind in ("white", "photon")]
-    if not searched:
-        return tuple(lam2)
-
-    def forward(space: Space, values: Floats, channel: int) -> Floats:
-        planes = values.reshape(len(values), -1, *values.shape[-2:])
-        return space.forward(planes, channel).reshape(values.shape[1:])
-
-    # Hot pixels are left out, since they are no part of the noise that the probes stand for.
-    apart, plain = replace(space, basis=None), replace(space, basis=None, sigmas=(0.0,) * len(findings))
-    for channel in searched:
-        boxes[channel][forward(apart, boxes, channel) != forward(plain, boxes, channel)] = np.nan
-    space = replace(plain, basis=space.basis)
-    boxes, probes = risk.repeated(boxes)
-    # A pixel's own value gives its variance without bias, and noise does not move a clipped one.
-    for law, y, probe in zip((found.law for found in findings), boxes, probes, strict=True):
-        probe *= np.sqrt(law.variance(y)) * ((y > law.low) & (y < law.high))
-    shaken = boxes + risk.EPSILON * probes
-    for channel in searched:
-        y, back = forward(space, boxes, channel), None
-        probe = (forward(space, shaken, channel) - y) / risk.EPSILON
-        size = math.sqrt(np.nansum(probe**2) / max(np.count_nonzero(~np.isnan(probe)), 1))
-        if space.opponent and size > 0:  # the colours' noise may be related
-            measured = measure_variance(as_tiles(y))
-            ratio = math.sqrt(measured.share @ measured.variance) / size
-            probe, size = ratio * probe, ratio * size
-        noisier, held_out = y + risk.EPSILON * probe, y - probe / risk.EPSILON
-        if space.tables is not None and findings[channel].kind == "photon" and not space.opponent:
-            back, held_out = space.tables[channel].at, boxes[channel] - probes[channel] / risk.EPSILON
-        if size > _NEGLIGIBLE * findings[channel].sigma:
-            start = 0.7 * scale * size
-            lam2[channel] = risk.best_lam2(noisier, held_out, back, start, penalty, z_ratio, progress.poll)
-        progress.advance(1 / (len(findings) - channel + 0.1))
-    return tuple(lam2)

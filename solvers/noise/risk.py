@@ -18,9 +18,12 @@ from solvers.tuning.sample import stack
 EPSILON = 0.25
 _FEWEST = 100_000  # pixels: a smaller sample is repeated with more probes
 _MOST_REPEATS = 16
+_SEED = 0x5F3A91C7  # not one that simulated noise is likely to have, or the probe would be the noise
 _STEP = 1.5
 _REACH = 9  # steps either way
-_ROUGH = 1e-3  # a gap at which the error is that of the exact fit, to about 0.01 dB
+ROUGH = 1e-3  # a gap at which the error is that of the exact fit, to about 0.01 dB
+
+Back = Callable[[Floats], Floats]
 
 
 def repeated(boxes: Floats) -> tuple[Floats, Floats]:
@@ -30,7 +33,7 @@ def repeated(boxes: Floats) -> tuple[Floats, Floats]:
     """
     pairs = min(_MOST_REPEATS, round(_FEWEST / boxes[0].size + 0.5)) // 2
     boxes = np.concatenate([boxes] * max(pairs, 1), axis=1)
-    white = np.random.default_rng(0).standard_normal(boxes.shape)
+    white = np.random.default_rng(_SEED).standard_normal(boxes.shape)
     if not pairs:
         return boxes, white
     return np.concatenate([boxes, boxes], axis=1), np.concatenate([white, -white], axis=1)
@@ -55,7 +58,7 @@ def solver(
 def best_lam2(
     noisier: Floats,
     held_out: Floats,
-    back: Callable[[Floats], Floats] | None,
+    back: Back | None,
     start: float,
     penalty: str,
     z_ratio: float,
@@ -63,7 +66,7 @@ def best_lam2(
 ) -> float:
     """The λ2 at which `back` of the fit of the boxes `noisier` is closest to `held_out`."""
     y, target = (stack(a[:, 0] if a.shape[1] == 1 else a, np.nan) for a in (noisier, held_out))
-    solve, seen = solver(penalty, z_ratio, _ROUGH, poll), ~np.isnan(y)
+    solve, seen = solver(penalty, z_ratio, ROUGH, poll), ~np.isnan(y)
     target = target[seen]
     errors: dict[int, float] = {}
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr
 
-from solvers.arrays import Bools, Floats
+from solvers.arrays import Bools, Floats, Ints
 from solvers.noise.blocks import Blocks, calmest, cut_blocks
 from solvers.tuning.noise import estimate_noise
 
@@ -14,7 +14,8 @@ _FEWEST_BLOCKS = 24
 _MODEL_ERROR = 0.08  # in a variance's logarithm: no law fits a real detector more closely
 _CLIPPED_SHARE = 0.001
 _PATTERN = 2.5  # a frequency with this many times the median power holds stripes or a weave
-_MOST_TEXTURE = 0.95
+_RISING = 0.6  # noise has no less power than this in a lower band, over that in the fine one
+_MOST_TEXTURE = 0.99
 _RISE = 1.5  # the variance must grow by this factor over the picture for photons to be worth a transform
 
 
@@ -84,31 +85,35 @@ def _measured(blocks: Blocks) -> Measured:
     if sum(map(len, calms)) >= _FEWEST_BLOCKS * blocks.overlap:
         overall = np.average(powers, axis=0, weights=[len(calm) for calm in calms])
         band &= overall <= _PATTERN * np.median(overall[band])
-    rows = []
-    for members, calm, power in zip(strata, calms, powers, strict=True):
-        error = math.sqrt(2 / np.count_nonzero(band) / max(1.0, len(calm) / blocks.overlap))
-        total, share = power[band].mean(), _texture_share(power, band, blocks, error)
-        level = blocks.level[calm].mean()
-        rows.append((level, total * (1 - share), math.hypot(error, share / 2), len(members) / len(blocks)))
-    return Measured(*np.array(rows).T)
+    sizes, counts = (np.array([len(part) for part in parts]) for parts in (strata, calms))
+    error = np.sqrt(2 / np.count_nonzero(band) / np.maximum(1.0, counts / blocks.overlap))
+    total = powers[:, band].mean(axis=1)
+    texture = _texture_shares(blocks, strata, band, total, error)
+    level = np.array([blocks.level[calm].mean() for calm in calms])
+    return Measured(level, total * (1 - texture), np.hypot(error, texture / 2), sizes / len(blocks))
 
 
-def _texture_share(power: Floats, fine: Bools, blocks: Blocks, error: float) -> float:
-    """How much of the power in the band `fine` is texture, which even the calmest blocks may have.
+def _texture_shares(blocks: Blocks, strata: list[Ints], fine: Bools, total: Floats, error: Floats) -> Floats:
+    """How much of each stratum's `total` power in the band `fine` is texture, which even calm blocks may have.
 
     Noise is level and texture falls as 1/frequency², so an excess in a lower band says how much there is.
     Frequencies along one axis are left out, as ramps and straight edges fill them.
     """
-    total = float(power[fine].mean())
     lower = [blocks.band(*band) & blocks.oblique for band in ((0.45, 0.7), (0.2, 0.45))]
-    if not (lower[0].any() and lower[1].any() and total > 0):
-        return 0.0
-    falls = [np.mean(blocks.radius[band] ** -2) / np.mean(blocks.radius[fine] ** -2) for band in lower]
-    excesses = [power[band].mean() / total - 1 for band in lower]
-    if min(excesses) < 2 * error:
-        return 0.0
-    share = min(excess / (fall - 1) for excess, fall in zip(excesses, falls, strict=True))
-    return float(np.clip(share, 0.0, _MOST_TEXTURE))
+    if not (lower[0].any() and lower[1].any() and total.min() > 0):
+        return np.zeros(len(strata))
+    powers = np.array([blocks.calm_power(members) for members in strata])
+    ratios = np.array([powers[:, band].mean(axis=1) / total for band in lower])
+    if np.median(least := ratios.min(axis=0)) < _RISING:  # a pattern has spread over the whole fine band
+        return np.maximum(1 - np.quantile(powers[:, blocks.oblique], 0.1, axis=1) / total, 0.0)
+    falls = [[np.mean(blocks.radius[band] ** -2) / np.mean(blocks.radius[fine] ** -2)] for band in lower]
+    shares = np.maximum(((ratios - 1) / (np.array(falls) - 1)).min(axis=0), 0.0)
+    # Under much texture, too large a noise level does harm, and too small a one forgoes next to nothing.
+    shares = np.minimum(shares * (1 + shares**2 / 2), _MOST_TEXTURE)
+    # A stratum has few blocks, so it follows the others unless its own excess is clear.
+    typical = float(np.median(shares))
+    clear = np.median(least) - 1 > 4 * np.median(error) / math.sqrt(len(strata))
+    return np.where(least - 1 > 3 * error, shares, typical if clear else 0.0)
 
 
 def clipping(tiles: Floats) -> tuple[float, float]:

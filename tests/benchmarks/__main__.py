@@ -9,7 +9,18 @@ import importlib
 
 from tests.benchmarks.harness import print_table
 
-SUITES = ("chain", "grid", "isotropic", "graph", "cycle", "regression", "choosing", "browser", "classroom")
+SUITES = (
+    "chain",
+    "grid",
+    "isotropic",
+    "graph",
+    "cycle",
+    "regression",
+    "choosing",
+    "denoising",
+    "browser",
+    "classroom",
+)
 
 
 def main():
