@@ -13,8 +13,13 @@ from solvers.trend.problem import ROUNDING, Problem
 
 # A node's effect on the heights at least halves with each node passed, so distant knots are dropped together.
 _REACH = 2
-# Solves take tens of rounds. This only ends one that rounding error keeps from its tolerance.
+# Solves take tens of rounds. These only end one that rounding error keeps from its tolerance.
 _MOST_ROUNDS = 1000
+_MOST_STALLS = 30
+_NEGLIGIBLE = 1e-9  # a penalty's share of the objective
+
+Knots = tuple[Ints, Floats]  # points, and the signs of their changes of slope
+NO_KNOTS: Knots = np.empty(0, np.intp), np.empty(0)
 
 
 @dataclass(frozen=True)
@@ -61,17 +66,22 @@ class ActiveSet:
         return float(np.abs(self._fit(self._ends, flat, flat.copy(), 0.0, _REACH).dual_at_worst).max())
 
     def solve(
-        self, lam: float, tol: float, knots: Ints, signs: Floats, report: Callable[[float], None]
+        self, lam: float, tol: float, start: Knots = NO_KNOTS, report: Callable[[float], None] | None = None
     ) -> BrokenLine:
-        """Start from `knots` with `signs`, and stop at a relative gap of `tol`, which `report` follows."""
+        """Solve to a relative gap of `tol`. `report` gets the gap after each round."""
+        knots, signs = start
         if (direct := self._through_every_point(lam)) is not None:
             return direct
         nodes, first = np.unique(np.r_[self._ends, knots].astype(np.intp), return_index=True)
         signs = np.r_[np.zeros(self._ends.size), signs][first]
         now = self._fit(nodes, signs, np.abs(signs), lam, _REACH)
+        if knots.size and lam * now.bends.sum() <= _NEGLIGIBLE * now.line.objective:
+            return self.solve(lam, tol, NO_KNOTS, report)  # at lam_max, rounding error would keep a knot
+        lowest, stalls = now.line.objective, 0
         for _ in range(_MOST_ROUNDS):
-            report(now.line.gap)
-            if now.line.gap <= tol:
+            if report is not None:
+                report(now.line.gap)
+            if now.line.gap <= tol or stalls == _MOST_STALLS:
                 break
             after = self._add_knots(now, lam, _REACH)
             if after.line.objective >= now.line.objective and after.line.gap > tol:
@@ -79,6 +89,8 @@ class ActiveSet:
                 if np.array_equal(after.line.nodes, now.line.nodes):
                     break
             now = after
+            stalls = 0 if now.line.objective < lowest else stalls + 1
+            lowest = min(lowest, now.line.objective)
         return now.line
 
     def _add_knots(self, now: _Round, lam: float, reach: int) -> _Round:

@@ -20,32 +20,34 @@ class Dual(NamedTuple):
     cross: float  # Σe·r
     mismatch: float  # Σe²/w
     peak: float  # the largest |u|
+    straight: float  # Σ(Dᵀv)²/w, for the dual point v that runs straight from node to node
 
     def gap(self, lam: float, bending: float) -> float:
         """Primal less dual, once u is shrunk into its bounds. `bending` is Σ|change of slope|.
 
-        That is Σ(λ|Dβ| − u·Dβ) + ½Σ(w·r − Dᵀu)²/w, in which no large terms cancel.
+        That is Σ(λ|Dβ| − u·Dβ) + ½Σ(w·r − Dᵀu)²/w, in which no large terms cancel. Where λ is as small as u's
+        rounding error, v gives the smaller gap: it needs no shrinking, and ½‖a − b‖² ≤ ‖a‖² + ‖b‖².
         """
         kept = lam / self.peak if self.peak > lam else 1.0
         lost = 1 - kept
         misfit = lost * lost * self.squares - 2 * lost * kept * self.cross + kept * kept * self.mismatch
-        return lost * lam * bending + 0.5 * max(misfit, 0.0)
+        return min(lost * lam * bending + 0.5 * max(misfit, 0.0), self.squares + self.straight)
 
 
 @kernel(fastmath={"contract"})
 def scan(
     x: Floats, y: Floats, w: Floats, closes: Bools, nodes: Ints, signs: Floats, heights: Floats, lam: float
-) -> tuple[tuple[float, float, float, float], Ints, Floats]:
+) -> tuple[tuple[float, ...], Ints, Floats]:
     """The fields of `Dual`; and for each node, the point and value of the largest |u| within its piece."""
     worst, value = nodes.copy(), np.zeros(nodes.size)
     summed = np.empty(x.size)
-    squares = cross = mismatch = peak = 0.0
-    arriving = 0.0  # u's slope before the node
+    squares = cross = mismatch = peak = straight = 0.0
+    arriving = chord_before = 0.0  # the slopes of u and v before the node
     for k in range(nodes.size):
         a = nodes[k]
         residual = y[a] - heights[k]
         squares += w[a] * residual * residual
-        leaving = gained = 0.0
+        leaving = gained = chord = 0.0
         if not closes[a]:
             b = nodes[k + 1]
             origin, width, height = x[a], x[b] - x[a], heights[k]
@@ -61,7 +63,8 @@ def scan(
                 previous = offset
             total += gained * (width - previous)
             start = lam * signs[k]
-            leaving = (lam * (signs[k + 1] - signs[k]) - total) / width
+            chord = lam * (signs[k + 1] - signs[k]) / width
+            leaving = chord - total / width
             largest = 0.0
             for i in range(np.uintp(a + 1), np.uintp(b)):
                 u = start + leaving * (x[i] - origin) + summed[i]
@@ -71,5 +74,6 @@ def scan(
         error = leaving - arriving - w[a] * residual
         cross += error * residual
         mismatch += error * error / w[a]
-        arriving = leaving + gained
-    return (squares, cross, mismatch, peak), worst, value
+        straight += (chord - chord_before) ** 2 / w[a]
+        arriving, chord_before = leaving + gained, chord
+    return (squares, cross, mismatch, peak, straight), worst, value

@@ -13,6 +13,7 @@ from solvers.arrays import Bools, Floats, Ints
 from solvers.jit import kernel
 
 LEFT, CROSS, RIGHT, Y_LEFT, Y_RIGHT, WIDTH = range(6)
+_EPSILON = float(np.finfo(np.float64).eps)
 Indices = NDArray[np.intp]
 
 
@@ -106,8 +107,12 @@ def drop_wrong_knots(
         when = np.full(count, np.inf)
         step = np.inf
         for k in range(count):
-            if wanted[k] < 0:
-                when[k] = bends[k] / (bends[k] - wanted[k])
+            if signs[k] == 0:
+                continue
+            # A bend within the rounding error of the slopes is no bend.
+            size = abs(heights[k - 1]) + abs(heights[k]) + abs(heights[k + 1])
+            if wanted[k] <= _EPSILON * size * (1 / sums[k - 1, WIDTH] + 1 / sums[k, WIDTH]):
+                when[k] = bends[k] / (bends[k] - wanted[k]) if wanted[k] < 0 else 1.0
                 step = min(step, when[k])
         if step == np.inf:
             return nodes, signs, heights, wanted

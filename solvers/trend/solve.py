@@ -7,9 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers import checks
-from solvers.arrays import Floats, Ints
 from solvers.cancel import Cancelled
-from solvers.trend.active_set import ActiveSet
+from solvers.trend.active_set import NO_KNOTS, ActiveSet, Knots
 from solvers.trend.choose import choose_lam
 from solvers.trend.problem import Problem, posed
 from solvers.trend.results import TrendFit, as_fit
@@ -47,7 +46,7 @@ def trend_filter(
     tol = checks.positive("tol", tol)
     if monitor is not None and not callable(monitor):
         raise ValueError(f"monitor must be a function of one number, not {type(monitor).__name__}")
-    knots, signs = _earlier_knots(problem, warm_start)
+    start = _earlier_knots(problem, warm_start)
 
     def report(progress: float) -> None:
         if monitor is not None and monitor(progress):
@@ -55,12 +54,12 @@ def trend_filter(
 
     solver = ActiveSet(problem)
     if lam is None:
-        scaled, rough = choose_lam(solver, report)
-        lam = problem.caller_lam(scaled)
-        line = solver.solve(scaled, tol, rough.nodes, rough.signs, lambda _: report(1.0))
+        # Solved afresh, so that passing the chosen λ back gives the very same fit.
+        scaled = choose_lam(solver, report)
+        lam, line = problem.caller_lam(scaled), solver.solve(scaled, tol, report=lambda _: report(1.0))
     else:
         lam = checks.nonnegative("lam", lam)
-        line = solver.solve(min(problem.scaled_lam(lam), _LARGEST_LAM), tol, knots, signs, report)
+        line = solver.solve(min(problem.scaled_lam(lam), _LARGEST_LAM), tol, start, report)
     fit = as_fit(problem, line, lam, tol)
     if not fit.converged:
         message = f"trend_filter has not converged: its gap is {fit.gap:.1e}, and tol is {tol:.1e}"
@@ -83,10 +82,10 @@ def lam_max(
     return problem.caller_lam(ActiveSet(problem).lam_max())
 
 
-def _earlier_knots(problem: Problem, fit: TrendFit | None) -> tuple[Ints, Floats]:
+def _earlier_knots(problem: Problem, fit: TrendFit | None) -> Knots:
     """The knots of `fit` as points of `problem`, and their signs."""
     if fit is None:
-        return np.empty(0, np.intp), np.empty(0)
+        return NO_KNOTS
     if not isinstance(fit, TrendFit):
         raise ValueError(f"warm_start must be an earlier result of trend_filter, not {type(fit).__name__}")
     if fit.beta.size != problem.size:
