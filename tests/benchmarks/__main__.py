@@ -13,6 +13,7 @@ SUITES = (
     "chain",
     "grid",
     "isotropic",
+    "trend",
     "graph",
     "cycle",
     "regression",
