@@ -8,6 +8,8 @@ import numpy as np
 
 from solvers.arrays import Floats, Ints
 
+_MILLISECONDS_IN_A_DAY = 86_400_000
+
 
 @dataclass(frozen=True, eq=False)
 class Signal:
@@ -17,6 +19,7 @@ class Signal:
     chain after the first starts, `chain_names` names them all, and `positions` gives each point's
     place within its own chain. Where points stand for bins, `ends` holds where each bin stops, exclusive.
     With `dates`, `x` and `positions` are milliseconds since 1970. `notes` say what reading a file did.
+    `labels` has each row's own text, such as its gene, from the column `label_name`.
     """
 
     x: Floats
@@ -31,6 +34,8 @@ class Signal:
     ends: Floats | None = None
     dates: bool = False
     notes: tuple[str, ...] = ()
+    labels: np.ndarray | None = None
+    label_name: str = "label"
 
     @cached_property
     def n_missing(self) -> int:
@@ -47,6 +52,11 @@ class Signal:
         starts, stops = np.r_[0, self.breaks], np.r_[self.breaks, self.x.size]
         margin = self.spacing / 2
         return [(self.x[a] - margin, self.x[b - 1] + margin) for a, b in zip(starts, stops, strict=True)]
+
+    @property
+    def slope_axis(self) -> Floats:
+        """`x` in the units that slopes are given in, which for dates are days."""
+        return self.x / _MILLISECONDS_IN_A_DAY if self.dates else self.x
 
     def spell(self, position: float) -> str:
         """A position as the data's owner would write it."""

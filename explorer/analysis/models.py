@@ -16,6 +16,7 @@ FUSED_CHAIN = f"{_SPARSE} + {{lam2}} Σ |{BETA} − <i>β</i><sub><i>i</i>−1</
 _JUMP = f"|{BETA} − <i>β<sub>j</sub></i>|"
 FUSED_GRAPH = f"{_SPARSE} + {{lam2}} Σ<sub><i>i</i>~<i>j</i></sub> {_JUMP}"
 FUSED_BY_DIRECTION = f"{_SPARSE} + {{lam2}} Σ<sub>across</sub> {_JUMP} + {{lam3}} Σ<sub>down</sub> {_JUMP}"
+TREND = f"{SQUARES} + {{lam2}} Σ |slope after <i>i</i> − slope before <i>i</i>|"
 ISOTROPIC = f"{SQUARES} + {{lam2}} Σ ‖∇{BETA}‖<sub>2</sub>"
 
 
@@ -49,6 +50,8 @@ class Model:
     fused: bool = False
     """Whether it returns a `solvers.Fit`, and so has groups, an instant λ1 and the smoothing cycle."""
 
+    sloped: bool = False
+    """Whether it returns a `solvers.TrendFit`, takes a `warm_start`, and chooses a `lam2` of None itself."""
     noise_aware: bool = False
     """Whether `solvers.denoise_image` takes the row's key as its `penalty`."""
 

@@ -1,11 +1,11 @@
 """The numbers shown beside a fit."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from explorer.analysis.models import Solution
-from solvers import Fit
+from solvers import Fit, TrendFit
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Summary:
     preview: bool = False
     psnr: float | None = None
     ssim: float | None = None
+    pieces: int | None = None
 
 
 def summarise(fits: Sequence[Solution], lam1: float, lam2: float, seconds: float) -> Summary:
@@ -33,4 +34,5 @@ def summarise(fits: Sequence[Solution], lam1: float, lam2: float, seconds: float
     gap = sum(fit.gap * (fit.objective / objective) for fit in fits) if objective else 0.0
     counts = [(fit.n_groups, fit.n_zeros, fit.s1, fit.s2) for fit in fits if isinstance(fit, Fit)]
     totals: list[Any] = [sum(column) for column in zip(*counts, strict=True)]
-    return Summary(lam1, lam2, objective, gap, fits[0].tol, seconds, *totals)
+    pieces = fits[0].pieces.first.size if isinstance(fits[0], TrendFit) else None
+    return replace(Summary(lam1, lam2, objective, gap, fits[0].tol, seconds, *totals), pieces=pieces)

@@ -1,16 +1,14 @@
-"""`pathwise segment`: the fused lasso segments of one column."""
+"""`pathwise segment`: the segments of one column."""
 
 import argparse
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from explorer.analysis import segment
-from explorer.analysis.models import Solution, group_labels
+import solvers
 from explorer.analysis.segment import SIGNAL_MODELS
-from explorer.commands.support import STREAM, Progress, note, penalty
+from explorer.commands.segment_fit import check_options, fit_signal
+from explorer.commands.support import STREAM, check_output, penalty, write_atomically
 from explorer.commands.tabular import add_files, counted, deliver, load, tell
 from explorer.data import Signal
 from explorer.files import results
@@ -18,7 +16,8 @@ from explorer.files.tables import Table, empty_bins, guess_signal, to_signal
 
 _UNITS = {"bp": 1, "kb": 1e3, "mb": 1e6}
 _DESCRIPTION = """\
-Split a column into constant segments, by minimising
+Split a column into constant segments. By default the changes are detected, and
+each segment has its unshrunk level. Given a λ, --segments or --method bic, it minimises
   ½ Σ w(y − β)² + λ1 Σ w|β| + λ2 Σ |jumps of β|
 
 The CSV is [chromosome,]start,end,count,value, in the file's own units or dates.
@@ -28,6 +27,8 @@ SEG counts from 1 and includes the end; BED counts from 0 and excludes it."""
 _EXAMPLES = """\
 examples:
   pathwise segment flow.csv
+  pathwise segment flow.csv --sensitivity high --min-size 3
+  pathwise segment prices.csv --column close --trend
   pathwise segment prices.csv --column close --segments 5 --refit
   pathwise segment tumour.cnr --drop-empty-bins --output tumour.seg
   cut -f 3 log.tsv | pathwise segment - --lam2 2.5"""
@@ -43,12 +44,20 @@ def add_to(subparsers: Any) -> None:
     columns.add_argument("--chromosome", metavar="C", help="nothing fuses across chromosomes")
     columns.add_argument("--weight", metavar="C", help="the weight w of each value")
     columns.add_argument("--drop-empty-bins", action="store_true", help="leave out bins without reads")
-    fit = parser.add_argument_group("fit")
-    fit.add_argument("--penalty", choices=SIGNAL_MODELS, default="fused", help="the model (default: fused)")
+    found = parser.add_argument_group("change detection (the default)")
+    found.add_argument("--sensitivity", choices=("low", "normal", "high"), help="default: normal")
+    found.add_argument("--min-size", type=_count, metavar="N", help="the fewest points in a segment")
+    found.add_argument("--errors", action="store_true", help="add a column of standard errors")
+    found.add_argument("--outliers", metavar="F", help="write the points that were set aside to this CSV")
+    fit = parser.add_argument_group("penalised fits")
+    fit.add_argument("--method", choices=("changes", "bic"), help="bic: the fused lasso at the λ2 of least BIC")
+    model = fit.add_mutually_exclusive_group()
+    model.add_argument("--penalty", choices=SIGNAL_MODELS, default="fused", help="the model (default: fused)")
+    model.add_argument("--trend", dest="penalty", action="store_const", const="trend", help="fit straight pieces, not steps")
     fit.add_argument("--lam1", type=penalty, metavar="X", help="shrinks values to 0")
     amount = fit.add_mutually_exclusive_group()
-    amount.add_argument("--lam2", type=penalty, metavar="X", help="fuses neighbours (default: chosen by BIC)")
-    amount.add_argument("--segments", type=_count, metavar="K", help="use the least λ2 that leaves at most K")
+    amount.add_argument("--lam2", type=penalty, metavar="X", help="fuses neighbours, or with --trend their slopes")
+    amount.add_argument("--segments", type=_count, metavar="K", help="use the least λ2 that leaves at most K; with --method changes, the best K")
     fit.add_argument("--refit", action="store_true", help="report each segment's mean, without shrinkage")
     add_files(parser)
     parser.add_argument(
@@ -62,25 +71,31 @@ def add_to(subparsers: Any) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    check_options(options)
+    if options.outliers:
+        check_output(options.outliers, [options.file])
+        if Path(options.outliers).resolve() == Path(options.output).resolve():
+            raise ValueError("--outliers and --output name the same file")
     signal, notes = _signal(load(options), options)
     ending = Path(options.output).suffix.lower()[1:]
     kind = options.format or (ending if ending in results.SEGMENT_KINDS else "csv")
     results.check_kind(signal, kind)
-    fit, lam1, lam2, how = _fit(signal, options)
-    beta, groups = segment.levels(signal, fit, options.refit), group_labels(fit)
-    sample = options.sample or ("sample" if options.file == STREAM else _stem(options.file))
-    data = results.segments(signal, beta, groups, kind, sample, _UNITS[options.unit])
-
-    tell(notes)
-    if lam1 > 0 and segment.off_centre(signal):
-        median = np.nanmedian(signal.y)
-        note(
-            f"Warning: λ1 shrinks towards 0, but the median, {median:.4g}, is far from 0: the fit is biased."
-        )
-    note(
-        f"{counted(int(groups.max()) + 1, 'segment')} at --lam1 {lam1!r} --lam2 {lam2!r}{how}; "
-        f"duality gap {fit.gap:.1g}."
-    )
+    if options.penalty == "trend" and kind != "csv":
+        raise ValueError(f"{kind.upper()} holds levels, not slopes, so --trend writes CSV only")
+    if options.errors and kind != "csv":
+        raise ValueError(f"{kind.upper()} has no column for --errors")
+    outcome = fit_signal(signal, options)
+    fit = outcome.fit
+    if isinstance(fit, solvers.TrendFit):
+        data = results.pieces_csv(signal, fit)
+    else:
+        sample = options.sample or ("sample" if options.file == STREAM else _stem(options.file))
+        unit, errors = _UNITS[options.unit], outcome.errors if options.errors else None
+        data = results.segments(signal, outcome.beta, outcome.groups, kind, sample, unit, errors)
+    tell([*notes, *outcome.notes])
+    if options.outliers:
+        listed = results.outliers_csv(signal, outcome.outliers, outcome.beta)
+        write_atomically(options.outliers, listed, [options.file])
     return deliver(options, data, fit)
 
 
@@ -97,7 +112,7 @@ def _signal(table: Table, options: argparse.Namespace) -> tuple[Signal, list[str
     # A column has one role, and a bin's end belongs with its own start.
     freed: dict[str, Any] = {
         role: None
-        for role in ("position", "chromosome", "weight", "end")
+        for role in ("position", "chromosome", "weight", "end", "label")
         if getattr(guess, role) in given.values()
     }
     if given.get("position", guess.position) != guess.position:
@@ -112,28 +127,6 @@ def _signal(table: Table, options: argparse.Namespace) -> tuple[Signal, list[str
     if not roles.drop_empty_bins and (empty := empty_bins(table, roles)):
         notes.append(f"--drop-empty-bins would leave out {counted(empty, 'empty bin')}.")
     return signal, notes
-
-
-def _fit(signal: Signal, options: argparse.Namespace) -> tuple[Solution, float, float, str]:
-    """The fit, its λ1 and λ2, and a remark on how that came about."""
-    model, lam1, chains = SIGNAL_MODELS[options.penalty], options.lam1 or 0.0, segment.observed_chains(signal)
-    model.check(lam1=lam1, refit=options.refit, segments=options.segments)
-    if options.lam2 is not None:
-        return model.solve(signal, lam1, options.lam2), lam1, options.lam2, ""
-
-    if (most := options.segments) is not None:
-        if most < chains:
-            raise ValueError(f"--segments must be at least {chains}, one for each chromosome, not {most}")
-        path = segment.fusion_path(signal)
-        exact = path.at(lam1, lam2 := float(path.lam2_for_segments(most)))
-        return exact, lam1, lam2, "" if exact.n_groups == most else f" (no λ2 gives exactly {most:,})"
-
-    with Progress("Choosing λ2") as progress:
-        choice = segment.choose(signal, model, "bic", monitor=progress)
-    lam1 = float(choice.lam1) if options.lam1 is None else lam1
-    fit = model.solve(signal, lam1, choice.lam2)
-    flat = group_labels(fit).max() + 1 == chains
-    return fit, lam1, float(choice.lam2), ", chosen by BIC" + (": no change found" if flat else "")
 
 
 def _stem(name: str) -> str:

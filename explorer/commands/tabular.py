@@ -55,7 +55,7 @@ def counted(number: int, noun: str) -> str:
 
 
 def deliver(options: argparse.Namespace, data: bytes, fit: Any) -> int:
-    """Write the result, and return the exit status that `fit` earns."""
+    """Write the result, and return the exit status that `fit` earns. None has nothing to certify."""
     if options.output == STREAM:
         rest = memoryview(data)
         while rest:  # unbuffered, a pipe may take only a part
@@ -63,7 +63,7 @@ def deliver(options: argparse.Namespace, data: bytes, fit: Any) -> int:
         sys.stdout.buffer.flush()
     else:
         write_atomically(options.output, data, [options.file])
-    if fit.converged:
+    if fit is None or fit.converged:
         return 0
     note(f"Not converged: the relative gap is {fit.gap:.2g}, and the tolerance is {fit.tol:.2g}.")
     return NOT_CONVERGED

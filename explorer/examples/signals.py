@@ -17,11 +17,10 @@ _CHROMOSOME_GAP_MB = 8.0
 def coriell(sample: str) -> Signal:
     """One cell line's genome, in order of chromosome and position."""
     with (ASSETS / "data" / "coriell.csv").open(newline="", encoding="utf-8") as file:
-        rows = [
-            (r["Chromosome"], r["Position"], r[sample].replace("NA", "nan")) for r in csv.DictReader(file)
-        ]
-    table = np.array(rows, dtype=float)
-    chromosome, kilobases, y = table[np.lexsort((table[:, 1], table[:, 0]))].T
+        records = list(csv.DictReader(file))
+    table = np.array([(r["Chromosome"], r["Position"], r[sample].replace("NA", "nan")) for r in records], float)
+    order = np.lexsort((table[:, 1], table[:, 0]))
+    chromosome, kilobases, y = table[order].T
     positions = kilobases / 1000
     breaks = np.flatnonzero(np.diff(chromosome)) + 1
     offsets = np.r_[0, np.cumsum(positions[breaks - 1] + _CHROMOSOME_GAP_MB)]
@@ -33,6 +32,8 @@ def coriell(sample: str) -> Signal:
         breaks=breaks,
         chain_names=(*map(str, range(1, 23)), "X"),
         positions=positions,
+        labels=np.array([record["Clone"] for record in records], object)[order],
+        label_name="clone",
     )
 
 
@@ -62,6 +63,12 @@ def ramp(seed: int, size: int, noise: float) -> Signal:
     return _observe(np.linspace(-2, 2, size), noise, np.random.default_rng(seed))
 
 
+def bends(seed: int, size: int, noise: float) -> Signal:
+    """A line that rises, rests, falls and rises again."""
+    truth = np.interp(np.linspace(0, 1, size), [0, 0.25, 0.5, 0.7, 1], [0, 3, 3.3, 0.5, 4])
+    return _observe(truth, noise, np.random.default_rng(seed))
+
+
 def _observe(truth: Floats, noise: float, rng: np.random.Generator) -> Signal:
     y = truth + noise * rng.standard_normal(truth.size)
     return Signal(np.arange(1.0, truth.size + 1), y, truth=truth)
@@ -72,46 +79,53 @@ SIGNALS: dict[str, Example[Signal]] = {
         "Coriell genome GM05296",
         "Copy number along a real genome. Nothing fuses across chromosomes.",
         partial(coriell, "Coriell.05296"),
-        {"lam1": 0.1, "lam2": 0.6},
+        {"penalty": "fused", "lam1": 0.1, "lam2": 0.6},
     ),
     "coriell-13330": Example(
         "Coriell genome GM13330",
         "A second cell line, with a gain on chromosome 1 and a loss on 4.",
         partial(coriell, "Coriell.13330"),
-        {"lam1": 0.15, "lam2": 0.8},
+        {"penalty": "fused", "lam1": 0.15, "lam2": 0.8},
     ),
     "nile": Example(
         "The Nile, 1871–1970",
         "A century of yearly flow that drops after 1898.",
         nile,
-        {"lam1": 0, "lam2": 1000},
+        {"penalty": "fused", "lam1": 0, "lam2": 1000},
     ),
     "figure5": Example(
         "Plateaus (Figure 5)",
         "Sparse and piecewise constant: both penalties help.",
         plateaus,
-        {"lam1": 0.2, "lam2": 6},
+        {"penalty": "fused", "lam1": 0.2, "lam2": 6},
         {"seed": 0, "size": 1000, "noise": 0.6},
     ),
     "figure7": Example(
         "Nine points (Figure 7)",
         "Few enough points to follow every fusion.",
         few_points,
-        {"lam1": 0.01, "lam2": 0.3},
+        {"penalty": "fused", "lam1": 0.01, "lam2": 0.3},
         {"seed": 0, "size": 9, "noise": 0.6},
     ),
     "ramp": Example(
         "Ramp (staircasing)",
         "The truth has no steps, yet the fit is a staircase.",
         ramp,
-        {"lam1": 0, "lam2": 2},
+        {"penalty": "fused", "lam1": 0, "lam2": 2},
         {"seed": 0, "size": 300, "noise": 0.4},
+    ),
+    "bends": Example(
+        "A drifting series",
+        "It has slopes, not steps, so straight pieces suit it.",
+        bends,
+        {"penalty": "trend", "lam1": 0, "lam2": 60},
+        {"seed": 0, "size": 200, "noise": 0.4},
     ),
     "typed": Example(
         "Typed values",
         "A few numbers of your own, with commas between. A link carries them.",
         typed_signal,
-        {"lam1": 0, "lam2": 1},
+        {"penalty": "fused", "lam1": 0, "lam2": 1},
         {"values": "0,1,5,6,2"},
     ),
 }

@@ -4,7 +4,7 @@ import numpy as np
 
 from explorer.data import Predictors, Signal
 from explorer.files.cells import Column, csv_text, number_column, numbers, tab_text, table_bytes, text_column
-from solvers import FusionPath
+from solvers import FusionPath, TrendFit
 from solvers.arrays import Floats, Ints
 
 SEGMENT_KINDS = ("csv", "seg", "bed")
@@ -31,14 +31,14 @@ def fit_csv(signal: Signal, beta: Floats, groups: Ints) -> bytes:
 
 
 def segments(
-    signal: Signal, beta: Floats, groups: Ints, kind: str = "csv", sample: str = "sample", unit: float = 1
+    signal: Signal, beta: Floats, groups: Ints, kind: str = "csv", sample: str = "sample", unit: float = 1, errors: Floats | None = None
 ) -> bytes:
     """A row for each fused group, from its first observed point to its last.
 
     "csv" is ``[chromosome,]start,end,count,value`` in the signal's own units. The end is the last point's
     position, inclusive, or for bins the last bin's own end, exclusive. "seg" counts bases from 1 and includes
     the end; "bed" counts from 0 and excludes it. For these two a position is `unit` bases, bins count from 0
-    and points from 1.
+    and points from 1. `errors`, one for each group, adds the column ``standard_error`` to a CSV.
 
     >>> signal = Signal(np.array([10.0, 20, 30]), np.array([0.0, 0, 4]), chain_names=("chr1",))
     >>> segments(signal, signal.y, np.array([0, 0, 1])).decode().split()
@@ -56,7 +56,8 @@ def segments(
     count, value = number_column(counts), number_column(beta[first])
     if kind == "csv":
         span = {"start": _spelled(signal, starts), "end": _spelled(signal, ends)}
-        return _csv({**_chromosome(signal, first), **span, "count": count, "value": value}, first.size)
+        more = {} if errors is None else {"standard_error": number_column(errors)}
+        return _csv({**_chromosome(signal, first), **span, "count": count, "value": value, **more}, first.size)
 
     # A point at 0, as at the tip of a chromosome on a map in kb, is put on the first base.
     before = np.maximum(_bases(starts, unit) - (signal.ends is None), 0)
@@ -67,6 +68,38 @@ def segments(
     name = text_column([tab_text(sample)], np.zeros_like(first))
     columns = [name, chromosome, number_column(before + 1), end, count, value]
     return table_bytes(_SEG_HEADER, columns, first.size, "\t")
+
+
+def pieces_csv(signal: Signal, fit: TrendFit) -> bytes:
+    """A row for each straight piece: ``[chromosome,]start,end,count,start_value,end_value,slope``.
+
+    Neighbours share the point at which they meet. Slopes are per unit of position, or per day.
+    """
+    first, last, positions = fit.pieces.first, fit.pieces.last, _positions(signal)
+    seen = np.cumsum(~np.isnan(signal.y))
+    columns = {
+        **_chromosome(signal, first),
+        "start": _spelled(signal, positions[first]),
+        "end": _spelled(signal, positions[last]),
+        "count": number_column(seen[last] - seen[first] + 1),
+        "start_value": number_column(fit.beta[first]),
+        "end_value": number_column(fit.beta[last]),
+        "slope": number_column(fit.pieces.slope),
+    }
+    return _csv(columns, first.size)
+
+
+def outliers_csv(signal: Signal, outliers: Ints, beta: Floats) -> bytes:
+    """A row for each point set aside: ``[chromosome,]position,value,level[,label]``."""
+    columns = {
+        **_chromosome(signal, outliers),
+        "position": _spelled(signal, _positions(signal)[outliers]),
+        "value": number_column(signal.y[outliers]),
+        "level": number_column(beta[outliers]),
+    }
+    if signal.labels is not None:
+        columns["label"] = text_column([*map(csv_text, signal.labels[outliers])], np.arange(outliers.size))
+    return _csv(columns, outliers.size)
 
 
 def check_kind(signal: Signal, kind: str) -> None:

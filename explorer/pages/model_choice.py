@@ -26,8 +26,8 @@ class ModelChoice(Part):
         return self.table[self.penalty]
 
     def unused_fields(self) -> set[str]:
-        first = self.penalty == next(iter(self.table))
-        return {"lam1", "lam2", "lam3"} - {*self.current.parameters} | ({"penalty"} if first else set())
+        usual = self.penalty == self._state.source.current.settings.get("penalty", next(iter(self.table)))
+        return {"lam1", "lam2", "lam3"} - {*self.current.parameters} | ({"penalty"} if usual else set())
 
     def _switch(self, *_: Any) -> None:
         self._state.forget()

@@ -79,6 +79,8 @@ def fused_readouts(summary: Summary) -> list[Readout]:
             ("Bound s₁", number(summary.s1, 5), "The sum of the coefficients' sizes"),
             ("Bound s₂", number(summary.s2, 5), "The sum of the jumps between neighbours"),
         ]
+    if summary.pieces is not None:
+        readouts.append(("Pieces", f"{summary.pieces:,}", "Stretches over which the fit is one straight line"))
     if summary.psnr is not None:
         readouts.append(("PSNR", f"{summary.psnr:.2f} dB".replace("inf", "∞"), "Against the noiseless image"))
     if summary.ssim is not None:

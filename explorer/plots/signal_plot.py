@@ -1,26 +1,18 @@
 """A signal's points, and a fit drawn over them as steps."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from bokeh.models import (
-    BasicTicker,
-    BasicTickFormatter,
-    ColumnDataSource,
-    DatetimeTicker,
-    DatetimeTickFormatter,
-    FixedTicker,
-    HoverTool,
-    LegendItem,
-    Span,
-)
+from bokeh.models import ColumnDataSource, HoverTool, LegendItem, Span
 from bokeh.plotting import figure
 
 from explorer.data import Signal
 from explorer.plots import theme
-from solvers.arrays import Ints
+from explorer.plots.position_axis import position_axis
+from solvers.arrays import Floats, Ints
 
-_MOST_CHAIN_LABELS = 60
+_LONGEST_LABEL = 60
 
 
 class SignalPlot:
@@ -39,6 +31,10 @@ class SignalPlot:
         plot.vstrip(x0="left", x1="right", source=self._shades, color=theme.WASH, level="image")
         plot.add_layout(Span(location=0, dimension="width", line_color=theme.MUTED, level="underlay"))
         self._dots = plot.scatter("x", "y", source=self._points, color=theme.DATA, line_color=None)
+        self._beyond = ColumnDataSource({"x": [], "edge": [], "angle": []}, name=f"{name}-beyond")
+        arrows = plot.scatter("x", "edge", angle="angle", source=self._beyond, marker="triangle", size=8, color=theme.MUTED)
+        self._outside: Ints = np.zeros(0, np.int64)
+        self._tips: list[tuple[str, str]] = []
         self._truth_line = plot.line("x", "y", source=self._truth, color=theme.INK, line_dash=[5, 4])
         self.line = plot.line("x", "y", source=self.trace, color=theme.FIT, line_width=3, level=level)
         self.line.glyph.line_join = "round"
@@ -47,8 +43,8 @@ class SignalPlot:
             ("truth", self._truth_line),
             ("fit", self.line),
         ]
-        self._legend: dict[str, LegendItem] = {}
-        self._hover = HoverTool(renderers=[self._dots], visible=False, limit=1)
+        self.legend: dict[str, LegendItem] = {}
+        self._hover = HoverTool(renderers=[self._dots, arrows], visible=False, limit=1)
         plot.add_tools(self._hover)
 
     def add_calls(self) -> None:
@@ -62,38 +58,43 @@ class SignalPlot:
         plot.renderers = [*(r for r in plot.renderers if r is not self.line), self.line]
 
     def add_legend(self) -> None:
-        self._legend = theme.add_legend(self.figure, dict(self.legend_items))
+        self.legend = theme.add_legend(self.figure, dict(self.legend_items))
 
     def set_signal(self, signal: Signal) -> None:
         plot = self.figure
-        plot.xaxis.axis_label, plot.yaxis.axis_label = (
-            theme.plain(signal.x_label),
-            theme.plain(signal.y_label),
-        )
+        plot.yaxis.axis_label = theme.plain(signal.y_label)
         left, right = np.array(signal.chain_spans).T
         self._shades.data = {"left": left[1::2], "right": right[1::2]}
         self._truth_line.visible = signal.truth is not None
-        if self._legend:
-            self._legend["truth"].visible = signal.truth is not None
-        where = "@position{%F %T}" if signal.dates else "@position{0.[000]}"
-        self._hover.formatters = {"@position": "datetime"} if signal.dates else {}
-        self._hover.tooltips = [("position", where), ("value", "@y")]
-        if 1 < len(signal.chain_names) <= _MOST_CHAIN_LABELS:
-            centres = ((left + right) / 2).tolist()
-            labels = dict(zip(centres, map(theme.plain, signal.chain_names), strict=True))
-            ticker, formatter = FixedTicker(ticks=centres), BasicTickFormatter()
-        elif signal.dates:
-            ticker, formatter, labels = DatetimeTicker(), DatetimeTickFormatter(), {}
-        else:
-            large = bool(np.abs(signal.x[[0, -1]]).max() > 1e8)
-            ticker, formatter, labels = BasicTicker(), BasicTickFormatter(use_scientific=large), {}
-        plot.xaxis.update(ticker=ticker, formatter=formatter, major_label_overrides=labels)
+        if self.legend:
+            self.legend["truth"].visible = signal.truth is not None
+        self.set_window(signal, None)
 
-    def show_points(self, signal: Signal, indices: Ints) -> None:
-        x = signal.x[indices]
-        positions = x if signal.positions is None else signal.positions[indices]
-        self._points.data = {"x": x, "y": signal.y[indices], "position": positions}
+    def set_window(self, signal: Signal, window: tuple[float, float] | None) -> None:
+        self.figure.xaxis.update(**position_axis(signal, window))
+
+    def show_points(self, signal: Signal, indices: Ints, y_range: tuple[float, float] | None = None) -> None:
+        """Points outside `y_range` are drawn at its edge, as triangles."""
+        x, y = signal.x[indices], signal.y[indices]
+        columns = {"x": x, "y": y, "position": x if signal.positions is None else signal.positions[indices]}
+        self._tips = [("position", "@position{%F %T}" if signal.dates else "@position{0.[000]}"), ("value", "@y")]
+        if signal.labels is not None:
+            columns["label"] = [theme.clipped(text, _LONGEST_LABEL) for text in signal.labels[indices]]
+            self._tips.insert(0, (signal.label_name, "@label"))
+        self._points.data = columns
+        self._hover.update(tooltips=self._tips, formatters={"@position": "datetime"} if signal.dates else {})
+        low, high = y_range or (-np.inf, np.inf)
+        self._outside = np.flatnonzero((y < low) | (y > high))
+        edges = {"edge": y[self._outside].clip(*(theme.padded(low, high, -0.02) if y_range else (low, high)))}
+        edges["angle"] = np.pi * (y[self._outside] < low)
+        self._beyond.data = edges | {name: np.asarray(values)[self._outside] for name, values in columns.items()}
         size = float(np.clip(60 / max(indices.size, 1) ** 0.36, 3, 11))
         self._dots.glyph.update(size=size, fill_alpha=0.9 if indices.size < 200 else 0.6)
         if signal.truth is not None:
             self._truth.data = {"x": x, "y": signal.truth[indices]}
+
+    def add_tips(self, tips: Mapping[str, Floats]) -> None:
+        """More lines for the tooltips, each with a number for every point on show."""
+        self._points.data.update(tips)
+        self._beyond.data.update({name: values[self._outside] for name, values in tips.items()})
+        self._hover.tooltips = [*self._tips, *((name, f"@{{{name}}}") for name in tips)]

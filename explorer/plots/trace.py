@@ -64,3 +64,10 @@ def _column_starts(x: Floats, first: int, stop: int) -> Ints:
     return np.unique(
         np.r_[first, first + np.searchsorted(x[first:stop], cuts).clip(0, stop - first - 1), stop - 1]
     )
+
+
+def line_trace(x: Floats, beta: Floats, corners: Ints, breaks: Ints, window: tuple[float, float] | None) -> dict[str, Floats]:
+    """The vertices of `beta`, which is straight between its `corners`, with NaN between chains."""
+    kept = corners if corners.size <= MOST_DOTS else dots(x, beta, window)
+    gaps = np.searchsorted(kept, breaks)
+    return {name: np.insert(values[kept], gaps, np.nan) for name, values in (("x", x), ("y", beta))}

@@ -17,7 +17,7 @@ export function render({model, el}) {
   const mark = () => {
     const current = model.current === null ? null : model.current - model.offset
     Array.from(body.rows).forEach((row, i) => {
-      row.className = current === null ? "" : i === current ? "current" : i > current ? "ahead" : ""
+      row.className = current === null ? "" : i === current ? "current" : i > current && model.order.length === 0 ? "ahead" : ""
     })
   }
   const reveal = () => {
@@ -30,6 +30,18 @@ export function render({model, el}) {
   }
   const pick = (row) => model.pickable && row && model.send_msg({pick: model.offset + row.sectionRowIndex})
   body.onclick = (event) => pick(event.target.closest("tr"))
+  let pointed = -1
+  const point = (row) => {
+    if (model.pointable && row !== pointed) model.send_msg({point: pointed = row})
+  }
+  body.onmouseover = (event) => point(model.offset + (event.target.closest("tr")?.sectionRowIndex ?? -1))
+  body.onmouseleave = () => point(-1)
+  const heading = (name, column) => {
+    const [sorted, direction] = model.order
+    if (sorted === undefined) return element("th", {scope: "col"}, name)
+    const ariaSort = column !== sorted ? null : direction > 0 ? "ascending" : "descending"
+    return element("th", {scope: "col", ariaSort}, element("button", {onclick: () => model.send_msg({sort: column})}, name))
+  }
   scroller.tabIndex = 0
   scroller.onkeydown = (event) => {
     const step = {ArrowDown: 1, ArrowUp: -1}[event.key]
@@ -39,8 +51,10 @@ export function render({model, el}) {
   }
 
   follow(model, ["caption"], () => { caption.textContent = scroller.ariaLabel = model.caption })
-  follow(model, ["columns", "rows", "offset", "total"], () => {
-    head.replaceChildren(...model.columns.map((name) => element("th", {scope: "col"}, name)))
+  follow(model, ["columns", "rows", "offset", "total", "order"], () => {
+    const focused = Array.from(head.cells).findIndex((cell) => cell.matches(":focus-within"))
+    head.replaceChildren(...model.columns.map(heading))
+    head.cells[focused]?.firstChild.focus()
     body.replaceChildren(...model.rows.map((row) => element("tr", {}, ...row.map((cell) => element("td", {}, cell)))))
     body.className = model.pickable ? "pickable" : ""
     pager.hidden = model.total <= model.rows.length

@@ -9,7 +9,9 @@ from PIL import Image
 from playwright.sync_api import expect
 
 import solvers
+from explorer.data import Signal
 from explorer.examples.images import plus
+from explorer.pages.signal.prepared import PreparedSignal
 from tests.browser.harness import Visitor
 
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -39,7 +41,7 @@ def test_a_table_opens_at_the_automatic_choice_and_its_downloads_hold_the_fit(vi
     expect(preview.get_by_label(f"Role of {MARKUP}")).to_have_value("value")
     for column, values in ("double", 2 * y), (MARKUP, y):
         preview.get_by_label(f"Role of {column}").select_option("value")
-        visitor.wait("lam2", f"m.value === {solvers.choose_penalties(values).lam2}")
+        visitor.wait("lam2", f"m.value === {PreparedSignal.of(Signal(np.arange(120.0), values)).opening_lam2()}")
     expect(preview).to_contain_text("120 rows")
     assert preview.bounding_box()["height"] > 200
     assert page.locator("img").count() == 0
@@ -47,10 +49,11 @@ def test_a_table_opens_at_the_automatic_choice_and_its_downloads_hold_the_fit(vi
 
     visitor.type("lam2-box", 3)
     fit = solvers.fused_lasso(y, 0, 3)
-    name, content = visitor.settled().download("Fit and groups (CSV)")
+    name, content = visitor.settled().download("Fused lasso: Fit and groups (CSV)")
     assert name == "my-data-fit.csv"
     np.testing.assert_allclose(table(content)["fit"], fit.beta, atol=1e-12)
-    assert len(table(visitor.download("Segments (CSV)")[1])) == fit.n_groups
+    assert len(table(visitor.download("Fused lasso: Segments (CSV)")[1])) == fit.n_groups
+    assert table(visitor.download("Detected changes: Segments (CSV)")[1])["count"].tolist() == [40] * 3
     assert Image.open(io.BytesIO(visitor.download("Figure: fit (PNG)")[1])).width > 900
 
     stranger = Visitor(browser, visitor.server)

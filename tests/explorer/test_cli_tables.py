@@ -80,12 +80,13 @@ def test_segment_options(run, options, expected):
 
 def test_noise_has_no_change_and_a_step_is_found_at_any_scale(run):
     noise = np.random.default_rng(1).normal(size=200)
-    out, err = run(csv_of("y", noise), "segment -")
-    assert len(out) == 2
-    assert "no change found" in err
+    for option in "", "--method bic":
+        out, err = run(csv_of("y", noise), f"segment - {option}")
+        assert len(out) == 2
+        assert "no change found" in err
     for scale in (1, 1000):
         text = csv_of("y", scale * (noise + 20 * (np.arange(200) >= 120)))
-        out, err = run(text, "segment -")
+        out, err = run(text, "segment - --method bic")
         assert any(line.startswith("121,") for line in out)
         assert len(out) <= 5
         assert "no change found" not in err

@@ -37,8 +37,9 @@ def test_every_example_opens_certified_with_its_penalties_on_the_sliders(page, e
     state.stop()
     assert state.notes == {}
     assert state.summary.gap <= 1e-6
-    assert state.summary.groups > 1
-    assert state.data.lam2_scale.low < state.lam2 < state.data.lam2_scale.high
+    assert (state.summary.groups or state.summary.pieces) > 1
+    scale = state.scale if state.summary.pieces else state.data.lam2_scale
+    assert scale.low < state.lam2 < scale.high
     assert state.lam1 < state.data.lam1_scale.high
 
 

@@ -60,7 +60,7 @@ def test_noise_is_one_segment_and_an_upload_is_never_shared():
     state.start()
     shared = set(settle(state).source.cache.keys())
     state.uploads.take("noise.npy", npy(np.random.default_rng(0).normal(size=500)))
-    assert "No change found" in settle(state).notes["choice"]
+    assert "No change found" in settle(state).notes["changes"]
     assert state.summary.groups == 1
     assert set(SHARED.keys()) == shared
     assert "upload" not in SignalState(Dispatcher()).source.param["example"].objects

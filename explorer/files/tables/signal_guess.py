@@ -61,7 +61,9 @@ def guess_signal(table: Table, value: str | None = None) -> SignalRoles:
     weighs = weight and (chromosome or weight.key != "weight" or _named(numbers(), _VALUE[1]))
     weight_name = take(weight) if weight and weighs and not (weight.values < 0).any() else None
     chosen = chosen or _value(numbers())
-    return SignalRoles(chosen.name, position, chromosome, weight_name, end_name)
+    texts = [column for column in free if column.kind == "text"]
+    label = _named(texts, "gene.*|name|label") or next(iter(texts), None)
+    return SignalRoles(chosen.name, position, chromosome, weight_name, end_name, label=label and label.name)
 
 
 def _named(columns: Iterable[Column], pattern: str) -> Column | None:

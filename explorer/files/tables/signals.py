@@ -21,7 +21,7 @@ _ROMAN = {
 
 @dataclass(frozen=True)
 class SignalRoles:
-    """The names of the columns that play each part. `end` is where each bin stops."""
+    """The names of the columns that play each part. `end` is where each bin stops, and `label` names each row."""
 
     value: str
     position: str | None = None
@@ -29,6 +29,7 @@ class SignalRoles:
     weight: str | None = None
     end: str | None = None
     drop_empty_bins: bool = False
+    label: str | None = None
 
 
 def empty_bins(table: Table, roles: SignalRoles) -> int:
@@ -75,6 +76,7 @@ def to_signal(table: Table, roles: SignalRoles) -> Signal:
     if repeats := int(((np.diff(positions) == 0) & (np.diff(chains) == 0)).sum()):
         notes.append(f"Kept {count(repeats, 'row')} at the same position as the row before.")
     ends = _ends(table.column(roles.end), rows, positions) if roles.end and place else None
+    label = table.column(roles.label) if roles.label else None
     return Signal(
         x=_end_to_end(positions, breaks) if place else np.arange(1.0, y.size + 1),
         y=y,
@@ -87,7 +89,16 @@ def to_signal(table: Table, roles: SignalRoles) -> Signal:
         ends=ends,
         dates=place is not None and place.kind == "date",
         notes=tuple(notes),
+        labels=_labels(label)[rows] if label else None,
+        label_name=label.name if label else "label",
     )
+
+
+def _labels(column: Column) -> np.ndarray:
+    if column.kind == "text":
+        return column.values
+    codes, names = column.levels()
+    return np.array([*names, ""], object)[codes]
 
 
 def _empty(value: Column, roles: SignalRoles) -> np.ndarray:

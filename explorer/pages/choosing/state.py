@@ -23,18 +23,14 @@ class Chooser(Part):
     sigma = param.Number(0.0, bounds=(0, None), label="Noise σ (0 estimates it)")
     lower: Any = param.Selector(objects=["path", "criterion"], label="Lower panel")
     choice: PenaltyChoice | None = output("The latest choice for the data.")
-    pending = param.Boolean(
-        False, doc="Whether an upload is waiting for its penalties, and so is not fitted."
-    )
     applied = param.Event(doc="The sliders have been moved to `choice`.")
 
     def __init__(self, state: PageState[Any], method: str, search: Callable[[], Search | None]) -> None:
         super().__init__(method=method)
         self._state, self._search_for, self._first_method = state, search, method
         self._runner = state.runner(self._chosen)
-        self.param.watch(lambda *_: self._search(apply=True), ["method", "sparse", "sigma"])
+        self.param.watch(lambda *_: self.choose() if state.started else None, ["method", "sparse", "sigma"])
         self.param.watch(lambda *_: None if self.choice else self._search(apply=False), "lower")
-        state.watch(self._decide, "lam1", "lam2", "example")
 
     def choose(self) -> None:
         """Move the sliders to the automatic choice, and show how it was made."""
@@ -43,31 +39,20 @@ class Chooser(Part):
 
     def refresh(self) -> None:
         if self.choice is None:
-            self._search(apply=self.pending)
+            self._search(apply=False)
 
     def cancel(self) -> None:
         self._runner.cancel()
-        self._decide()
 
     def unused_fields(self) -> set[str]:
         unchanged = {"method"} if self.method == self._first_method else set()
         return self.at_default("sparse", "sigma", "lower") | unchanged
 
-    def await_choice(self) -> None:
-        """Leave new data unfitted until its penalties have been chosen."""
-        self._state.assign(lower="criterion", mode="fit", sigma=0)
-        self.pending = True
-
-    def _decide(self) -> None:
-        self.pending = False
-
     def _search(self, apply: bool) -> None:
         state = self._state
-        wanted = self.lower == "criterion" or self.pending
-        if not (wanted and state.active and state.playback.mode == "fit"):
+        if not (self.lower == "criterion" and state.active and state.playback.mode == "fit"):
             return
         if (search := self._search_for()) is None:
-            self._decide()
             return
         (variant, choose), cache, before = search, state.source.cache, (state.lam1, state.lam2)
         settings = {"method": self.method, "sparse": self.sparse, "sigma": self.sigma or None}
@@ -86,5 +71,3 @@ class Chooser(Part):
         if self.choice and moved_from == (state.lam1, state.lam2):  # A slider moved meanwhile stays put.
             state.assign(lam1=float(self.choice.lam1), lam2=float(self.choice.lam2))
             self.applied = True
-        if "choice" in values or values.get("failure"):
-            self._decide()

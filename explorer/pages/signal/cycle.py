@@ -23,7 +23,8 @@ class SignalCycleView(View[SignalState]):
         prepared, region = self.state.source.prepared, self.state.region
         if prepared and region:
             self._plot.set_signal(prepared.signal)
-            self._plot.show_points(prepared.signal, prepared.path.observed[region.dots])
+            self._plot.show_points(prepared.signal, region.points, prepared.y_range)
+            self._plot.set_window(prepared.signal, self.state.zoom)
             theme.set_range(self._plot.figure.y_range, prepared.y_range)
 
     def _draw_frame(self) -> None:

@@ -1,5 +1,11 @@
 """The Signal page's downloads. Each is computed afresh from the sliders' values at the click."""
 
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+import solvers
 from explorer.analysis.models import group_labels
 from explorer.analysis.segment import SIGNAL_MODELS, levels
 from explorer.files import snippets
@@ -9,6 +15,7 @@ from explorer.runtime.downloads import Export
 from solvers.arrays import Floats, Ints
 
 _BASES_IN_A_MEGABASE = 10**6
+_CHAINS = "weights=data.weights, breaks=data.breaks"
 
 
 def signal_exports(
@@ -17,44 +24,74 @@ def signal_exports(
     from explorer.files import results
 
     assert source.prepared is not None
-    signal, path, stem, model = (
-        source.prepared.signal,
-        source.prepared.path,
-        source.stem,
-        SIGNAL_MODELS[penalty],
-    )
-    unit = 1 if source.uploaded else _BASES_IN_A_MEGABASE
+    signal, path, stem, model = source.prepared.signal, source.prepared.path, source.stem, SIGNAL_MODELS[penalty]
 
-    def fitted() -> tuple[Floats, Ints]:
+    def certified() -> Any:
         fit = path.at(lam1, lam2) if model.fused else model.solve(signal, lam1, lam2)
         if not fit.converged:
             raise ValueError(f"the fit is not certified (gap {fit.gap:.2g}); subtract the data's offset")
+        return fit
+
+    def fitted() -> tuple[Floats, Ints]:
+        fit = certified()
+        if isinstance(fit, solvers.TrendFit):
+            pieces = np.searchsorted(fit.pieces.first, np.arange(signal.y.size), side="right") - 1
+            return fit.beta, np.where(np.isnan(fit.beta), -1, pieces)
         return levels(signal, fit, refit), group_labels(fit)
 
-    def segments(kind: str) -> Export:
-        return Export(
-            f"{stem}-segments.{kind}", lambda _: results.segments(signal, *fitted(), kind, stem, unit=unit)
-        )
-
-    exports = {
-        "Fit and groups (CSV)": Export(f"{stem}-fit.csv", lambda _: results.fit_csv(signal, *fitted()))
-    }
+    exports = {"Fit and groups (CSV)": Export(f"{stem}-fit.csv", lambda _: results.fit_csv(signal, *fitted()))}
     if model.fused:
-        exports["Segments (CSV)"] = segments("csv")
-        if signal.chain_names and not signal.dates:
-            exports |= {"Segments (SEG)": segments("seg"), "Segments (BED)": segments("bed")}
+        exports |= _segments(source, "Segments", "segments", fitted)
         exports["Fusion events: the whole path (CSV)"] = Export(
             f"{stem}-events.csv", lambda _: results.events_csv(signal, path)
         )
         code = snippets.script(
             source.code,
-            f"fit = solvers.fused_lasso(data.y, {lam1!r}, {lam2!r}, "
-            "weights=data.weights, breaks=data.breaks)",
+            f"fit = solvers.fused_lasso(data.y, {lam1!r}, {lam2!r}, {_CHAINS})",
             "result = solvers.refit(data.y, fit, data.weights)" if refit else "result = fit.beta",
         )
+    elif model.sloped:
+        exports["Straight pieces (CSV)"] = Export(f"{stem}-pieces.csv", lambda _: results.pieces_csv(signal, certified()))
+        call = f"result = solvers.trend_filter(data.y, {lam2!r}, x=data.slope_axis, {_CHAINS}).beta"
+        code = snippets.script(source.code, call)
     else:
         call = f"result = SIGNAL_MODELS[{penalty!r}].solve(data, {lam1!r}, {lam2!r}).beta"
-        code = snippets.script(
-            source.code, call, imports="from explorer.analysis.segment import SIGNAL_MODELS"
-        )
+        code = snippets.script(source.code, call, imports="from explorer.analysis.segment import SIGNAL_MODELS")
     return {**exports, "Python that reproduces it": Export(f"{stem}-fit.py", lambda _: code)}
+
+
+def changes_exports(
+    source: DataSource[PreparedSignal], found: solvers.Changes, options: dict[str, Any]
+) -> dict[str, Export]:
+    """`options` are the arguments with which the changes were `found`."""
+    from explorer.files import results
+
+    assert source.prepared is not None
+    signal, stem, lead = source.prepared.signal, source.stem, "Detected changes: "
+    exports = _segments(source, f"{lead}Segments", "changes", lambda: (found.beta, found.groups), found.errors)
+    if found.outliers.size:
+        exports[f"{lead}Outliers (CSV)"] = Export(
+            f"{stem}-outliers.csv", lambda _: results.outliers_csv(signal, found.outliers, found.beta)
+        )
+    arguments = ", ".join([_CHAINS, *(f"{name}={value!r}" for name, value in options.items())])
+    code = snippets.script(source.code, f"result = solvers.find_changes(data.y, {arguments}).beta")
+    return {**exports, f"{lead}Python that reproduces it": Export(f"{stem}-changes.py", lambda _: code)}
+
+
+def _segments(
+    source: DataSource[PreparedSignal],
+    label: str,
+    name: str,
+    fitted: Callable[[], tuple[Floats, Ints]],
+    errors: Floats | None = None,
+) -> dict[str, Export]:
+    from explorer.files import results
+
+    assert source.prepared is not None
+    signal, stem, unit = source.prepared.signal, source.stem, 1 if source.uploaded else _BASES_IN_A_MEGABASE
+
+    def export(kind: str) -> Export:
+        return Export(f"{stem}-{name}.{kind}", lambda _: results.segments(signal, *fitted(), kind, stem, unit, errors))
+
+    kinds = ["csv", *["seg", "bed"] * bool(signal.chain_names and not signal.dates)]
+    return {f"{label} ({kind.upper()})": export(kind) for kind in kinds}

@@ -4,7 +4,8 @@ import {stepTrace} from "../../plots/trace.js"
 const clamp = (value, {start, end}) => Math.min(Math.max(value, start), end)
 
 // Redraws the fit: from the path if the page holds it, and else from the line that the server sent.
-export default ({path, served, trace, calls, lam1, lam2, range, levels}) => {
+export default ({path, served, trace, calls, lam1, lam2, range, levels, legend, sloped}) => {
+  if (sloped) return void (trace.data = served.data)
   if (!(lam1.value >= 0 && lam2.value >= 0) || lam1.value === null || lam2.value === null) return
   let {x, y} = served.data
   if (path.data.x.length > 0) {
@@ -25,4 +26,5 @@ export default ({path, served, trace, calls, lam1, lam2, range, levels}) => {
     gain: Float64Array.from(called, (value) => value > 0 ? value : 0),
     loss: Float64Array.from(called, (value) => value < 0 ? value : 0),
   }
+  for (const [column, item] of Object.entries(legend)) item.visible = calls.data[column].some(Boolean)
 }

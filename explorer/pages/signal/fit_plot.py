@@ -1,4 +1,4 @@
-"""The data, the fit, and the gains and losses that it calls."""
+"""The data, the fit, and the gains and losses that it calls, and the detected changes."""
 
 import numpy as np
 from bokeh.models import ColumnDataSource
@@ -17,13 +17,21 @@ _NOTHING = {"x": np.zeros(0), "y": np.zeros(0)}
 
 class FitPlot(SignalPlot):
     def __init__(self, view: View[SignalState], lam1: PenaltySlider, lam2: PenaltySlider) -> None:
-        super().__init__("fit", "Data and fit", level="overlay")
+        sloped = view.state.model.current.sloped
+        super().__init__("fit", "Data and fit", level="glyph" if sloped else "overlay")
         self._state = state = view.state
         plot = self.figure
         self._path = ColumnDataSource(_NOTHING, tags=[0.5, False])
         self._served = PacedSource("served-trace", plot, _NOTHING)
         self.add_calls()
+        self._detected, self._outliers = (ColumnDataSource(_NOTHING, name=name) for name in ("detected", "outliers"))
+        steps = plot.line("x", "y", source=self._detected, color=theme.DETECTED, line_width=2)
+        rings = plot.scatter("x", "y", source=self._outliers, size=10, line_color=theme.DETECTED, fill_color=None)
+        self.legend_items += [("detected changes", steps), ("set aside", rings)]
         self.add_legend()
+        shaded = {name: self.legend[name] for name in ("gain", "loss")}
+        for item in shaded.values():
+            item.update(visible=False, syncable=False)
 
         sources = {
             "path": self._path,
@@ -38,6 +46,8 @@ class FitPlot(SignalPlot):
             lam2=lam2.box,
             range=plot.x_range,
             levels=plot.y_range,
+            legend=shaded,
+            sloped=sloped,
         )
         for slider in lam1, lam2:
             slider.on_move(redraw)
@@ -53,6 +63,8 @@ class FitPlot(SignalPlot):
         view.show(lambda: self._path.update(tags=[self._path.tags[0], state.refit]), "refit")
         view.show(self._draw_region, "region")
         view.show(self._draw_trace, "trace")
+        view.show(self._draw_layer, "layer")
+        view.show(self._draw_tips, "listing")
         link_zoom(view, [plot], lambda: state.data.x_range)
 
     def _draw_prepared(self) -> None:
@@ -71,7 +83,18 @@ class FitPlot(SignalPlot):
     def _draw_region(self) -> None:
         prepared, region = self._state.source.prepared, self._state.region
         if prepared and region:
-            self.show_points(prepared.signal, prepared.path.observed[region.dots])
+            self.show_points(prepared.signal, region.points, prepared.y_range)
+            self.set_window(prepared.signal, self._state.zoom)
+
+    def _draw_layer(self) -> None:
+        self._detected.data, self._outliers.data = self._state.layer or (_NOTHING, _NOTHING)
+        self.legend["detected changes"].visible = self._state.layer is not None
+        self.legend["set aside"].visible = len(self._outliers.data["x"]) > 0
+
+    def _draw_tips(self) -> None:
+        listing, region = self._state.listing, self._state.region
+        if listing and region and listing.points is region.points:
+            self.add_tips(listing.tips)
 
     def _draw_trace(self) -> None:
         self._served.send(self._state.trace or _NOTHING)

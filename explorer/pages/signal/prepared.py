@@ -1,6 +1,7 @@
 """A signal together with everything about it that does not depend on the sliders."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,8 +11,10 @@ from explorer.data import Signal
 from explorer.plots.theme import padded
 from explorer.widgets.scale import Scale
 from solvers.arrays import Floats, Ints
+from solvers.trend import lam_max
 
 MOST_POINTS_IN_BROWSER = 100_000
+_FEWEST_WITH_OUTLIERS = 20
 _EMPTY_BIN = -10.0
 """A bin without reads has a log₂ ratio far below this, and is left off the axis."""
 
@@ -35,9 +38,7 @@ class PreparedSignal:
     def of(cls, signal: Signal) -> "PreparedSignal":
         path = segment.fusion_path(signal)
         x, y = (a[path.observed] if signal.n_missing else a for a in (signal.x, signal.y))
-        low, high = float(y.min()), float(y.max())
-        if signal.ends is not None and np.median(y) > _EMPTY_BIN / 2:
-            low = float(y[y > _EMPTY_BIN].min())
+        low, high = _in_view(y[y > _EMPTY_BIN] if signal.ends is not None and np.median(y) > _EMPTY_BIN / 2 else y)
         size = max(-low, high) or 1.0
         times = path.events.lam2[np.searchsorted(path.events.lam2, 0, side="right") :]
         first, last = (times[times.size // 10], times[-1]) if times.size else (size / 100, size)
@@ -60,6 +61,23 @@ class PreparedSignal:
         """Whether the path is small enough to send whole."""
         return self.signal.y.size <= MOST_POINTS_IN_BROWSER
 
+    @cached_property
+    def changes(self) -> solvers.Changes:
+        """The changes at the default settings. The first call takes time."""
+        return segment.find_changes(self.signal)
+
+    @cached_property
+    def trend_scale(self) -> Scale:
+        """The λ2 of straight pieces, which has units of its own. The first call takes time."""
+        signal = self.signal
+        most = float(lam_max(signal.y, signal.slope_axis, signal.weights, signal.breaks)) or 1.0
+        return Scale(most * max(0.1 / self.y.size**2, 1e-12), most * 1.5)
+
+    def opening_lam2(self) -> float:
+        """BIC's choice, unless that would flatten the clearest change."""
+        chosen = segment.choose(self.signal, segment.SIGNAL_MODELS["fused"], "bic").lam2
+        return min(float(chosen), segment.lam2_that_keeps(self.signal, self.changes))
+
     def observed_part(self, values: Floats) -> Floats:
         return values[self.path.observed] if self.signal.n_missing else values
 
@@ -79,3 +97,16 @@ class PreparedSignal:
         if path.weights is not None:
             columns["weight"] = self.observed_part(path.weights)
         return columns
+
+
+def _in_view(y: Floats) -> tuple[float, float]:
+    """The range of `y`, less lone points so far out that they would squeeze the rest into half the plot."""
+    whole = float(y.min()), float(y.max())
+    if y.size < _FEWEST_WITH_OUTLIERS:
+        return whole
+    low = np.maximum(np.maximum(y[2:], y[1:-1]), y[:-2]).min()  # Three points in a row reach these.
+    high = np.minimum(np.minimum(y[2:], y[1:-1]), y[:-2]).max()
+    margin = max((high - low) / 2, 6 * float(np.median(np.abs(np.diff(y[:100_000])))))
+    kept = y[(y >= min(low, high) - margin) & (y <= max(low, high) + margin)]
+    squeezed = 0 < 2 * np.ptp(kept) < whole[1] - whole[0]
+    return (float(kept.min()), float(kept.max())) if squeezed else whole

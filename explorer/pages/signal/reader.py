@@ -5,7 +5,7 @@ from typing import Any
 
 from explorer.data import Signal
 
-_ROLES = ("value", "position", "end", "chromosome", "weight")
+_ROLES = ("value", "position", "end", "chromosome", "weight", "label")
 
 
 class SignalReader:

@@ -16,16 +16,19 @@ _BOLD_SHARE = 0.02
 
 @dataclass(frozen=True)
 class Tree:
-    """`shown` holds indices into the path's events, of the `in_region` that touch the visible points."""
+    """`shown` holds indices into the path's events, of the `in_region` that touch the visible points.
+
+    `touching` holds them all, or is None if all the data is visible.
+    """
 
     branches: list[Branch]
     shown: Ints
     in_region: int
-    zoomed: bool
+    touching: Ints | None
 
     @property
     def caption(self) -> str:
-        where = " in the zoomed region" if self.zoomed else ""
+        where = "" if self.touching is None else " in the zoomed region"
         if self.shown.size < self.in_region:
             return f"the {self.shown.size} coarsest of {self.in_region:,} fusions{where}"
         return f"all {self.in_region:,} fusion{'s' * (self.in_region != 1)}{where}"
@@ -35,14 +38,14 @@ def grow(prepared: PreparedSignal, window: tuple[float, float] | None) -> Tree:
     """The last fusions among the groups that reach into `window`."""
     path, events = prepared.path, prepared.path.events
     first, stop = visible(prepared.x, window)
-    zoomed = stop - first < prepared.x.size
-    if zoomed:
+    touching = None
+    if stop - first < prepared.x.size:
         low, high = path.observed[[first, stop - 1]]
         touching = np.flatnonzero((events.start <= high) & (events.stop > low))
         count, shown = touching.size, touching[-MOST_FUSIONS:]
     else:
         count, shown = len(events), np.arange(max(len(events) - MOST_FUSIONS, 0), len(events))
-    return Tree(branches(path, shown, first, stop), shown, count, zoomed)
+    return Tree(branches(path, shown, first, stop), shown, count, touching)
 
 
 def polylines(tree: Tree, low: float, high: float) -> dict[str, dict[str, Floats]]:

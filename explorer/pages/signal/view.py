@@ -1,5 +1,6 @@
 """The Signal page."""
 
+from collections.abc import Callable
 from typing import Any
 
 import panel as pn
@@ -10,6 +11,8 @@ from explorer.pages.readouts import heading, readout_table, typeset
 from explorer.pages.signal.event_table import EventTable
 from explorer.pages.signal.fit_plot import FitPlot
 from explorer.pages.signal.path_plot import PathPlot
+from explorer.pages.signal.pointed import Pointed
+from explorer.pages.signal.segment_table import SegmentTable
 from explorer.pages.signal.state import SignalState
 from explorer.pages.source.view import example_knobs
 from explorer.runtime.view import View
@@ -18,7 +21,7 @@ from explorer.widgets.controls import control, widget
 from explorer.widgets.switch import switch
 
 _WHOLE, _OTHER = "Whole genome", "Zoomed by hand"
-_LOWER = {"Fusion events": "path", "Criterion": "criterion"}
+_LOWER = {"Segments": "segments", "Fusion events": "path", "Criterion": "criterion"}
 
 
 class SignalView(View[SignalState]):
@@ -26,10 +29,13 @@ class SignalView(View[SignalState]):
         super().__init__(state)
         controls, model = Controls(self, state.model), state.model.current
         fit = FitPlot(self, controls.lam1, controls.lam2).figure
+        choose = state.choose if model.sloped else state.chooser.choose
+        self.show(lambda: controls.lam2.set_scale(state.scale) if state.scale else None, "scale")
         self.panel = layout.page(
             [
                 *controls.panels,
-                *([choose_button(state.chooser.choose)] if model.choose else []),
+                *([choose_button(choose)] if model.choose or model.sloped else []),
+                *([self._detection_controls()] if model.fused else []),
                 readout_table(self),
                 *([control(self, "refit")] if model.fused else []),
                 self._chromosome_menu(),
@@ -37,23 +43,34 @@ class SignalView(View[SignalState]):
                 example_knobs(self),
             ],
             heading(self, self._objective, "lam1", "lam2"),
-            self._with_path(fit, controls) if model.fused else layout.row(fit),
+            self._with_path(fit, controls)
+            if model.fused
+            else layout.grid('"fit" minmax(0, 2fr) "table" minmax(0, 1fr) / 100%', fit=fit, table=SegmentTable(self).panel),
         )
 
     def _with_path(self, fit: Any, controls: Controls) -> Any:
-        state, lam2 = self.state, controls.lam2
-        events = state.chooser.lower == "path"
+        state, lam2, pointed = self.state, controls.lam2, Pointed(self.state, fit)
+        panels: dict[str, Callable[[], Any]] = {
+            "segments": lambda: SegmentTable(self).panel,
+            "path": lambda: EventTable(self, pointed).panel,
+            "criterion": lambda: criterion_panel(self, state.chooser, lam2),
+        }
         return layout.grid(
-            '"fit fit" minmax(0, 1fr) "path events" minmax(0, 1fr) / minmax(0, 1fr) 420px',
+            '"fit fit" minmax(0, 1fr) "path events" minmax(0, 1fr) / minmax(0, 1fr) 470px',
             fit=fit,
-            path=PathPlot(self, controls.lam1, lam2).figure,
+            path=PathPlot(self, controls.lam1, lam2, pointed).figure,
             events=layout.grid(
                 '"which" auto "panel" minmax(0, 1fr) / 100%',
                 "2px",
                 which=switch(self, "lower", _LOWER, height=24, margin=0),
-                panel=EventTable(self).panel if events else criterion_panel(self, state.chooser, lam2),
+                panel=panels[state.chooser.lower](),
             ),
         )
+
+    def _detection_controls(self) -> pn.Column:
+        settings = layout.fold("How changes are detected", control(self, "sensitivity"), control(self, "min_size"))
+        self.show(lambda: settings.param.update(visible=self.state.detection.changes), "changes")
+        return pn.Column(control(self, "changes"), settings, sizing_mode="stretch_width")
 
     def _objective(self) -> str:
         state = self.state
