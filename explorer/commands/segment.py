@@ -50,14 +50,25 @@ def add_to(subparsers: Any) -> None:
     found.add_argument("--errors", action="store_true", help="add a column of standard errors")
     found.add_argument("--outliers", metavar="F", help="write the points that were set aside to this CSV")
     fit = parser.add_argument_group("penalised fits")
-    fit.add_argument("--method", choices=("changes", "bic"), help="bic: the fused lasso at the λ2 of least BIC")
+    fit.add_argument(
+        "--method", choices=("changes", "bic"), help="bic: the fused lasso at the λ2 of least BIC"
+    )
     model = fit.add_mutually_exclusive_group()
     model.add_argument("--penalty", choices=SIGNAL_MODELS, default="fused", help="the model (default: fused)")
-    model.add_argument("--trend", dest="penalty", action="store_const", const="trend", help="fit straight pieces, not steps")
+    model.add_argument(
+        "--trend", dest="penalty", action="store_const", const="trend", help="fit straight pieces, not steps"
+    )
     fit.add_argument("--lam1", type=penalty, metavar="X", help="shrinks values to 0")
     amount = fit.add_mutually_exclusive_group()
-    amount.add_argument("--lam2", type=penalty, metavar="X", help="fuses neighbours, or with --trend their slopes")
-    amount.add_argument("--segments", type=_count, metavar="K", help="use the least λ2 that leaves at most K; with --method changes, the best K")
+    amount.add_argument(
+        "--lam2", type=penalty, metavar="X", help="fuses neighbours, or with --trend their slopes"
+    )
+    amount.add_argument(
+        "--segments",
+        type=_count,
+        metavar="K",
+        help="use the least λ2 that leaves at most K; with --method changes, the best K",
+    )
     fit.add_argument("--refit", action="store_true", help="report each segment's mean, without shrinkage")
     add_files(parser)
     parser.add_argument(

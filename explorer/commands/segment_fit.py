@@ -55,7 +55,8 @@ def _detecting(options: argparse.Namespace) -> list[str]:
 
 def _penalised(options: argparse.Namespace) -> list[str]:
     given = {
-        "--trend" if options.penalty == "trend" else f"--penalty {options.penalty}": options.penalty != "fused",
+        "--trend" if options.penalty == "trend" else f"--penalty {options.penalty}": options.penalty
+        != "fused",
         "--lam1": options.lam1 is not None,
         "--lam2": options.lam2 is not None,
         "--method bic": options.method == "bic",
@@ -66,7 +67,9 @@ def _penalised(options: argparse.Namespace) -> list[str]:
 def fit_signal(signal: Signal, options: argparse.Namespace) -> Outcome:
     chains = segment.observed_chains(signal)
     if options.segments is not None and options.segments < chains:
-        raise ValueError(f"--segments must be at least {chains}, one for each chromosome, not {options.segments}")
+        raise ValueError(
+            f"--segments must be at least {chains}, one for each chromosome, not {options.segments}"
+        )
     if SIGNAL_MODELS[options.penalty].sloped:
         return _straight(signal, options)
     if _detecting(options) or not (_penalised(options) or options.segments):
@@ -96,7 +99,10 @@ def _detected(signal: Signal, options: argparse.Namespace) -> Outcome:
 def _straight(signal: Signal, options: argparse.Namespace) -> Outcome:
     fit = SIGNAL_MODELS[options.penalty].solve(signal, 0.0, options.lam2)
     assert isinstance(fit, solvers.TrendFit)
-    pieces, how = counted(fit.pieces.first.size, "straight piece"), ", chosen automatically" * (options.lam2 is None)
+    pieces, how = (
+        counted(fit.pieces.first.size, "straight piece"),
+        ", chosen automatically" * (options.lam2 is None),
+    )
     notes = ["Slopes are per day."] * signal.dates
     notes.append(f"{pieces} at --trend --lam2 {float(fit.lam)!r}{how}; duality gap {fit.gap:.1g}.")
     return Outcome(fit.beta, group_labels(fit), notes, fit)
@@ -107,7 +113,9 @@ def _stepped(signal: Signal, options: argparse.Namespace) -> Outcome:
     beta, groups = segment.levels(signal, fit, options.refit), group_labels(fit)
     if lam1 > 0 and segment.off_centre(signal):
         median = np.nanmedian(signal.y)
-        notes.append(f"Warning: λ1 shrinks towards 0, but the median, {median:.4g}, is far from 0: the fit is biased.")
+        notes.append(
+            f"Warning: λ1 shrinks towards 0, but the median, {median:.4g}, is far from 0: the fit is biased."
+        )
     shrunk = float(np.nanmax(np.abs(segment.levels(signal, fit, refit=True) - beta)))
     if shrunk > 1e-9 * (np.nanmax(signal.y) - np.nanmin(signal.y)) > 0:
         notes.append(f"Levels are shrunk by up to {shrunk:.3g}; --refit gives each segment's mean.")

@@ -18,7 +18,9 @@ def coriell(sample: str) -> Signal:
     """One cell line's genome, in order of chromosome and position."""
     with (ASSETS / "data" / "coriell.csv").open(newline="", encoding="utf-8") as file:
         records = list(csv.DictReader(file))
-    table = np.array([(r["Chromosome"], r["Position"], r[sample].replace("NA", "nan")) for r in records], float)
+    table = np.array(
+        [(r["Chromosome"], r["Position"], r[sample].replace("NA", "nan")) for r in records], float
+    )
     order = np.lexsort((table[:, 1], table[:, 0]))
     chromosome, kilobases, y = table[order].T
     positions = kilobases / 1000

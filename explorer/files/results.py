@@ -31,7 +31,13 @@ def fit_csv(signal: Signal, beta: Floats, groups: Ints) -> bytes:
 
 
 def segments(
-    signal: Signal, beta: Floats, groups: Ints, kind: str = "csv", sample: str = "sample", unit: float = 1, errors: Floats | None = None
+    signal: Signal,
+    beta: Floats,
+    groups: Ints,
+    kind: str = "csv",
+    sample: str = "sample",
+    unit: float = 1,
+    errors: Floats | None = None,
 ) -> bytes:
     """A row for each fused group, from its first observed point to its last.
 
@@ -57,7 +63,9 @@ def segments(
     if kind == "csv":
         span = {"start": _spelled(signal, starts), "end": _spelled(signal, ends)}
         more = {} if errors is None else {"standard_error": number_column(errors)}
-        return _csv({**_chromosome(signal, first), **span, "count": count, "value": value, **more}, first.size)
+        return _csv(
+            {**_chromosome(signal, first), **span, "count": count, "value": value, **more}, first.size
+        )
 
     # A point at 0, as at the tip of a chromosome on a map in kb, is put on the first base.
     before = np.maximum(_bases(starts, unit) - (signal.ends is None), 0)

@@ -80,7 +80,9 @@ def fused_readouts(summary: Summary) -> list[Readout]:
             ("Bound s₂", number(summary.s2, 5), "The sum of the jumps between neighbours"),
         ]
     if summary.pieces is not None:
-        readouts.append(("Pieces", f"{summary.pieces:,}", "Stretches over which the fit is one straight line"))
+        readouts.append(
+            ("Pieces", f"{summary.pieces:,}", "Stretches over which the fit is one straight line")
+        )
     if summary.psnr is not None:
         readouts.append(("PSNR", f"{summary.psnr:.2f} dB".replace("inf", "∞"), "Against the noiseless image"))
     if summary.ssim is not None:

@@ -21,7 +21,9 @@ def position_axis(signal: Signal, window: tuple[float, float] | None) -> dict[st
     main = int(in_view.argmax())
     if window and len(signal.chain_names) > 1 and in_view[main] > _MAIN_SHARE * in_view.sum():
         labels = _positions(signal, main, *spans[main].clip(*window))
-        label = f"position on chromosome {signal.chain_names[main]}{signal.x_label.removeprefix('chromosome')}"
+        label = (
+            f"position on chromosome {signal.chain_names[main]}{signal.x_label.removeprefix('chromosome')}"
+        )
     elif 1 < len(signal.chain_names) <= _MOST_CHAIN_LABELS:
         labels = dict(zip(spans.mean(axis=1).tolist(), map(theme.plain, signal.chain_names), strict=True))
     large = bool(np.abs(signal.x[[0, -1]]).max() > 1e8)
@@ -32,7 +34,12 @@ def position_axis(signal: Signal, window: tuple[float, float] | None) -> dict[st
         if signal.dates
         else (BasicTicker(), BasicTickFormatter(use_scientific=large))
     )
-    return {"ticker": ticker, "formatter": formatter, "major_label_overrides": labels, "axis_label": theme.plain(label)}
+    return {
+        "ticker": ticker,
+        "formatter": formatter,
+        "major_label_overrides": labels,
+        "axis_label": theme.plain(label),
+    }
 
 
 def _positions(signal: Signal, chain: int, low: float, high: float) -> dict[float, str]:
@@ -41,5 +48,7 @@ def _positions(signal: Signal, chain: int, low: float, high: float) -> dict[floa
     offset = float(signal.x[first] - (signal.x if signal.positions is None else signal.positions)[first])
     decade = 10.0 ** math.floor(math.log10((high - low) / _MOST_TICKS))
     step = next(k * decade for k in (1, 2, 5, 10) if k * decade * _MOST_TICKS >= high - low)
-    ticks = [k * step for k in range(math.ceil((low - offset) / step), math.floor((high - offset) / step) + 1)]
+    ticks = [
+        k * step for k in range(math.ceil((low - offset) / step), math.floor((high - offset) / step) + 1)
+    ]
     return {tick + offset: signal.spell(tick) if signal.dates else f"{tick:,.12g}" for tick in ticks}

@@ -32,7 +32,9 @@ class SignalPlot:
         plot.add_layout(Span(location=0, dimension="width", line_color=theme.MUTED, level="underlay"))
         self._dots = plot.scatter("x", "y", source=self._points, color=theme.DATA, line_color=None)
         self._beyond = ColumnDataSource({"x": [], "edge": [], "angle": []}, name=f"{name}-beyond")
-        arrows = plot.scatter("x", "edge", angle="angle", source=self._beyond, marker="triangle", size=8, color=theme.MUTED)
+        arrows = plot.scatter(
+            "x", "edge", angle="angle", source=self._beyond, marker="triangle", size=8, color=theme.MUTED
+        )
         self._outside: Ints = np.zeros(0, np.int64)
         self._tips: list[tuple[str, str]] = []
         self._truth_line = plot.line("x", "y", source=self._truth, color=theme.INK, line_dash=[5, 4])
@@ -76,8 +78,15 @@ class SignalPlot:
     def show_points(self, signal: Signal, indices: Ints, y_range: tuple[float, float] | None = None) -> None:
         """Points outside `y_range` are drawn at its edge, as triangles."""
         x, y = signal.x[indices], signal.y[indices]
-        columns = {"x": x, "y": y, "position": x if signal.positions is None else signal.positions[indices]}
-        self._tips = [("position", "@position{%F %T}" if signal.dates else "@position{0.[000]}"), ("value", "@y")]
+        columns: dict[str, Any] = {
+            "x": x,
+            "y": y,
+            "position": x if signal.positions is None else signal.positions[indices],
+        }
+        self._tips = [
+            ("position", "@position{%F %T}" if signal.dates else "@position{0.[000]}"),
+            ("value", "@y"),
+        ]
         if signal.labels is not None:
             columns["label"] = [theme.clipped(text, _LONGEST_LABEL) for text in signal.labels[indices]]
             self._tips.insert(0, (signal.label_name, "@label"))
@@ -87,7 +96,9 @@ class SignalPlot:
         self._outside = np.flatnonzero((y < low) | (y > high))
         edges = {"edge": y[self._outside].clip(*(theme.padded(low, high, -0.02) if y_range else (low, high)))}
         edges["angle"] = np.pi * (y[self._outside] < low)
-        self._beyond.data = edges | {name: np.asarray(values)[self._outside] for name, values in columns.items()}
+        self._beyond.data = edges | {
+            name: np.asarray(values)[self._outside] for name, values in columns.items()
+        }
         size = float(np.clip(60 / max(indices.size, 1) ** 0.36, 3, 11))
         self._dots.glyph.update(size=size, fill_alpha=0.9 if indices.size < 200 else 0.6)
         if signal.truth is not None:

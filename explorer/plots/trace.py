@@ -66,7 +66,9 @@ def _column_starts(x: Floats, first: int, stop: int) -> Ints:
     )
 
 
-def line_trace(x: Floats, beta: Floats, corners: Ints, breaks: Ints, window: tuple[float, float] | None) -> dict[str, Floats]:
+def line_trace(
+    x: Floats, beta: Floats, corners: Ints, breaks: Ints, window: tuple[float, float] | None
+) -> dict[str, Floats]:
     """The vertices of `beta`, which is straight between its `corners`, with NaN between chains."""
     kept = corners if corners.size <= MOST_DOTS else dots(x, beta, window)
     gaps = np.searchsorted(kept, breaks)

@@ -11,7 +11,9 @@ from tests.browser.test_workbench import press
 
 def legend(visitor):
     items = "m.center.find((part) => part.items).items"
-    return visitor.model("fit-plot", f"{items}.filter((item) => item.visible).map((item) => item.label.value)")
+    return visitor.model(
+        "fit-plot", f"{items}.filter((item) => item.visible).map((item) => item.label.value)"
+    )
 
 
 def test_segments_sort_and_zoom_and_a_point_tells_its_level_and_label(visitor):

@@ -41,7 +41,9 @@ def test_a_table_opens_at_the_automatic_choice_and_its_downloads_hold_the_fit(vi
     expect(preview.get_by_label(f"Role of {MARKUP}")).to_have_value("value")
     for column, values in ("double", 2 * y), (MARKUP, y):
         preview.get_by_label(f"Role of {column}").select_option("value")
-        visitor.wait("lam2", f"m.value === {PreparedSignal.of(Signal(np.arange(120.0), values)).opening_lam2()}")
+        visitor.wait(
+            "lam2", f"m.value === {PreparedSignal.of(Signal(np.arange(120.0), values)).opening_lam2()}"
+        )
     expect(preview).to_contain_text("120 rows")
     assert preview.bounding_box()["height"] > 200
     assert page.locator("img").count() == 0

@@ -58,7 +58,10 @@ def test_a_drift_is_pointed_to_trend_which_lists_slopes_per_day(run):
     text = "day,y\n2024-01-01,0\n2024-01-03,4\n2024-01-04,6\n2024-01-08,2\n"
     header, *pieces = run(text, "segment - --trend --lam2 1e-9")[0]
     assert header == "start,end,count,start_value,end_value,slope"
-    assert [piece.split(",")[:3] for piece in pieces] == [["2024-01-01", "2024-01-04", "3"], ["2024-01-04", "2024-01-08", "2"]]
+    assert [piece.split(",")[:3] for piece in pieces] == [
+        ["2024-01-01", "2024-01-04", "3"],
+        ["2024-01-04", "2024-01-08", "2"],
+    ]
     assert [float(piece.split(",")[-1]) for piece in pieces] == pytest.approx([2, -1])
 
 

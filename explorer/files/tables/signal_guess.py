@@ -63,7 +63,9 @@ def guess_signal(table: Table, value: str | None = None) -> SignalRoles:
     chosen = chosen or _value(numbers())
     texts = [column for column in free if column.kind == "text"]
     label = _named(texts, "gene.*|name|label") or next(iter(texts), None)
-    return SignalRoles(chosen.name, position, chromosome, weight_name, end_name, label=label and label.name)
+    return SignalRoles(
+        chosen.name, position, chromosome, weight_name, end_name, label=label.name if label else None
+    )
 
 
 def _named(columns: Iterable[Column], pattern: str) -> Column | None:

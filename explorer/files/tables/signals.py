@@ -21,7 +21,7 @@ _ROMAN = {
 
 @dataclass(frozen=True)
 class SignalRoles:
-    """The names of the columns that play each part. `end` is where each bin stops, and `label` names each row."""
+    """The columns that play each part. `end` is where each bin stops, and `label` names each row."""
 
     value: str
     position: str | None = None

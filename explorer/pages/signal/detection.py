@@ -18,7 +18,9 @@ _DRIFTS = "This series drifts rather than steps. Try “Straight pieces”."
 
 class Detection(Part):
     changes = param.Boolean(False, label="Show the detected changes")
-    sensitivity: Any = param.Selector(objects=["low", "normal", "high"], default="normal", label="Sensitivity")
+    sensitivity: Any = param.Selector(
+        objects=["low", "normal", "high"], default="normal", label="Sensitivity"
+    )
     min_size = param.Integer(1, bounds=(1, None), label="Fewest points in a segment")
     detected: solvers.Changes | None = output("What was found, while it is on show.")
 

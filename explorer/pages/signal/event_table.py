@@ -50,7 +50,9 @@ class EventTable:
         clicked = 0 <= self._picked < done and times[self._events[self._picked]] == lam2
         current, where = self._picked if clicked else done - 1, "" if touching is None else " in view"
         self._list(current)
-        self.panel.param.update(current=current, caption=f"Fusion events{where}: {done:,} of {len(self._events):,} done")
+        self.panel.param.update(
+            current=current, caption=f"Fusion events{where}: {done:,} of {len(self._events):,} done"
+        )
 
     def _list(self, row: int) -> None:
         if (region := self._state.region) is None:

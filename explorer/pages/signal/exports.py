@@ -24,7 +24,12 @@ def signal_exports(
     from explorer.files import results
 
     assert source.prepared is not None
-    signal, path, stem, model = source.prepared.signal, source.prepared.path, source.stem, SIGNAL_MODELS[penalty]
+    signal, path, stem, model = (
+        source.prepared.signal,
+        source.prepared.path,
+        source.stem,
+        SIGNAL_MODELS[penalty],
+    )
 
     def certified() -> Any:
         fit = path.at(lam1, lam2) if model.fused else model.solve(signal, lam1, lam2)
@@ -39,7 +44,9 @@ def signal_exports(
             return fit.beta, np.where(np.isnan(fit.beta), -1, pieces)
         return levels(signal, fit, refit), group_labels(fit)
 
-    exports = {"Fit and groups (CSV)": Export(f"{stem}-fit.csv", lambda _: results.fit_csv(signal, *fitted()))}
+    exports = {
+        "Fit and groups (CSV)": Export(f"{stem}-fit.csv", lambda _: results.fit_csv(signal, *fitted()))
+    }
     if model.fused:
         exports |= _segments(source, "Segments", "segments", fitted)
         exports["Fusion events: the whole path (CSV)"] = Export(
@@ -51,12 +58,16 @@ def signal_exports(
             "result = solvers.refit(data.y, fit, data.weights)" if refit else "result = fit.beta",
         )
     elif model.sloped:
-        exports["Straight pieces (CSV)"] = Export(f"{stem}-pieces.csv", lambda _: results.pieces_csv(signal, certified()))
+        exports["Straight pieces (CSV)"] = Export(
+            f"{stem}-pieces.csv", lambda _: results.pieces_csv(signal, certified())
+        )
         call = f"result = solvers.trend_filter(data.y, {lam2!r}, x=data.slope_axis, {_CHAINS}).beta"
         code = snippets.script(source.code, call)
     else:
         call = f"result = SIGNAL_MODELS[{penalty!r}].solve(data, {lam1!r}, {lam2!r}).beta"
-        code = snippets.script(source.code, call, imports="from explorer.analysis.segment import SIGNAL_MODELS")
+        code = snippets.script(
+            source.code, call, imports="from explorer.analysis.segment import SIGNAL_MODELS"
+        )
     return {**exports, "Python that reproduces it": Export(f"{stem}-fit.py", lambda _: code)}
 
 
@@ -68,7 +79,9 @@ def changes_exports(
 
     assert source.prepared is not None
     signal, stem, lead = source.prepared.signal, source.stem, "Detected changes: "
-    exports = _segments(source, f"{lead}Segments", "changes", lambda: (found.beta, found.groups), found.errors)
+    exports = _segments(
+        source, f"{lead}Segments", "changes", lambda: (found.beta, found.groups), found.errors
+    )
     if found.outliers.size:
         exports[f"{lead}Outliers (CSV)"] = Export(
             f"{stem}-outliers.csv", lambda _: results.outliers_csv(signal, found.outliers, found.beta)
@@ -91,7 +104,9 @@ def _segments(
     signal, stem, unit = source.prepared.signal, source.stem, 1 if source.uploaded else _BASES_IN_A_MEGABASE
 
     def export(kind: str) -> Export:
-        return Export(f"{stem}-{name}.{kind}", lambda _: results.segments(signal, *fitted(), kind, stem, unit, errors))
+        return Export(
+            f"{stem}-{name}.{kind}", lambda _: results.segments(signal, *fitted(), kind, stem, unit, errors)
+        )
 
     kinds = ["csv", *["seg", "bed"] * bool(signal.chain_names and not signal.dates)]
     return {f"{label} ({kind.upper()})": export(kind) for kind in kinds}

@@ -24,9 +24,13 @@ class FitPlot(SignalPlot):
         self._path = ColumnDataSource(_NOTHING, tags=[0.5, False])
         self._served = PacedSource("served-trace", plot, _NOTHING)
         self.add_calls()
-        self._detected, self._outliers = (ColumnDataSource(_NOTHING, name=name) for name in ("detected", "outliers"))
-        steps = plot.line("x", "y", source=self._detected, color=theme.DETECTED, line_width=2)
-        rings = plot.scatter("x", "y", source=self._outliers, size=10, line_color=theme.DETECTED, fill_color=None)
+        self._detected, self._outliers = (
+            ColumnDataSource(_NOTHING, name=name) for name in ("detected", "outliers")
+        )
+        steps = plot.line("x", "y", source=self._detected, color=theme.DETECTED, line_width=6, alpha=0.55)
+        rings = plot.scatter(
+            "x", "y", source=self._outliers, size=6, line_color=theme.DETECTED, fill_color=None
+        )
         self.legend_items += [("detected changes", steps), ("set aside", rings)]
         self.add_legend()
         shaded = {name: self.legend[name] for name in ("gain", "loss")}

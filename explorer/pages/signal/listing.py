@@ -38,10 +38,14 @@ def list_segments(
         tips["piece"] = np.searchsorted(first, points, side="right").astype(float)
         return Listing("Straight pieces", first, last, columns | {slope: fit.pieces.slope}, points, tips)
     if found is None:
-        rows, caption, groups = segment.Segments.fitted(signal, fit, refit), "The fit's segments", group_labels(fit)
+        rows, caption, groups = (
+            segment.Segments.fitted(signal, fit, refit),
+            "The fit's segments",
+            group_labels(fit),
+        )
     else:
         rows, caption, groups = segment.Segments.detected(found), "Detected segments", found.groups
         tips["detected level"] = found.beta[points]
-    tips["segment"] = groups[points] + 1.0
+    tips["segment"] = groups[points].astype(float) + 1
     columns = {"count": rows.counts, "level": rows.levels, "std. error": rows.errors}
     return Listing(caption, rows.first, rows.last, columns, points, tips)

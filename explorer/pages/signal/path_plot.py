@@ -13,7 +13,9 @@ from explorer.widgets.penalty_slider import PenaltySlider
 
 
 class PathPlot:
-    def __init__(self, view: View[SignalState], lam1: PenaltySlider, lam2: PenaltySlider, pointed: Pointed) -> None:
+    def __init__(
+        self, view: View[SignalState], lam1: PenaltySlider, lam2: PenaltySlider, pointed: Pointed
+    ) -> None:
         self._state = view.state
         self.figure = plot = theme.plot(
             "path",
@@ -26,10 +28,14 @@ class PathPlot:
         self._lines = {weight: ColumnDataSource({"x": [], "y": []}) for weight in ("fine", "bold")}
         plot.line("x", "y", source=self._lines["fine"], color=theme.DATA, alpha=0.7)
         plot.line("x", "y", source=self._lines["bold"], color=theme.FIT, line_width=1.6, alpha=0.85)
-        self._marks = ColumnDataSource({name: [] for name in ("x", "y", "left", "right", "start", "middle", "end")}, name="fusions")
+        self._marks = ColumnDataSource(
+            {name: [] for name in ("x", "y", "left", "right", "start", "middle", "end")}, name="fusions"
+        )
         self._dots = plot.scatter("x", "y", source=self._marks, color=theme.INK, line_color=None, alpha=0.7)
         tips = [("fuses at λ₂", "@x"), ("sizes", "@left + @right"), ("value", "@y")]
-        plot.add_tools(HoverTool(renderers=[self._dots], tooltips=tips, limit=1, callback=pointed.on_hover(self._marks)))
+        plot.add_tools(
+            HoverTool(renderers=[self._dots], tooltips=tips, limit=1, callback=pointed.on_hover(self._marks))
+        )
 
         band = BoxAnnotation(name="band", bottom=0, top=0, level="overlay", syncable=False)
         band.update(

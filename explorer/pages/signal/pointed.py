@@ -33,7 +33,7 @@ class Pointed:
 
 
 def spans(prepared: PreparedSignal, chosen: Ints) -> dict[str, Floats]:
-    """Where the left group of each `chosen` event starts, where the two meet, and where the right one ends."""
+    """Where the left group of each `chosen` event starts, where the two meet, and where the right ends."""
     events, observed, x = prepared.path.events, prepared.path.observed, prepared.signal.x
     edges, margin = events.edge[chosen], prepared.signal.spacing / 2
     return {

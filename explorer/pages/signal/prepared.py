@@ -15,8 +15,10 @@ from solvers.trend import lam_max
 
 MOST_POINTS_IN_BROWSER = 100_000
 _FEWEST_WITH_OUTLIERS = 20
-_EMPTY_BIN = -10.0
-"""A bin without reads has a log₂ ratio far below this, and is left off the axis."""
+_LARGEST_LOG_RATIO = 4.0
+"""A bin with next to no reads has a log₂ ratio below minus this, and is left off the axis."""
+_MOST = 0.95
+_LEGEND_SHARE = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,11 +40,12 @@ class PreparedSignal:
     def of(cls, signal: Signal) -> "PreparedSignal":
         path = segment.fusion_path(signal)
         x, y = (a[path.observed] if signal.n_missing else a for a in (signal.x, signal.y))
-        low, high = _in_view(y[y > _EMPTY_BIN] if signal.ends is not None and np.median(y) > _EMPTY_BIN / 2 else y)
+        log_ratios = signal.ends is not None and np.mean(np.abs(y) < _LARGEST_LOG_RATIO) > _MOST
+        low, high = _in_view(y[y > -_LARGEST_LOG_RATIO] if log_ratios else y)
         size = max(-low, high) or 1.0
         times = path.events.lam2[np.searchsorted(path.events.lam2, 0, side="right") :]
         first, last = (times[times.size // 10], times[-1]) if times.size else (size / 100, size)
-        zero_in_reach = size <= 4 * (high - low)
+        bottom, top = padded(min(low, 0), max(high, 0)) if size <= 1.5 * (high - low) else padded(low, high)
         return cls(
             signal,
             path,
@@ -52,7 +55,7 @@ class PreparedSignal:
             lam1_scale=Scale(0, size),
             lam2_scale=Scale(float(min(first / 2, last / 30)), float(last * 1.5)),
             x_range=(signal.chain_spans[0][0], signal.chain_spans[-1][1]),
-            y_range=padded(min(low, 0), max(high, 0)) if zero_in_reach else padded(low, high),
+            y_range=(bottom, top + _LEGEND_SHARE * (top - bottom)),
             off_centre=segment.off_centre(signal),
         )
 

@@ -47,7 +47,7 @@ class SegmentTable:
             [
                 f"{i + 1:,}",
                 _where(signal, listing.first[i], listing.last[i]),
-                *(_cell(values[i]) for values in listing.columns.values()),
+                *(_cell(values[i], 2 if "error" in name else 4) for name, values in listing.columns.items()),
             ]
             for i in self._order[start : start + PAGE]
         ]
@@ -66,7 +66,7 @@ def _where(signal: Signal, first: int, last: int) -> str:
     return signal.place(first) + f" – {signal.spell(end)}" * bool(end != positions[first])
 
 
-def _cell(value: np.number) -> str:
+def _cell(value: np.number, digits: int) -> str:
     if isinstance(value, np.integer):
         return f"{value:,}"
-    return "" if np.isnan(value) else number(float(value))
+    return "" if np.isnan(value) else number(float(value), digits)

@@ -240,8 +240,12 @@ class SignalState(PageState[PreparedSignal]):
             fit = prepared.path.at(lam1, lam2) if model.fused else model.solve(signal, lam1, lam2, **control)
             seconds = time.perf_counter() - began
             if isinstance(fit, solvers.TrendFit):
-                corners = np.searchsorted(prepared.path.observed, np.union1d(fit.pieces.first, fit.pieces.last))
-                trace = line_trace(prepared.x, prepared.observed_part(fit.beta), corners, prepared.breaks, window)
+                corners = np.searchsorted(
+                    prepared.path.observed, np.union1d(fit.pieces.first, fit.pieces.last)
+                )
+                trace = line_trace(
+                    prepared.x, prepared.observed_part(fit.beta), corners, prepared.breaks, window
+                )
                 handle.publish(trace=trace, scale=prepared.trend_scale)
             elif served:
                 beta = prepared.observed_part(segment.levels(signal, fit, refit))

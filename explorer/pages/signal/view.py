@@ -45,7 +45,9 @@ class SignalView(View[SignalState]):
             heading(self, self._objective, "lam1", "lam2"),
             self._with_path(fit, controls)
             if model.fused
-            else layout.grid('"fit" minmax(0, 2fr) "table" minmax(0, 1fr) / 100%', fit=fit, table=SegmentTable(self).panel),
+            else layout.grid(
+                '"fit" minmax(0, 2fr) "table" minmax(0, 1fr) / 100%', fit=fit, table=SegmentTable(self).panel
+            ),
         )
 
     def _with_path(self, fit: Any, controls: Controls) -> Any:
@@ -56,7 +58,7 @@ class SignalView(View[SignalState]):
             "criterion": lambda: criterion_panel(self, state.chooser, lam2),
         }
         return layout.grid(
-            '"fit fit" minmax(0, 1fr) "path events" minmax(0, 1fr) / minmax(0, 1fr) 470px',
+            '"fit fit" minmax(0, 1fr) "path events" minmax(0, 1fr) / minmax(0, 1fr) 480px',
             fit=fit,
             path=PathPlot(self, controls.lam1, lam2, pointed).figure,
             events=layout.grid(
@@ -68,7 +70,9 @@ class SignalView(View[SignalState]):
         )
 
     def _detection_controls(self) -> pn.Column:
-        settings = layout.fold("How changes are detected", control(self, "sensitivity"), control(self, "min_size"))
+        settings = layout.fold(
+            "How changes are detected", control(self, "sensitivity"), control(self, "min_size")
+        )
         self.show(lambda: settings.param.update(visible=self.state.detection.changes), "changes")
         return pn.Column(control(self, "changes"), settings, sizing_mode="stretch_width")
 
