@@ -36,7 +36,9 @@ def taking(kind, name, raw, **settings):
 
 
 def run(state):
-    exec(state.exports()["Python that reproduces it"].make(lambda _: False).decode(), names := {})
+    exports = state.exports()
+    snippet = exports.get("Python that reproduces it") or exports["Fused lasso: Python that reproduces it"]
+    exec(snippet.make(lambda _: False).decode(), names := {})
     return names["result"]
 
 

@@ -13,7 +13,7 @@ from solvers.arrays import Floats, Ints
 
 class Pointed:
     def __init__(self, state: SignalState, plot: figure) -> None:
-        self._state, self._row = state, ColumnDataSource()
+        self._state, self._plot = state, plot
         self._boxes = [
             BoxAnnotation(name=f"pointed-{side}", fill_color=colour, fill_alpha=0.25, line_color=colour)
             for side, colour in (("left", theme.LAM2), ("right", theme.GAIN))
@@ -21,11 +21,11 @@ class Pointed:
         for box in self._boxes:
             box.update(level="overlay", visible=False, syncable=False)
             plot.add_layout(box)
-        self._row.js_on_change("tags", script("pages/signal/pointed.js", boxes=self._boxes, row=self._row))
+        plot.js_on_change("tags", script("pages/signal/pointed.js", boxes=self._boxes, plot=plot))
 
     def show(self, event: int | None) -> None:
         ends = {} if event is None else spans(self._state.data, np.array([event]))
-        self._row.tags = [column.item() for column in ends.values()]
+        self._plot.tags = [column.item() for column in ends.values()]
 
     def on_hover(self, marks: ColumnDataSource) -> CustomJS:
         """A hover tool's callback for `marks`, which has the columns of `spans`."""
