@@ -7,14 +7,12 @@ has only its own point, and an infinite width, so that nothing links it to the n
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
 from solvers.arrays import Bools, Floats, Ints
 from solvers.jit import kernel
 
 LEFT, CROSS, RIGHT, Y_LEFT, Y_RIGHT, WIDTH = range(6)
 _EPSILON = float(np.finfo(np.float64).eps)
-Indices = NDArray[np.intp]
 
 
 @kernel(fastmath={"reassoc", "contract"})
@@ -92,8 +90,8 @@ def join(sums: Floats, first: int, second: int) -> None:
 
 @kernel
 def drop_wrong_knots(
-    nodes: Indices, signs: Floats, sums: Floats, bends: Floats, lam: float, reach: int
-) -> tuple[Indices, Floats, Floats, Floats]:
+    nodes: Ints, signs: Floats, sums: Floats, bends: Floats, lam: float, reach: int
+) -> tuple[Ints, Floats, Floats, Floats]:
     """Drop knots until the best heights bend each by its sign. Returns nodes, signs, heights and bends.
 
     `bends` are those of the last fit, and 0 at new knots. On the way from there to the best heights, a knot
