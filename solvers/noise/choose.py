@@ -60,13 +60,16 @@ def _trials(
     for law, y, probe in zip((found.law for found in findings), boxes, probes, strict=True):
         probe *= np.sqrt(law.variance(y)) * ((y > law.low) & (y < law.high))
     shaken = boxes + risk.EPSILON * probes
+    clipped = any(math.isfinite(found.law.low) or math.isfinite(found.law.high) for found in findings)
     for channel in searched:
         y, back = _forward(space, boxes, channel), None
         probe = (_forward(space, shaken, channel) - y) / risk.EPSILON
-        size = math.sqrt(np.nansum(probe**2) / max(np.count_nonzero(~np.isnan(probe)), 1))
+        size = math.sqrt(np.nansum(probe**2) / max(int(np.count_nonzero(~np.isnan(probe))), 1))
         if space.opponent and size > 0:  # the colours' noise may be related
             measured = measure_variance(as_tiles(y))
             ratio = math.sqrt(measured.share @ measured.variance) / size
+            if clipped and ratio > 0.5:  # the calmest blocks are the clipped ones, which understate it
+                ratio = max(ratio, 1.0)
             probe, size = ratio * probe, ratio * size
         noisier, held_out = y + risk.EPSILON * probe, y - probe / risk.EPSILON
         if space.tables is not None and findings[channel].kind == "photon" and not space.opponent:

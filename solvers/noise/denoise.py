@@ -18,7 +18,7 @@ from solvers.noise.sample import as_tiles, take_boxes
 from solvers.tuning.sample import check_values, unconverted
 from solvers.tuning.search import Progress
 
-_TOL = 1e-6
+_LARGE = 1 << 22  # pixels
 _PLANNING = 0.2  # of the progress bar
 
 
@@ -26,6 +26,7 @@ _PLANNING = 0.2  # of the progress bar
 class DenoisedImage:
     """`image` is float64 in the input's shape and units, and `gap` is the largest of the channels' gaps.
 
+    That is at most 10⁻⁶, or 10⁻⁵ beyond 4 megapixels.
     `lam2` has the λ2 of each fitted channel, in the space that it was fitted in.
     """
 
@@ -84,7 +85,7 @@ def denoise_image(
     plan = plan_denoising(planes, noise=noise, rgb=rgb, spacing=spacing, penalty=penalty, monitor=planning)
     lam2s = tuple(strength * lam2 for lam2 in plan.lam2)
     progress, gap = Progress(monitor, _PLANNING), 0.0
-    solve = solver(penalty, plan.z_ratio, _TOL, progress.poll)
+    solve = solver(penalty, plan.z_ratio, tolerance(planes[0].size), progress.poll)
     if any(lam2s):
         for channel, lam2 in enumerate(lam2s):
             fitted[channel] = plan.forward(planes, channel)
@@ -99,6 +100,11 @@ def denoise_image(
     image = image.reshape(channels.shape)
     image = image[0] if channel_axis is None else np.moveaxis(image, 0, channel_axis)
     return DenoisedImage(image, plan.noise, gap, lam2s)
+
+
+def tolerance(pixels: int) -> float:
+    """The gap to solve a channel to. On a large smooth one, going on to 10⁻⁶ can take six times as long."""
+    return 1e-6 if pixels <= _LARGE else 1e-5
 
 
 def _is_rgba(planes: NDArray[Any]) -> bool:

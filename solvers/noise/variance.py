@@ -94,7 +94,7 @@ def _measured(blocks: Blocks) -> Measured:
 
 
 def _texture_shares(blocks: Blocks, strata: list[Ints], fine: Bools, total: Floats, error: Floats) -> Floats:
-    """How much of each stratum's `total` power in the band `fine` is texture, which even calm blocks may have.
+    """How much of each stratum's `total` power in the band `fine` is texture.
 
     Noise is level and texture falls as 1/frequency², so an excess in a lower band says how much there is.
     Frequencies along one axis are left out, as ramps and straight edges fill them.

@@ -2,6 +2,7 @@
 
 ``python -m tests.benchmarks.denoising FOLDER ...`` scores folders of pairs: NAME_real.EXT is a noisy 8-bit
 picture, and NAME_mean.EXT the mean of many shots of it.
+With no folder it scores photographs with white noise.
 """
 
 import argparse
@@ -71,10 +72,9 @@ def _peak(y):
 
 
 def photographs():
-    """Print the table for scikit-image's photographs with white noise. There are no rows of speed."""
+    """scikit-image's photographs with white noise, as sets of pairs."""
     cases = [("grey", GREY, 5), ("grey", GREY, 25), ("colour", COLOUR, 25)]
-    print_scores({f"{name}, σ = {sigma}": _with_noise(names, sigma) for name, names, sigma in cases})
-    return []
+    return {f"{name}, σ = {sigma}": _with_noise(names, sigma) for name, names, sigma in cases}
 
 
 def _with_noise(names, sigma):
@@ -112,9 +112,9 @@ def print_scores(sets):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m tests.benchmarks.denoising", description=__doc__)
-    parser.add_argument("folders", nargs="+", type=Path)
+    parser.add_argument("folders", nargs="*", type=Path)
     try:
         sets = {folder.name: read_pairs(folder) for folder in parser.parse_args().folders}
     except ValueError as error:
         parser.error(str(error))
-    print_scores(sets)
+    print_scores(sets or photographs())
