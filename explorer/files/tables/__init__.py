@@ -4,8 +4,9 @@ from explorer.files.tables.options import ReadOptions
 from explorer.files.tables.predictors import RegressionRoles, to_predictors
 from explorer.files.tables.reading import read_table
 from explorer.files.tables.regression_guess import guess_regression
-from explorer.files.tables.signal_guess import guess_signal
-from explorer.files.tables.signals import SignalRoles, empty_bins, to_signal
+from explorer.files.tables.series import series_names
+from explorer.files.tables.signal_guess import guess_signal, suggested_page
+from explorer.files.tables.signals import SignalRoles, all_signals, empty_bins, to_signal
 from explorer.files.tables.table import Column, Table
 
 __all__ = [
@@ -14,10 +15,13 @@ __all__ = [
     "RegressionRoles",
     "SignalRoles",
     "Table",
+    "all_signals",
     "empty_bins",
     "guess_regression",
     "guess_signal",
     "read_table",
+    "series_names",
+    "suggested_page",
     "to_predictors",
     "to_signal",
 ]

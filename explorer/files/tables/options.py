@@ -14,6 +14,8 @@ class ReadOptions:
     header: str = "auto"
     encoding: str = "auto"
     sheet: str = "auto"
+    na: str = ""
+    """Codes that stand for a missing value, separated by spaces or semicolons."""
 
     def __post_init__(self) -> None:
         for option, choices in _CHOICES.items():

@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterable
+from typing import Literal
 
 import numpy as np
 
+from explorer.files.tables.shapes import shape_without_position
 from explorer.files.tables.signals import SignalRoles
 from explorer.files.tables.table import Column, Table
 from explorer.files.tables.wording import listing
@@ -66,6 +68,11 @@ def guess_signal(table: Table, value: str | None = None) -> SignalRoles:
     return SignalRoles(
         chosen.name, position, chromosome, weight_name, end_name, label=label.name if label else None
     )
+
+
+def suggested_page(table: Table) -> Literal["regression", "graph"] | None:
+    """The page for a table that has no position, and looks like a regression or a list of edges."""
+    return None if guess_signal(table).position else shape_without_position(table)
 
 
 def _named(columns: Iterable[Column], pattern: str) -> Column | None:

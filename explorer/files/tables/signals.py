@@ -1,11 +1,14 @@
 """From a table to a signal."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from explorer.data import Signal
+from explorer.files.errors import Ambiguous
+from explorer.files.tables.series import Split
 from explorer.files.tables.table import Column, Table, natural
 from explorer.files.tables.wording import count, listing, quote
 
@@ -21,7 +24,12 @@ _ROMAN = {
 
 @dataclass(frozen=True)
 class SignalRoles:
-    """The columns that play each part. `end` is where each bin stops, and `label` names each row."""
+    """The columns that play each part. `end` is where each bin stops, and `label` names each row.
+
+    There is a series for each column in `values`, if `value` is among them, and for each ID in the column
+    `by`. With `across`, each row is a series, named by `by`, and `values` are its periods. `series` names
+    the one that `to_signal` builds; None is the first.
+    """
 
     value: str
     position: str | None = None
@@ -30,6 +38,15 @@ class SignalRoles:
     end: str | None = None
     drop_empty_bins: bool = False
     label: str | None = None
+    values: tuple[str, ...] = ()
+    by: str | None = None
+    across: bool = False
+    series: str | None = None
+
+    @property
+    def several(self) -> bool:
+        """Whether the table is to be split into series."""
+        return bool(self.values or self.by or self.across)
 
 
 def empty_bins(table: Table, roles: SignalRoles) -> int:
@@ -46,6 +63,33 @@ def to_signal(table: Table, roles: SignalRoles) -> Signal:
     >>> signal.y.tolist(), signal.breaks.tolist(), signal.chain_names
     ([1.0, 2.0, 3.0], [2], ('chr2', 'chr10'))
     """
+    if not roles.several:
+        return _signal(table, roles)
+    split = Split(table, roles)
+    signal = _signal(*split.part(split.names[0] if roles.series is None else split.find(roles.series)))
+    if roles.series is not None or len(split.names) == 1:
+        return signal
+    others = f"This is the series {quote(split.names[0])}. The file also has {listing(split.names[1:], 5)}."
+    return replace(signal, notes=(*signal.notes, others))
+
+
+def all_signals(table: Table, roles: SignalRoles) -> Iterator[tuple[str, Signal]]:
+    """Every series with its name, whatever `roles.series` is. A lone series is named by its column."""
+    if not roles.several:
+        yield roles.value, _signal(table, roles)
+        return
+    split = Split(table, roles)
+    for name in split.names:
+        try:
+            signal = _signal(*split.part(name))
+        except Ambiguous:
+            raise
+        except ValueError as error:
+            raise ValueError(f"In the series {quote(name)}: {error}") from error
+        yield name, signal
+
+
+def _signal(table: Table, roles: SignalRoles) -> Signal:
     notes, value = list(table.notes), table.column(roles.value)
     if value.kind == "date":
         raise ValueError(f"The value must be numbers, but {quote(value.name)} holds dates.")
