@@ -17,7 +17,9 @@ class Signal:
 
     A genome is several unlinked chains laid end to end: `breaks` holds the index at which each
     chain after the first starts, `chain_names` names them all, and `positions` gives each point's
-    place within its own chain. Where points stand for bins, `ends` holds where each bin stops, exclusive.
+    place within its own chain. Where points stand for bins, `ends` holds where each bin stops.
+    `origin` is the number of the first base: from 0 a bin excludes its end, and from 1 it includes it. If it
+    is None, bins count from 0 and points from 1. With `row_numbers`, the file gave no positions.
     With `dates`, `x` and `positions` are milliseconds since 1970. `notes` say what reading a file did.
     `labels` has each row's own text, such as its gene, from the column `label_name`.
     """
@@ -36,6 +38,8 @@ class Signal:
     notes: tuple[str, ...] = ()
     labels: np.ndarray | None = None
     label_name: str = "label"
+    origin: int | None = None
+    row_numbers: bool = False
 
     @cached_property
     def n_missing(self) -> int:

@@ -15,7 +15,7 @@ NOT_CONVERGED = 1
 def add_files(parser: argparse.ArgumentParser) -> None:
     """Add FILE, --output and the reader's options."""
     parser.add_argument(
-        "file", metavar="FILE", help="CSV, TSV, text, gzip, xlsx, npy, .cnr or bedGraph; - is standard input"
+        "file", metavar="FILE", help="a text table, workbook, npy or genome format; - is standard input"
     )
     parser.add_argument("-o", "--output", metavar="F", default=STREAM, help="write here, not to stdout")
     group = parser.add_argument_group("reading the file (each is detected unless given)")
@@ -23,6 +23,7 @@ def add_files(parser: argparse.ArgumentParser) -> None:
         ("--date-order", ["dmy", "mdy"], "whether the day or the month is first"),
         ("--decimal", ["point", "comma"], "the decimal mark"),
         ("--header", ["yes", "no"], "whether a row names the columns"),
+        ("--origin", ["0", "1"], "the number of a chromosome's first base"),
     ]:
         group.add_argument(flag, type=str.lower, choices=["auto", *choices], default="auto", help=text)
     group.add_argument("--encoding", metavar="E", default="auto", help="such as utf-8, cp1252 or shift_jis")
@@ -39,6 +40,7 @@ def load(options: argparse.Namespace) -> Table:
         header=options.header,
         encoding=options.encoding,
         sheet=options.sheet,
+        origin=options.origin,
     )
     name = "standard input" if options.file == STREAM else Path(options.file).name
     return read_table(read_bytes(options.file), name, reading)

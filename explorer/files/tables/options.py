@@ -2,7 +2,12 @@
 
 from dataclasses import dataclass
 
-_CHOICES = {"date_order": ("dmy", "mdy"), "decimal": ("point", "comma"), "header": ("yes", "no")}
+_CHOICES = {
+    "date_order": ("dmy", "mdy"),
+    "decimal": ("point", "comma"),
+    "header": ("yes", "no"),
+    "origin": ("0", "1"),
+}
 
 
 @dataclass(frozen=True)
@@ -14,6 +19,7 @@ class ReadOptions:
     header: str = "auto"
     encoding: str = "auto"
     sheet: str = "auto"
+    origin: str = "auto"
     na: str = ""
     """Codes that stand for a missing value, separated by spaces or semicolons."""
 

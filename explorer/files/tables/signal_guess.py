@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -30,6 +31,10 @@ def guess_signal(table: Table, value: str | None = None) -> SignalRoles:
     >>> roles.position, roles.value
     ('year', 'flow')
     """
+    if table.roles and not value:
+        return table.roles
+    if table.roles and value and (name := table.column(value).name) not in _placing(table.roles):
+        return replace(table.roles, value=name)
     chosen = table.column(value) if value else None
     free = [c for c in table.columns if c is not chosen and c.n_missing < table.n_rows]
     if not chosen and not any(column.kind == "number" for column in free):
@@ -73,6 +78,10 @@ def guess_signal(table: Table, value: str | None = None) -> SignalRoles:
 def suggested_page(table: Table) -> Literal["regression", "graph"] | None:
     """The page for a table that has no position, and looks like a regression or a list of edges."""
     return None if guess_signal(table).position else shape_without_position(table)
+
+
+def _placing(roles: SignalRoles) -> set[str | None]:
+    return {roles.chromosome, roles.position, roles.end, roles.weight}
 
 
 def _named(columns: Iterable[Column], pattern: str) -> Column | None:

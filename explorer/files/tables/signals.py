@@ -133,6 +133,8 @@ def _signal(table: Table, roles: SignalRoles) -> Signal:
         ends=ends,
         dates=place is not None and place.kind == "date",
         notes=tuple(notes),
+        origin=table.origin,
+        row_numbers=place is None,
         labels=_labels(label)[rows] if label else None,
         label_name=label.name if label else "label",
     )

@@ -5,12 +5,15 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from explorer.files.errors import Ambiguous
 from explorer.files.tables.wording import listing, quote
+
+if TYPE_CHECKING:
+    from explorer.files.tables.signals import SignalRoles
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,13 +78,20 @@ class Column:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`notes` say what was skipped or assumed, `description` names the dialect, `sheets` a workbook's."""
+    """`notes` say what was skipped or assumed, `description` names the dialect, `sheets` a workbook's.
+
+    A file in a genome `format` has the `roles` that the format gives its columns. `origin` is the number of a
+    chromosome's first base, where the format or the user says so.
+    """
 
     name: str
     columns: tuple[Column, ...]
     notes: tuple[str, ...] = ()
     description: str = ""
     sheets: tuple[str, ...] = ()
+    format: str | None = None
+    roles: "SignalRoles | None" = None
+    origin: int | None = None
 
     @property
     def n_rows(self) -> int:
