@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from explorer.times import DAY, SECOND, spell_date, spell_elapsed
 from solvers.arrays import Floats, Ints
-
-_MILLISECONDS_IN_A_DAY = 86_400_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +19,8 @@ class Signal:
     place within its own chain. Where points stand for bins, `ends` holds where each bin stops.
     `origin` is the number of the first base: from 0 a bin excludes its end, and from 1 it includes it. If it
     is None, bins count from 0 and points from 1. With `row_numbers`, the file gave no positions.
-    With `dates`, `x` and `positions` are milliseconds since 1970. `notes` say what reading a file did.
+    With `dates`, `x` and `positions` are milliseconds since 1970, or since the start if also `elapsed`.
+    `notes` say what reading a file did.
     `labels` has each row's own text, such as its gene, from the column `label_name`.
     """
 
@@ -38,6 +38,7 @@ class Signal:
     notes: tuple[str, ...] = ()
     labels: np.ndarray | None = None
     label_name: str = "label"
+    elapsed: bool = False
     origin: int | None = None
     row_numbers: bool = False
 
@@ -59,13 +60,18 @@ class Signal:
 
     @property
     def slope_axis(self) -> Floats:
-        """`x` in the units that slopes are given in, which for dates are days."""
-        return self.x / _MILLISECONDS_IN_A_DAY if self.dates else self.x
+        """`x` in the units that slopes are given in."""
+        return self.x / (SECOND if self.elapsed else DAY) if self.dates else self.x
+
+    @property
+    def slope_unit(self) -> str:
+        """What slopes are given per, if the positions are times."""
+        return "second" if self.elapsed else "day" if self.dates else ""
 
     def spell(self, position: float) -> str:
         """A position as the data's owner would write it."""
         if self.dates:
-            return str(np.datetime64(round(position), "ms")).removesuffix(".000").removesuffix("T00:00:00")
+            return spell_elapsed(position) if self.elapsed else spell_date(position)
         return f"{position:.15g}"
 
     def place(self, index: int) -> str:

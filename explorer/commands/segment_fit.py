@@ -103,7 +103,7 @@ def _straight(signal: Signal, options: argparse.Namespace) -> Outcome:
         counted(fit.pieces.first.size, "straight piece"),
         ", chosen automatically" * (options.lam2 is None),
     )
-    notes = ["Slopes are per day."] * signal.dates
+    notes = [f"Slopes are per {signal.slope_unit}."] * signal.dates
     notes.append(f"{pieces} at --trend --lam2 {float(fit.lam)!r}{how}; duality gap {fit.gap:.1g}.")
     return Outcome(fit.beta, group_labels(fit), notes, fit)
 

@@ -16,7 +16,10 @@ _NO_ROWS = "The file has no rows of data."
 
 @dataclass(frozen=True)
 class Body:
-    """The rows of data as `text`, with each one's line in the file and a `sample` of them in cells."""
+    """The rows of data as `text`, with each one's line in the file and a `sample` of them in cells.
+
+    `aliases` has each column's cells in a header of several rows.
+    """
 
     text: bytes
     lines: np.ndarray
@@ -25,6 +28,7 @@ class Body:
     widest: int
     sample: list[list[str]]
     notes: list[str]
+    aliases: list[tuple[str, ...]]
 
 
 def find_body(text: bytes, delimiter: str, header: str) -> Body:
@@ -55,6 +59,11 @@ def find_body(text: bytes, delimiter: str, header: str) -> Body:
     elif header != "no" and start and comment[start - 1]:
         names = _commented_names(records[start - 1], delimiter, layout.width)
         comment[start - 1] = names is None
+    levels = [rows[i] for i in layout.levels]
+    aliases = [tuple({row[j] for row in levels} - {""}) for j in range(layout.width)]
+    if levels and names != levels[-1]:
+        keep[opening[list(layout.levels)]] = False
+        notes.append(f"Took the names from {at_lines(records.lines[opening[list(layout.levels)]])}.")
     if layout.header is not None and "v" in shape(names or []):
         notes.append(
             f"Took line {records.lines[opening[layout.header]]} for names, although it holds numbers."
@@ -75,7 +84,9 @@ def find_body(text: bytes, delimiter: str, header: str) -> Body:
         notes += _unnamed_fields(records, opening[layout.header], delimiter, sample)
     notes += _ragged(records, keep, delimiter, layout.width, names)
     sample = [row for i, row in zip(opening, rows, strict=True) if keep[i]]
-    return Body(records.joined(keep), records.lines[keep], names, layout.width, widest, sample, notes)
+    return Body(
+        records.joined(keep), records.lines[keep], names, layout.width, widest, sample, notes, aliases
+    )
 
 
 def _commented_names(line: str, delimiter: str, width: int) -> list[str] | None:

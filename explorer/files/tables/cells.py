@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from explorer.files.errors import Ambiguous
-from explorer.files.tables.dates import Dates, compact_dates, is_date, parse_dates
+from explorer.files.tables.dates import Dates, compact_dates, is_date, parse_dates, serial_dates
 from explorer.files.tables.numbers import (
     MISSING,
     MISSING_TEXT,
@@ -24,6 +24,13 @@ from explorer.files.tables.table import Column
 from explorer.files.tables.wording import at_lines, count, quote
 
 _DATE_NAME = re.compile(r"dat[eu]|day|time|week|month|period|fecha|yyyy|ymd|^dt$|^tag$|^column 1$", re.I)
+# Stricter, since a count or a price can be 45,000 too.
+_SERIAL_NAME = re.compile(
+    r"(?i:^(?:day|week|month|period|dt|tag)$|(?<![a-z])(?<!to[ _-])(?:date(?:time)?|datum|fecha)(?![a-z]))"
+    r"|[a-z](?<!To)Date(?![a-z])"
+)
+_CLOCK_NAME = re.compile(r"time|(uhr)?zeit|heure|h?ora", re.I)
+_DOTTED_CLOCK = re.compile(r"(?:[01]?\d|2[0-4])\.[0-5]\d\.[0-5]\d")
 _CHROMOSOME = re.compile(r"[XYZW]|MT?|Un.*|(?:GL|KI)\d+.*|\d+[LRAB]|\w+_random", re.I)
 _PLACEHOLDERS = (-999.0, -9999.0, -99.99, -999.9, -999.99, -99999.0)
 
@@ -92,6 +99,10 @@ class ColumnTypes:
     def column(self, name: str, field: np.ndarray | Cells) -> Column:
         if isinstance(field, np.ndarray):
             return self._finish(name, field)
+        if field.kind != "number" and _CLOCK_NAME.fullmatch(name) and _dotted_clock(field):
+            field = Cells(
+                field.codes, [cell.replace(".", ":") if cell[1:] else cell for cell in field.distinct]
+            )
         if field.kind == "text":
             return Column(name, "text", field.written())
         return self._numbers(name, field) if field.kind == "number" else self._dates(name, field)
@@ -163,8 +174,8 @@ class ColumnTypes:
             return self._doubted(Column(name, "date", values[cells.codes], doubt, cells.written()))
         if np.isnan(values).all() and chosen == "auto":
             return Column(name, "text", cells.written())
-        self._note_strays(name, cells, _strays(cells, values), "date")
-        column = Column(name, "date", values[cells.codes])
+        self._note_strays(name, cells, _strays(cells, values), "time" if dates.elapsed else "date")
+        column = Column(name, "date", values[cells.codes], elapsed=dates.elapsed)
         if dates.short_years and not np.isnan(values).all():
             at = int(np.nanargmin(values))
             self.notes.append(
@@ -181,6 +192,13 @@ class ColumnTypes:
             self._note_cells(name, infinite, "infinite value", "")
         if _DATE_NAME.search(name) and (dates := compact_dates(values)) is not None:
             return Column(name, "date", dates)
+        if _SERIAL_NAME.search(name) and (dates := serial_dates(values)) is not None:
+            column, at = Column(name, "date", dates), np.nanargmin(values)
+            self.notes.append(
+                f"Column {quote(name)} holds a spreadsheet's day numbers: {values[at]:.15g} is read as "
+                f"{column.spell(dates[at])}."
+            )
+            return column
         if values.size > 5 and values[-1] and math.isclose(values[-1], np.nansum(values[:-1]), rel_tol=1e-6):
             self._note_sum(name, values)
         lowest = np.fmin.reduce(values)
@@ -219,6 +237,12 @@ class ColumnTypes:
 
 def _only(found: set[str]) -> str | None:
     return next(iter(found)) if len(found) == 1 else None
+
+
+def _dotted_clock(cells: Cells) -> bool:
+    """Whether the cells are times such as 18.00.00, of which some could not be dates."""
+    given = [cell for cell in cells.distinct if cell.lower() not in MISSING]
+    return all(map(_DOTTED_CLOCK.fullmatch, given)) and bool(np.isnan(parse_dates(given).dmy).any())
 
 
 def _whole(values: np.ndarray) -> bool:

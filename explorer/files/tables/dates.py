@@ -8,18 +8,20 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from explorer.times import DAY, HOUR, MINUTE, SECOND
+
 _MONTH_NAMES = (
     "january januar janvier janv enero ene|february februar février févr febrero|march märz mär mrz "
     "mars marzo|april avril avr abril abr|may mai mayo|june juni juin junio|july juli juillet juil julio|"
     "august août agosto ago|september sept septembre septiembre|october oktober okt octobre octubre|"
     "november novembre noviembre|december dezember dez décembre déc diciembre dic"
 )
-_MONTHS = {
+MONTHS = {
     name: month
     for month, names in enumerate(_MONTH_NAMES.split("|"), 1)
     for name in (names[:3], *names.split())
 }
-_NAME = "(?:" + "|".join(sorted(_MONTHS, key=len, reverse=True)) + ")"
+_NAME = "(?:" + "|".join(sorted(MONTHS, key=len, reverse=True)) + ")"
 _YEAR, _DAY, _GAP = r"(?P<y>\d{4}|\d\d)", r"(?P<d>\d\d?)(?:st|nd|rd|th)?", r"[-/., ]{1,2}"
 _FORMS = [
     re.compile(form)
@@ -41,7 +43,12 @@ _CLOCK = re.compile(
 )
 _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[-+]\d\d:?\d\d)?)?")
 _EPOCH = date(1970, 1, 1).toordinal()
-_DAY_MS = 86_400_000
+_ELAPSED = re.compile(
+    r"(?P<sign>-)?(?:(?P<days>\d{1,6})(?: days?,? |d ?|\.(?=\d\d:\d\d:)))?"
+    r"(?:(?P<h>\d{1,7}):(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:[.,]\d+)?))?|(?P<M>\d{1,7}):(?P<S>[0-5]\d[.,]\d+))"
+)
+# A spreadsheet's number for 1 January 1970, and for 1 January 2050. Modified Julian dates lie above that.
+_SERIAL_1970, _SERIAL_2050 = 25_569, 54_789
 # As in POSIX, 68 is 2068 and 69 is 1969.
 _FIRST_SHORT_YEAR = 1969
 
@@ -54,15 +61,22 @@ class Dates:
     mdy: np.ndarray
     short_years: bool = False
     zoned: bool = False
+    elapsed: bool = False
 
 
 def is_date(cell: str) -> bool:
+    if _ELAPSED.fullmatch(cell):
+        return True
     day, clock = _split(cell)
     return bool(_match(day) if day else clock) and not np.isnan(_time(clock))
 
 
 def parse_dates(cells: Sequence[str]) -> Dates:
-    """NaN where a cell is no date. Times with an offset become UTC; a time alone falls on 1 January 1970."""
+    """NaN where a cell is no date. Times with an offset become UTC; times without any day are elapsed."""
+    timed = [cell for cell in cells[:200] if is_date(cell)]
+    if 2 * sum(not np.isnan(_elapsed(cell)) for cell in timed) > len(timed):
+        times = np.array([_elapsed(cell) for cell in cells])
+        return Dates(times, times, elapsed=True)
     dmy = np.full(len(cells), np.nan)
     zoned = any(re.search(r":\d\d(\.\d+)? ?[-+]\d\d(:?\d\d)?$", cell) for cell in cells[:20])
     if sum(bool(_ISO.fullmatch(cell)) for cell in cells[:20]) > len(cells[:20]) / 2:
@@ -83,10 +97,8 @@ def parse_dates(cells: Sequence[str]) -> Dates:
     short = [int(part["y"]) for part in parts if len(part.get("y", "")) == 2]
     first_year = _first_year(short)
     times = np.array([_time(clock) for clock in clocks])[clock_codes]
-    only_times = not any(parts)
-    times[(pairs[:, 0] == "") & ((pairs[:, 1] == "") | (not only_times))] = np.nan
     for values, day_first in ((dmy, True), (mdy, False)):
-        starts = [_midnight(p, day_first, first_year) if d else 0.0 for d, p in zip(days, parts, strict=True)]
+        starts = [_midnight(part, day_first, first_year) for part in parts]
         values[rest] = np.array(starts)[day_codes] + times
     return Dates(dmy, mdy, bool(short), zoned)
 
@@ -97,18 +109,39 @@ def compact_dates(numbers: np.ndarray) -> np.ndarray | None:
     given = numbers[known]
     if not given.size or given.min() < 16000101 or given.max() > 21991231 or (given % 1).any():
         return None
-    year, month, day = (
-        (given // 10000).astype(int),
-        (given // 100 % 100).astype(int),
-        (given % 100).astype(int),
-    )
-    months = ((year - 1970) * 12 + month - 1).astype("M8[M]")
-    days = months.astype("M8[D]") + (day - 1).astype("m8[D]")
-    if ((month < 1) | (month > 12) | (days.astype("M8[M]") != months)).any():
+    dates = calendar_dates(numbers // 10000, numbers // 100 % 100, numbers % 100)
+    return None if np.isnan(dates[known]).any() else dates
+
+
+def calendar_dates(year: np.ndarray, month: np.ndarray, day: np.ndarray) -> np.ndarray:
+    """NaN where a part is missing or there is no such day."""
+    known = ~np.isnan(year + month + day) & (month >= 1) & (month <= 12)
+    months = np.where(known, (year - 1970) * 12 + month - 1, 0).astype(np.int64).astype("M8[M]")
+    days = months.astype("M8[D]") + np.where(known, day - 1, 0).astype(np.int64).astype("m8[D]")
+    return np.where(known & (days.astype("M8[M]") == months), days.astype(np.int64) * float(DAY), np.nan)
+
+
+def serial_dates(numbers: np.ndarray) -> np.ndarray | None:
+    """A spreadsheet's day numbers, such as 45366.25, as dates, if the last falls in 1970–2049."""
+    given = numbers[~np.isnan(numbers)]
+    # Spreadsheets count a 29 February 1900, so the numbers up to 60 are off by one.
+    if not given.size or given.min() <= 60 or not _SERIAL_1970 <= given.max() < _SERIAL_2050:
         return None
-    result = numbers.copy()
-    result[known] = days.astype(np.int64) * _DAY_MS
-    return result
+    exact = (numbers - _SERIAL_1970) * DAY
+    # A few decimals of a day miss the second that was meant.
+    seconds = np.round(exact / SECOND) * SECOND
+    return seconds if np.unique(seconds).size == np.unique(exact).size else np.round(exact)
+
+
+def _elapsed(cell: str) -> float:
+    if not (match := _ELAPSED.fullmatch(cell)):
+        day, clock = _split(cell)
+        return _time(clock) if clock and not day else np.nan
+    seconds = float((match["s"] or match["S"] or "0").replace(",", "."))
+    time = int(match["h"] or 0) * HOUR + int(match["m"] or match["M"]) * MINUTE + seconds * SECOND
+    days, sign = int(match["days"] or 0) * DAY, -1 if match["sign"] else 1
+    # In Python's "-1 day, 23:00:00" the sign belongs to the days alone.
+    return sign * days + time if "day" in cell else sign * (days + time)
 
 
 def _split(cell: str) -> tuple[str, str]:
@@ -142,9 +175,9 @@ def _midnight(part: dict[str, str], day_first: bool, first_year: int) -> float:
         day, month = (int(part[key]) for key in ("ab" if day_first else "ba"))
     else:
         day = int(part.get("d") or 1)
-        month = 3 * int(part["q"]) - 2 if part.get("q") else _MONTHS.get(part["m"]) or int(part["m"])
+        month = 3 * int(part["q"]) - 2 if part.get("q") else MONTHS.get(part["m"]) or int(part["m"])
     try:
-        return float(date(year, month, day).toordinal() - _EPOCH) * _DAY_MS
+        return float(date(year, month, day).toordinal() - _EPOCH) * DAY
     except ValueError:
         return np.nan
 

@@ -2,12 +2,15 @@
 
 import io
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from explorer.files.tables.body import Body, find_body
 from explorer.files.tables.cells import Cells, ColumnTypes
+from explorer.files.tables.combining import combine_times
+from explorer.files.tables.headers import without_settings
 from explorer.files.tables.layout import DELIMITERS, ONE_COLUMN, find_delimiter
 from explorer.files.tables.numbers import MISSING, marks_shown, tidy
 from explorer.files.tables.options import ReadOptions
@@ -41,6 +44,7 @@ def read_delimited(text: bytes, name: str, options: ReadOptions, delimiter: str 
     names = unique_names(given[j] for j in used)
     types = ColumnTypes(options, delimiter, body.lines, mark, [f for f in fields if isinstance(f, Cells)])
     columns = [types.column(title, fields[j]) for title, j in zip(names, used, strict=True)]
+    columns = [replace(c, aliases=body.aliases[j]) for c, j in zip(columns, used, strict=True)]
     notes = body.notes + types.notes[:_MOST_NOTES]
     if len(types.notes) > _MOST_NOTES:
         notes.append(f"There are {count(len(types.notes) - _MOST_NOTES, 'more such note')} on columns.")
@@ -48,7 +52,7 @@ def read_delimited(text: bytes, name: str, options: ReadOptions, delimiter: str 
     if body.names is None:
         parts.append("no header")
         columns = _default_names(columns, notes)
-    return Table(name, tuple(columns), tuple(notes), ", ".join(parts))
+    return combine_times(without_settings(Table(name, tuple(columns), tuple(notes), ", ".join(parts))))
 
 
 def _opening(text: bytes) -> list[str]:
@@ -137,4 +141,4 @@ def _default_names(columns: list[Column], notes: list[str]) -> list[Column]:
             kinds[0] == "text" or (np.diff(columns[0].values) == 0).mean() > 0.5
         ):
             names = _BEDGRAPH
-    return [Column(n, c.kind, c.values, c.doubt, c.written) for n, c in zip(names, columns, strict=True)]
+    return [replace(c, name=n) for n, c in zip(names, columns, strict=True)]

@@ -3,13 +3,14 @@
 import csv
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from explorer.files.errors import Ambiguous
 from explorer.files.tables.dates import is_date
+from explorer.files.tables.headers import merge_names, names_apart
 from explorer.files.tables.numbers import MISSING, is_number
 from explorer.files.tables.options import ReadOptions
 from explorer.files.tables.wording import quote
@@ -30,21 +31,26 @@ COMMENT = re.compile(
 )
 _UNIT = re.compile(
     r"[(\[].*[)\]]|units?|[°%µ$€£].{0,5}|[ymdhs]{2,4}[-/.:][-/.:ymdhs ]+|"
-    r"[kmcn]?(?:m|g|s|l|v|a|w|hz|pa)(?:/\w+)?|usd|eur|-|",
+    r"[kmcn]?(?:m|g|s|l|v|a|w|hz|pa)(?:/\w+)?|usd|eur|deg ?[cf]|sec(?:onds?)?|volts?|-|",
     re.I,
 )
 # Enough columns to judge a row by.
 _JUDGED = 60
+_MOST_LEVELS = 4
 
 
 @dataclass(frozen=True)
 class Layout:
-    """`names` is None without a header. `header` and `first` index the rows given to `find_layout`."""
+    """`names` is None without a header. `header` and `first` index the rows given to `find_layout`.
+
+    `levels` are the rows that name the columns, if there are several.
+    """
 
     names: list[str] | None
     header: int | None
     first: int
     width: int
+    levels: tuple[int, ...] = ()
 
 
 def split(line: str, delimiter: str) -> list[str]:
@@ -167,6 +173,10 @@ def find_layout(rows: list[list[str]], header: str) -> Layout:
     def is_data(i: int) -> bool:
         return tally(i, "v") > 0 and not tally(i, "w") and 2 * len(rows[i]) > width
 
+    def is_level(i: int) -> bool:
+        """Whether the row can be one of several that name the columns. A title fills one cell."""
+        return len(rows[i]) == width > 1 and not tally(i, "v") and any(rows[i][1:]) and tally(i, "w") > 0
+
     if numeric:
         first = next((i for i in range(len(rows)) if is_data(i)), body[0])
         above = [i for i in range(first) if could_name(i) and tally(i, "w")]
@@ -176,6 +186,8 @@ def find_layout(rows: list[list[str]], header: str) -> Layout:
             worded = [i for i in worded if not re.search(r"(^|\s)[-<>~]?\d", rows[i][0])] or worded
         named = (worded or above)[-1] if above else None
         if named is not None and header != "no":
+            if stacked := _stacked(rows, named, first, is_level):
+                return stacked
             if named - 1 in worded and _is_units(rows[named]) and not _is_units(rows[named - 1]):
                 named -= 1
             if named + 1 < first and _is_units(rows[named + 1]):
@@ -192,6 +204,30 @@ def find_layout(rows: list[list[str]], header: str) -> Layout:
     if named is None or header == "no":
         return Layout(None, None, first if named is None else named, width)
     return _layout(rows, named, named + 1, width)
+
+
+def _stacked(rows: list[list[str]], named: int, first: int, is_level: Callable[[int], bool]) -> Layout | None:
+    """The layout under several rows of names, of which `named` is one."""
+    top, stop = named, named + 1
+    if not is_level(named):
+        return None
+    while top and named - top < _MOST_LEVELS - 1 and is_level(top - 1):
+        top -= 1
+    while stop < first and is_level(stop):
+        stop += 1
+    levels = [i for i in range(top, stop) if not _is_units(rows[i])]
+    width = len(rows[named])
+    indexed = stop < first and len(rows[stop]) == width and shape(rows[stop]).rstrip("m") == "w"
+    if indexed and (len(levels) > 1 or not rows[named][0]):
+        names = merge_names([rows[i] for i in (*levels, stop)]) if levels else None
+        return Layout(names, named, stop + 1, width, (*levels, stop)) if names else None
+    if len(levels) < 2:
+        return None
+    lowest = rows[levels[-1]]
+    # Above a row that names every column, more words may as well be a title or settings.
+    complete = names_apart(lowest) and (lowest[0] or not any(rows[i][0] for i in levels))
+    names = lowest if complete else merge_names([rows[i] for i in levels])
+    return Layout(names, levels[-1], stop, width, tuple(levels))
 
 
 def _layout(rows: list[list[str]], header: int, first: int, width: int) -> Layout:

@@ -132,6 +132,7 @@ def _signal(table: Table, roles: SignalRoles) -> Signal:
         weights=None if weights is None else weights[rows],
         ends=ends,
         dates=place is not None and place.kind == "date",
+        elapsed=place is not None and place.elapsed,
         notes=tuple(notes),
         origin=table.origin,
         row_numbers=place is None,

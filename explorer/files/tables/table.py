@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,6 +12,7 @@ import numpy as np
 
 from explorer.files.errors import Ambiguous
 from explorer.files.tables.wording import listing, quote
+from explorer.times import spell_date, spell_elapsed
 
 if TYPE_CHECKING:
     from explorer.files.tables.signals import SignalRoles
@@ -21,7 +23,9 @@ class Column:
     """Numbers and dates (milliseconds since 1970) are floats, NaN where missing; text is str, "" if missing.
 
     `doubt` is set if the file cannot settle how to read the column, and is raised by whatever uses it.
-    `written` keeps the cells' text wherever `values` may not do it justice.
+    `written` keeps the cells' text wherever `values` may not do it justice. Dates that are `elapsed`
+    count from zero and have no day. A `combined` column was made from others, and is not in the file.
+    `aliases` are what the header's other rows call the column.
     """
 
     name: str
@@ -29,6 +33,27 @@ class Column:
     values: np.ndarray
     doubt: Ambiguous | None = None
     written: np.ndarray | None = None
+    elapsed: bool = False
+    combined: bool = False
+    aliases: tuple[str, ...] = ()
+
+    @property
+    def unnamed(self) -> bool:
+        return bool(re.fullmatch(r"column \d+", self.name))
+
+    @cached_property
+    def title(self) -> str:
+        """The name to show in a list. A column without a header is known by its first values too.
+
+        >>> Column("column 3", "number", np.array([0.5, np.nan, 2, 7, 1])).title
+        'column 3 (0.5, 2, 7, …)'
+        """
+        if not self.unnamed:
+            return self.name
+        given = self.values[np.flatnonzero(~self.missing)[:4]]
+        cells = [f"{value:.7g}" if self.kind == "number" else self.spell(value) for value in given[:3]]
+        cells = [" ".join(cell[:19].split()) + "…" * (len(cell) > 19) for cell in cells]
+        return f"{self.name} ({', '.join(cells + ['…'] * (given.size > 3)) or 'empty'})"
 
     @property
     def missing(self) -> np.ndarray:
@@ -72,7 +97,7 @@ class Column:
         if np.isnan(value):
             return ""
         if self.kind == "date":
-            return str(np.datetime64(round(value), "ms")).removesuffix(".000").removesuffix("T00:00:00")
+            return spell_elapsed(value) if self.elapsed else spell_date(value)
         return f"{value:.15g}"
 
 
@@ -99,12 +124,14 @@ class Table:
 
     @cached_property
     def _by_name(self) -> dict[str, Column]:
-        return {fold(column.name): column for column in self.columns}
+        claims = Counter(fold(alias) for column in self.columns for alias in column.aliases)
+        aliases = {fold(a): column for column in self.columns for a in column.aliases if claims[fold(a)] == 1}
+        return aliases | {fold(column.name): column for column in self.columns}
 
     def column(self, name: str) -> Column:
         """The column of that name, whatever its letter case and spacing."""
         if fold(name) not in self._by_name:
-            names = listing([column.name for column in self.columns])
+            names = listing([column.title for column in self.columns])
             raise ValueError(f"There is no column {quote(name)}. The columns are {names}.")
         return self._by_name[fold(name)]
 

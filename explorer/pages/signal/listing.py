@@ -33,7 +33,7 @@ def list_segments(
     tips = {"fit": segment.levels(signal, fit, refit)[points]}
     if isinstance(fit, solvers.TrendFit):
         first, last, seen = fit.pieces.first, fit.pieces.last, np.cumsum(~np.isnan(signal.y))
-        slope = "slope per day" if signal.dates else "slope"
+        slope = f"slope per {signal.slope_unit}" if signal.dates else "slope"
         columns = {"count": seen[last] - seen[first] + 1, "from": fit.beta[first], "to": fit.beta[last]}
         tips["piece"] = np.searchsorted(first, points, side="right").astype(float)
         return Listing("Straight pieces", first, last, columns | {slope: fit.pieces.slope}, points, tips)
