@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from solvers.arrays import Ints
-from solvers.changes.partition import Blocks, polish
+from solvers.changes.partition import Blocks
+from solvers.changes.polish import polish
 from solvers.changes.series import Series
 
 # The exact search takes n × count steps, each of which can cost n on a smooth slope: at most about a second.
@@ -51,7 +52,7 @@ def _drop_weakest(series: Series, cuts: Ints, count: int) -> Ints:
     while (surplus := cuts.size - 1 - count) > 0:
         means, totals = series.means(cuts)
         gains = np.diff(means) ** 2 / (1 / totals[1:] + 1 / totals[:-1])
-        gains[np.isin(cuts[1:-1], series.bounds)] = np.inf
+        gains[~series.is_change(cuts)[1:-1]] = np.inf
         weakest = np.argsort(gains, kind="stable")[: (surplus + 1) // 2]
         beside_even = np.isin(weakest - 1, weakest) | np.isin(weakest + 1, weakest)
         cuts = np.delete(cuts, 1 + weakest[~(beside_even & (weakest % 2 != weakest[0] % 2))])

@@ -4,24 +4,25 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.arrays import Bools, Floats, Ints
+from solvers.arrays import Floats, Ints
 from solvers.changes.series import Series
 from solvers.jit import kernel
 
-REJECT = 3.5  # in σ: one Gaussian point in 2,000 lies further out
-CLIP = 2.5
+_REJECT = 3.5  # in σ: one Gaussian point in 2,000 lies further out
+_CLIP = 2.5  # in σ: bounds what heavy tails add, and costs Gaussian noise 2% of its variance
 
 
-def without_spikes(series: Series, sigma: float, step: float, reach: int) -> tuple[Series, Bools]:
+def without_spikes(series: Series, sigma: float, step: float, reach: int) -> tuple[Series, Ints]:
     """The series with events of up to `reach` points replaced by the running median, and where they were."""
     medians = _running_median(series.values, series.bounds, reach)
+    # Rounded data may move by two steps, however small its σ.
     spread = np.maximum(sigma / np.sqrt(series.weights), step / 1.5)
     excess = series.values - medians
-    spikes = np.abs(excess) > REJECT * spread
-    spread *= CLIP
+    spikes = np.abs(excess) > _REJECT * spread
+    spread *= _CLIP
     np.clip(excess, -spread, spread, out=excess)
     excess[spikes] = 0.0
-    return replace(series, values=medians + excess), spikes
+    return replace(series, values=medians + excess), np.flatnonzero(spikes)
 
 
 @kernel

@@ -53,13 +53,6 @@ class Blocks:
         return cuts[chosen[::-1]]
 
 
-def polish(series: Series, cuts: Ints, min_size: int) -> Ints:
-    """`cuts`, with each change moved in turn to the best of all the edges between its neighbours."""
-    moved = cuts.copy()
-    _move_changes(series.values, series.weights, moved, np.isin(cuts, series.bounds), min_size)
-    return moved
-
-
 @kernel(inline="always")
 def _join(a: Summary, b: Summary) -> Summary:
     weight = a[0] + b[0]
@@ -186,23 +179,3 @@ def _trace(starts: Ints) -> Ints:
         chosen[at - 1] = starts[chosen[at]]
         at -= 1
     return chosen[at:]
-
-
-@kernel
-def _move_changes(values: Floats, weights: Floats, cuts: Ints, fixed: Ints, min_size: int) -> None:
-    for k in range(1, cuts.size - 1):
-        if fixed[k]:
-            continue
-        start, stop = cuts[k - 1], cuts[k + 1]
-        origin, total, moment = values[start], 0.0, 0.0
-        for i in range(start, stop):
-            total += weights[i]
-            moment += weights[i] * (values[i] - origin)
-        mean, left, excess, best = moment / total, 0.0, 0.0, 0.0
-        for i in range(start, stop - min_size):
-            left += weights[i]
-            excess += weights[i] * (values[i] - origin - mean)
-            if i + 1 - start >= min_size and left < total:
-                gain = excess * excess / (left * (total - left))
-                if gain > best:
-                    best, cuts[k] = gain, i + 1

@@ -1,31 +1,133 @@
 """The price of a change, found together with the segmentation that it gives."""
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
+from solvers.arrays import Ints
+from solvers.changes import gradual
 from solvers.changes.partition import Blocks
+from solvers.changes.polish import polish
 from solvers.changes.residuals import measure
 from solvers.changes.series import Series
 
+# The most that the long-run variance is taken to be, in variances of the whole series. That of a drift is
+# unbounded. Chosen on the labelled series of docs/algorithms/changes.md.
+_DRIFT_VARIANCE = 3.0
+_SHORTEST_MEAN_SEGMENT = 3  # shorter segments leave residuals that say nothing of the noise
+_SETTLED = 1.15  # about the standard error of a variance from a hundred points
+_LEAST_RISE = 1.1
+_DEEPEST_FALL = 8
+_LOW, _HIGH = 2.0, 1 / 1.5  # what the sensitivities multiply the price by
+_HIGH_DISCOUNT = 16  # "high" ignores autocorrelation up to this factor in the long-run variance
 
-def settle(series: Series, blocks: Blocks, sigma: float, step: float, sensitivity: str, min_size: int):
-    n = series.values.size
-    factor = 2.2 * math.log(n) * (2 if sensitivity == "low" else 1)
-    v = max(sigma**2 / 2, step**2 / 12)
-    for _ in range(60):
-        cuts = blocks.at_price(factor * v, 1)
-        if n < 3 * (cuts.size - series.bounds.size):
-            v *= 2
-            continue
-        r = measure(series, cuts, round(2 * n ** (1 / 3)))
-        rho = min(max(r.rho, 0), 0.8)
-        new = max(r.variance * (1 + rho) / (1 - rho), r.blocks)
-        if new <= 1.01 * v:
-            break
-        v = new
-    drifts = r.drift > 0.08 + 8 / n
-    price = max(v, 1.5 * float(np.var(series.values))) if drifts else v
+
+@dataclass(frozen=True)
+class Price:
+    """The squared error that a change must explain. `gradual` says that the series is not steps in noise."""
+
+    value: float
+    gradual: bool
+
+
+def choose_cuts(
+    series: Series, blocks: Blocks, sigma: float, step: float, sensitivity: str, min_size: int
+) -> tuple[Ints, bool]:
+    """The cuts at a sensitivity, and whether the series drifts."""
+    price, cuts = _settle(series, blocks, max(sigma**2 / 2, step**2 / 6))
+    cuts = _finish(series, cuts, price, 1)
+    drifts = _drifts(series, cuts, price)
     if sensitivity == "high":
-        price = sigma**2
-    return blocks.at_price(factor * price, min_size), v / max(r.variance, 1e-300), drifts
+        independent = sigma**2 * _factor(series, _count(series, cuts))
+        value = _HIGH * min(max(independent, price.value / _HIGH_DISCOUNT), price.value)
+        cuts = polish(series, blocks.at_price(value, min_size), min_size)
+    elif sensitivity == "low" or min_size > 1:
+        value = price.value * (_LOW if sensitivity == "low" else 1)
+        cuts = _finish(series, blocks.at_price(value, min_size), price, min_size)
+    return cuts, drifts
+
+
+def _finish(series: Series, cuts: Ints, price: Price, min_size: int) -> Ints:
+    """Place the changes, and count each ramp as one."""
+    if price.gradual:
+        return gradual.join_ramps(series, polish(series, cuts, min_size), 0.0, min_size)
+    cuts = polish(series, cuts, min_size, price.value / _factor(series, _count(series, cuts)))
+    return gradual.join_ramps(series, cuts, price.value / 2, min_size)
+
+
+def _drifts(series: Series, cuts: Ints, price: Price) -> bool:
+    """Whether the changes are gradual, or leave residuals that wander as far as the series does."""
+    if _count(series, cuts) == 0:
+        return False
+    long_run = measure(series, cuts).long_run
+    if not price.gradual:
+        return gradual.is_sloping(series, cuts, long_run)
+    return gradual.abruptness(series, cuts)[0] < gradual.ABRUPT or long_run > _largest_long_run(series)
+
+
+def _largest_long_run(series: Series) -> float:
+    return _DRIFT_VARIANCE * measure(series, series.bounds).variance
+
+
+def _count(series: Series, cuts: Ints) -> int:
+    return cuts.size - series.bounds.size
+
+
+def _factor(series: Series, changes: float) -> float:
+    """The price in long-run variances: lower where changes are many, since one more is less of a surprise."""
+    n = series.values.size
+    # The first two changes get no discount: one burst of noise makes both. The constant keeps false alarms
+    # rare on short series, and long ones approach the 3 log n of the modified BIC.
+    factor = 2 * math.log(n / max(changes - 1, 1)) + max(4.0, math.log(n) - 2)
+    # The variance is an estimate: this turns a likelihood ratio into Student's t².
+    freedom = max(n - changes - 1, 2)
+    return freedom * math.expm1(factor / freedom)
+
+
+def _fair_price(series: Series, cuts: Ints) -> float:
+    """The price that the residuals of `cuts` call for."""
+    return measure(series, cuts).long_run * _factor(series, _count(series, cuts))
+
+
+def _settle(series: Series, blocks: Blocks, least_variance: float) -> tuple[Price, Ints]:
+    """A price that the residuals of its own segmentation confirm.
+
+    There can be several. Missed steps look like correlated noise, so steps in noise need the lowest. Short
+    segments can follow a smooth curve closely, so gradual series need the highest.
+    """
+    n = series.values.size
+    price, cuts = _rise(series, blocks, least_variance * _factor(series, math.sqrt(n) / 2))
+    long_run = measure(series, cuts).long_run
+    if long_run == 0 or not (gradual.is_sloping(series, cuts, long_run) or gradual.is_smooth(series)):
+        return Price(price, False), cuts
+    price, cuts = _fall(series, blocks, price)
+    return Price(price, True), cuts
+
+
+def _rise(series: Series, blocks: Blocks, price: float) -> tuple[float, Ints]:
+    """The first fair price above `price`, and its cuts."""
+    while True:
+        cuts = blocks.at_price(price, 1)
+        if series.values.size < _SHORTEST_MEAN_SEGMENT * _count(series, cuts):
+            price *= 2
+            continue
+        fair = _fair_price(series, cuts)
+        if fair <= _SETTLED * price:
+            return (fair, blocks.at_price(fair, 1)) if fair > price else (price, cuts)
+        # Going only part of the way keeps a rough estimate from carrying the price past the lowest fair one.
+        price = max(math.sqrt(price * fair), min(fair, _LEAST_RISE * price))
+
+
+def _fall(series: Series, blocks: Blocks, floor: float) -> tuple[float, Ints]:
+    """The price for a drift, or a lower one whose changes are abrupt and which is roughly fair."""
+    price = _largest_long_run(series) * _factor(series, 0)
+    cuts = blocks.at_price(price, 1)
+    trial = price
+    # A step that is still missed inflates the fair price, so a failure at one price does not end the search.
+    while trial > max(floor, price / _DEEPEST_FALL):
+        trial = max(trial / 2, floor)
+        finer = blocks.at_price(trial, 1)
+        if gradual.abruptness(series, finer)[0] >= gradual.ABRUPT and _fair_price(series, finer) <= 2 * trial:
+            price, cuts = trial, finer
+    return price, cuts

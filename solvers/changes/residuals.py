@@ -1,5 +1,6 @@
-"""What the residuals of a segmentation say: their long-run variance, and whether the series drifts."""
+"""The long-run variance of the noise about a segmentation."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,62 +9,62 @@ from solvers.arrays import Floats, Ints
 from solvers.changes.series import Series
 from solvers.jit import kernel
 
+_LARGEST_RHO = 0.95  # beyond it, (1 + ρ) / (1 − ρ) magnifies the error of ρ too much
+_RHO_ERRORS = 2.2  # how many standard errors ρ must be above 0 to count
+_BLOCK_ERRORS = 1.0  # the same for the excess of the block sums
+
 
 @dataclass(frozen=True)
 class Residuals:
-    """`long_run` is m times the variance of a mean of m points, for large m. `drift` is a share of `variance`."""
+    """The variance of one point, and the long-run variance: m times that of the mean of m points."""
 
     variance: float
-    rho: float
-    blocks: float
-    drift: float
+    long_run: float
 
 
-def measure(series: Series, cuts: Ints, width: int) -> Residuals:
-    n, k = series.values.size, cuts.size - 1
-    means, squares, lagged, blocks, expected, moments, spreads = _sums(
-        series.values, series.weights, cuts, width
-    )
+def measure(series: Series, cuts: Ints) -> Residuals:
+    """The long-run variance is that of AR(1) noise, or that of block sums if slow waves make it larger."""
+    n, segments = series.values.size, cuts.size - 1
+    width = round(2 * n ** (1 / 3))
+    squares, lagged, block_squares = _sums(series.values, series.weights, cuts, width)
     if squares == 0:
-        return Residuals(0.0, 0.0, 0.0, 0.0)
-    centres = (cuts[1:] + cuts[:-1]) / 2
-    index = np.arange(k)
-    left, right = index - ~np.isin(cuts[:-1], series.bounds), index + ~np.isin(cuts[1:], series.bounds)
-    slopes = (means[right] - means[left]) / np.maximum(centres[right] - centres[left], 1)
-    drift = float(np.sum(2 * slopes * moments - slopes**2 * spreads)) / squares
-    return Residuals(squares / max(n - k, 1), lagged / squares, blocks / max(expected, 1), drift)
+        return Residuals(0.0, 0.0)
+    variance = long_run = squares / max(n - segments, 1)
+    # Fitting a mean lowers ρ by about 1/n, and choosing where it starts by as much again.
+    rho = min(lagged / squares + 2 * segments / n, _LARGEST_RHO)
+    if rho > _RHO_ERRORS / math.sqrt(n):
+        long_run *= (1 + rho) / (1 - rho)
+    lengths = np.diff(cuts)
+    lengths = lengths[lengths > width]
+    if np.sum(lengths - width) > n / 2:  # else the few long segments may be those with a missed step
+        # A block sum about its segment's mean keeps 1 − width / length of its variance.
+        blocks = block_squares / float(np.sum((lengths - width + 1) * width * (1 - width / lengths)))
+        relative_error = math.sqrt(4 / 3 * width / np.sum(lengths - width))
+        if blocks > long_run * (1 + _BLOCK_ERRORS * relative_error):
+            long_run = blocks
+    return Residuals(variance, long_run)
 
 
 @kernel
-def _sums(values: Floats, weights: Floats, cuts: Ints, width: int):
-    k = cuts.size - 1
-    means, moments, spreads = np.zeros(k), np.zeros(k), np.zeros(k)
-    squares = lagged = blocks = expected = 0.0
-    scaled = np.empty(values.size)
-    for s in range(k):
+def _sums(values: Floats, weights: Floats, cuts: Ints, width: int) -> tuple[float, float, float]:
+    """Of the standardised residuals within segments: squares, lag-1 products, and squared moving sums."""
+    squares = lagged = block_squares = 0.0
+    window = np.zeros(width)
+    for s in range(cuts.size - 1):
         start, stop = cuts[s], cuts[s + 1]
-        total = moment = place = 0.0
+        total = moment = 0.0
         for i in range(start, stop):
             total += weights[i]
             moment += weights[i] * (values[i] - values[start])
-            place += weights[i] * i
-        means[s] = mean = values[start] + moment / total
-        centre = place / total
-        previous = window = moment = spread = 0.0
+        mean = values[start] + moment / total
+        previous, moving, slot = 0.0, 0.0, 0
         for i in range(start, stop):
-            residual = values[i] - mean
-            moment += weights[i] * residual * (i - centre)
-            spread += weights[i] * (i - centre) ** 2
-            scaled[i] = r = residual * np.sqrt(weights[i])
-            squares += r * r
-            lagged += r * previous
-            previous = r
-            window += r
-            if i - start >= width:
-                window -= scaled[i - width]
+            residual = (values[i] - mean) * math.sqrt(weights[i])
+            squares += residual * residual
+            lagged += residual * previous
+            moving += residual - (window[slot] if i - start >= width else 0.0)
+            window[slot] = previous = residual
+            slot = slot + 1 if slot + 1 < width else 0
             if i - start >= width - 1:
-                blocks += window * window
-        moments[s], spreads[s] = moment, spread
-        if stop - start > width:
-            expected += (stop - start - width + 1) * width * (1 - width / (stop - start))
-    return means, squares, lagged, blocks, expected, moments, spreads
+                block_squares += moving * moving
+    return squares, lagged, block_squares

@@ -4,13 +4,16 @@ import math
 from dataclasses import replace
 
 import numpy as np
+from scipy.ndimage import binary_opening, maximum_filter1d, median_filter
 
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Ints
 from solvers.changes.series import Series
 
 _MAD_TO_SIGMA = 1.4826
 _TRIM = 3.0  # in σ; it leaves 97.3% of a Gaussian's variance
 _TRIMMED_VARIANCE = 0.973
+_BLOCK = 25  # points in a block; its median gives σ to within 30%
+_NOISY = 1.6  # in σ: two such errors
 
 
 def is_noiseless(series: Series) -> bool:
@@ -24,7 +27,7 @@ def is_noiseless(series: Series) -> bool:
     return bool(changes == 0 or (single == 0 and changes <= np.median(lengths) ** 2))
 
 
-def runs(series: Series) -> np.ndarray:
+def runs(series: Series) -> Ints:
     """The cuts between unequal neighbours and between chains."""
     is_cut = np.ones(series.values.size + 1, bool)
     np.not_equal(series.values[1:], series.values[:-1], out=is_cut[1:-1])
@@ -47,25 +50,45 @@ def point_noise(series: Series, step: float) -> float:
         # A move of one or two rounding steps is noise, however rare.
         kept = sizes[sizes <= max(_TRIM * sigma, 1.5 * step)]
         sigma = math.sqrt(np.mean(kept**2) / _TRIMMED_VARIANCE)
-    return sigma or math.sqrt(np.mean(sizes**2))
+    if sigma > 0:
+        return sigma
+    moves = sizes[sizes > 0]  # nearly all neighbours tie: take the smaller moves as the noise
+    return float(np.quantile(moves, 0.25, method="lower")) * math.sqrt(moves.size / sizes.size)
 
 
-def stabilised(series: Series, step: float) -> Series | None:
-    """Anscombe's square root of the series, if its variance grows with its level as that of counts does."""
-    values = series.values
-    if values.min() < 0:
-        return None
-    roots = replace(series, values=np.sqrt(values + 0.375 * step))
-    plain, rooted = np.abs(series.differences()), np.abs(roots.differences())
-    moved = rooted > 0
-    if not moved.any():
-        return None
-    # Compare Laplace likelihoods of the differences. plain / rooted is the transform's Jacobian.
-    jacobians = np.delete(roots.values[1:] + roots.values[:-1], series.bounds[1:-1] - 1)
-    if jacobians.min() == 0:
-        jacobians = np.maximum(jacobians, jacobians[moved].min())
-    gain = math.log(_capped_mean(plain) / _capped_mean(rooted)) - np.log(jacobians).mean()
-    return roots if gain * plain.size > math.log(plain.size) + 2 else None
+def with_noisy_stretches_lighter(series: Series, sigma: float, step: float) -> Series:
+    """The series with lower weights wherever the noise is clearly larger for three blocks running."""
+    values, count = series.values, (series.values.size - 2) // _BLOCK
+    if count < 6:
+        return series
+    # Second differences are blind to slopes. Those of independent noise have a variance of 6σ².
+    sizes = np.abs(np.diff(values, 2)) * np.sqrt(series.weights[1:-1] / 6)
+    local = _MAD_TO_SIGMA * np.median(sizes[: count * _BLOCK].reshape(count, _BLOCK), axis=1)
+    # In even noise the lower quartile of `local` is 0.8σ. Unlike `sigma`, it ignores a noisy half.
+    ratios = local / max(float(np.quantile(local, 0.25)) / 0.8, sigma / 2, step)
+    noisy = binary_opening(ratios > _NOISY, np.ones(3, bool))
+    if not noisy.any():
+        return series
+    # A stretch ends somewhere within the blocks on either side of it.
+    ratios = maximum_filter1d(np.where(noisy, median_filter(ratios, 3), 1.0), 3)
+    lengths = np.full(count, _BLOCK)
+    lengths[-1] += values.size - count * _BLOCK
+    return replace(series, weights=series.weights / np.repeat(ratios**2, lengths))
+
+
+def grows_with_level(series: Series, offset: float) -> bool:
+    """Whether the noise is clearly more even in √(values + offset) than in the values, as for counts."""
+    if series.values.min() < 0:
+        return False
+    roots = np.sqrt(series.values + offset)
+    plain = np.abs(series.differences())
+    # A difference of roots is the plain difference over the sum of the roots.
+    sums = np.delete(roots[1:] + roots[:-1], series.bounds[1:-1] - 1)
+    if sums.min() == 0:
+        sums = np.maximum(sums, sums[sums > 0].min())
+    # The log-likelihood ratio, for differences with a Laplace distribution, must pass BIC's penalty twice.
+    gain = math.log(_capped_mean(plain) / _capped_mean(plain / sums)) - np.log(sums).mean()
+    return bool(gain * plain.size > math.log(plain.size) + 2)
 
 
 def _capped_mean(sizes: Floats) -> float:

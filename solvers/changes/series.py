@@ -7,12 +7,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Bools, Floats, Ints
+from solvers.jit import kernel
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """Values without holes, weights with a mean of 1, and the cuts between chains."""
+    """Values without holes, weights that are inverse relative variances, and the cuts between chains."""
 
     values: Floats
     weights: Floats
@@ -20,14 +21,50 @@ class Series:
 
     def means(self, cuts: Ints) -> tuple[Floats, Floats]:
         """The weighted mean and the total weight of each segment."""
-        totals = np.add.reduceat(self.weights, cuts[:-1])
-        # Summing about a segment's first value keeps the mean of equal values exact.
-        first = self.values[cuts[:-1]]
-        moments = (self.values - np.repeat(first, np.diff(cuts))) * self.weights
-        return first + np.add.reduceat(moments, cuts[:-1]) / totals, totals
+        return _means(self.values, self.weights, cuts)
+
+    def slopes(self, cuts: Ints) -> tuple[Floats, Floats]:
+        """The least-squares slope of each segment, and the squared error that it explains."""
+        return _slopes(self.values, self.weights, cuts, self.means(cuts)[0])
+
+    def is_change(self, cuts: Ints) -> Bools:
+        """Which of `cuts` lie within a chain."""
+        return ~np.isin(cuts, self.bounds)
 
     def differences(self) -> Floats:
         """Differences of neighbours within chains, scaled to the variance of a point of weight 1."""
         variances = 1 / self.weights
         scaled = np.diff(self.values) / np.sqrt(variances[1:] + variances[:-1])
         return np.delete(scaled, self.bounds[1:-1] - 1)
+
+
+@kernel
+def _means(values: Floats, weights: Floats, cuts: Ints) -> tuple[Floats, Floats]:
+    means, totals = np.empty(cuts.size - 1), np.empty(cuts.size - 1)
+    for s in range(means.size):
+        # Summing about one of the values keeps the mean of equal values exact.
+        origin = total = moment = 0.0
+        for i in range(cuts[s], cuts[s + 1]):
+            if total == 0:
+                origin = values[i]
+            total += weights[i]
+            moment += weights[i] * (values[i] - origin)
+        means[s], totals[s] = origin + moment / total, total
+    return means, totals
+
+
+@kernel
+def _slopes(values: Floats, weights: Floats, cuts: Ints, means: Floats) -> tuple[Floats, Floats]:
+    slopes, gains = np.zeros(means.size), np.zeros(means.size)
+    for s in range(means.size):
+        total = first = second = moment = 0.0
+        for i in range(cuts[s], cuts[s + 1]):
+            place = float(i - cuts[s])
+            total += weights[i]
+            first += weights[i] * place
+            second += weights[i] * place * place
+            moment += weights[i] * place * (values[i] - means[s])
+        spread = second - first * first / total
+        if spread > 0:
+            slopes[s], gains[s] = moment / spread, moment * moment / spread
+    return slopes, gains
