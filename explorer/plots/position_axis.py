@@ -1,17 +1,33 @@
-"""A signal's x axis: numbers, dates, the names of chromosomes, or the positions along one of them."""
+"""A signal's x axis: numbers, dates or times, the names of chromosomes, or positions along one of them."""
 
 import math
 from typing import Any
 
 import numpy as np
-from bokeh.models import BasicTicker, BasicTickFormatter, DatetimeTicker, DatetimeTickFormatter, FixedTicker
+from bokeh.models import (
+    AdaptiveTicker,
+    BasicTicker,
+    BasicTickFormatter,
+    CompositeTicker,
+    CustomJSTickFormatter,
+    DatetimeTicker,
+    DatetimeTickFormatter,
+    FixedTicker,
+)
 
 from explorer.data import Signal
 from explorer.plots import theme
+from explorer.times import DAY, HOUR, MINUTE, SECOND
 
 _MOST_CHAIN_LABELS = 60
 _MOST_TICKS = 8
 _MAIN_SHARE = 0.8  # of the data in view, for one chromosome to get the axis
+# As `spell_elapsed`, for the browser.
+_ELAPSED_TICK = """
+const time = Math.abs(Math.round(tick))
+const rest = new Date(time % 3600000).toISOString().slice(13, 23).replace(".000", "")
+return (tick < 0 ? "-" : "") + Math.floor(time / 3600000) + rest
+"""
 
 
 def position_axis(signal: Signal, window: tuple[float, float] | None) -> dict[str, Any]:
@@ -30,6 +46,8 @@ def position_axis(signal: Signal, window: tuple[float, float] | None) -> dict[st
     ticker, formatter = (
         (FixedTicker(ticks=list(labels)), BasicTickFormatter())
         if labels
+        else (_elapsed_ticker(), CustomJSTickFormatter(code=_ELAPSED_TICK))
+        if signal.elapsed
         else (DatetimeTicker(), DatetimeTickFormatter())
         if signal.dates
         else (BasicTicker(), BasicTickFormatter(use_scientific=large))
@@ -40,6 +58,23 @@ def position_axis(signal: Signal, window: tuple[float, float] | None) -> dict[st
         "major_label_overrides": labels,
         "axis_label": theme.plain(label),
     }
+
+
+def _elapsed_ticker() -> CompositeTicker:
+    """Ticks at round seconds, minutes, hours or days."""
+    sixtieths = [1, 2, 5, 10, 15, 30]
+    scales = (
+        (10, [1, 2, 5], 1, SECOND / 2),
+        (60, sixtieths, SECOND, 30 * MINUTE),
+        (24, [1, 2, 4, 6, 12], HOUR, 12 * HOUR),
+        (10, [1, 2, 5], DAY, None),
+    )
+    return CompositeTicker(
+        tickers=[
+            AdaptiveTicker(base=base, mantissas=steps, min_interval=low, max_interval=high, num_minor_ticks=0)
+            for base, steps, low, high in scales
+        ]
+    )
 
 
 def _positions(signal: Signal, chain: int, low: float, high: float) -> dict[float, str]:

@@ -87,6 +87,9 @@ class SignalPlot:
             ("position", "@position{%F %T}" if signal.dates else "@position{0.[000]}"),
             ("value", "@y"),
         ]
+        if signal.elapsed:
+            columns["time"] = [signal.spell(position) for position in columns["position"].tolist()]
+            self._tips[0] = ("time", "@time")
         if signal.labels is not None:
             columns["label"] = [theme.clipped(text, _LONGEST_LABEL) for text in signal.labels[indices]]
             self._tips.insert(0, (signal.label_name, "@label"))

@@ -19,6 +19,7 @@ SUITES = (
     "regression",
     "choosing",
     "denoising",
+    "workbooks",
     "browser",
     "classroom",
 )

@@ -20,7 +20,7 @@ _CLOCK = (
 # Each with its length and its largest value. Hours are counted to 24 where they name an hour's end.
 _CLOCK_PARTS = (
     ("hour|hr|hh|hourending|stunde|heure|hora", HOUR, 24),
-    ("minute|min|mn|mi|mm", MINUTE, 59),
+    ("minute|min|mn|mi|mm2?", MINUTE, 59),
     ("second|sec|ss", SECOND, 60),
 )
 

@@ -45,7 +45,10 @@ _ISO = re.compile(r"\d{4}-\d\d-\d\d(?:[T ]\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[-+]
 _EPOCH = date(1970, 1, 1).toordinal()
 _ELAPSED = re.compile(
     r"(?P<sign>-)?(?:(?P<days>\d{1,6})(?: days?,? |d ?|\.(?=\d\d:\d\d:)))?"
-    r"(?:(?P<h>\d{1,7}):(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:[.,]\d+)?))?|(?P<M>\d{1,7}):(?P<S>[0-5]\d[.,]\d+))"
+    r"(?:(?P<h>\d{1,7}):(?P<m>[0-5]\d)(?::(?P<s>[0-5]\d(?:[.,]\d+)?))?|(?P<M>\d{1,7}):(?P<S>[0-5]\d\.\d+))"
+)
+_ISO_DURATION = re.compile(
+    r"(-)?P(?:(\d{1,6})D)?T(?=\d)(?:(\d{1,7})H)?(?:(\d{1,7})M)?(?:(\d{1,9}(?:\.\d+)?)S)?"
 )
 # A spreadsheet's number for 1 January 1970, and for 1 January 2050. Modified Julian dates lie above that.
 _SERIAL_1970, _SERIAL_2050 = 25_569, 54_789
@@ -65,7 +68,7 @@ class Dates:
 
 
 def is_date(cell: str) -> bool:
-    if _ELAPSED.fullmatch(cell):
+    if _ELAPSED.fullmatch(cell) or _ISO_DURATION.fullmatch(cell):
         return True
     day, clock = _split(cell)
     return bool(_match(day) if day else clock) and not np.isnan(_time(clock))
@@ -134,6 +137,9 @@ def serial_dates(numbers: np.ndarray) -> np.ndarray | None:
 
 
 def _elapsed(cell: str) -> float:
+    if match := _ISO_DURATION.fullmatch(cell):
+        parts = zip(match.groups("0")[1:], (DAY, HOUR, MINUTE, SECOND), strict=True)
+        return sum(float(part) * length for part, length in parts) * (-1 if match[1] else 1)
     if not (match := _ELAPSED.fullmatch(cell)):
         day, clock = _split(cell)
         return _time(clock) if clock and not day else np.nan

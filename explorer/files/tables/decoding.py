@@ -13,7 +13,7 @@ _MARKS = {
     codecs.BOM_UTF8: "UTF-8",
 }
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp932", "gb18030", "cp949", "big5"]
-_BINARY = "The file is binary, not a table. Tables are CSV, TSV, text, xlsx or npy."
+_BINARY = "The file is binary, not a table. Tables are CSV, TSV, text, workbooks or npy."
 
 
 def decode(data: bytes, encoding: str) -> tuple[bytes, str, list[str]]:

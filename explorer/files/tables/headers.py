@@ -20,7 +20,7 @@ def merge_names(rows: list[list[str]]) -> list[str]:
     ['day', 'north min', 'north max', 'south min', 'south max']
     """
     if whole := next(filter(names_apart, rows), None):
-        # pandas writes the index's name on a row of its own, below the names of the header's levels.
+        # Above an index's own row, the first column holds the names of the header's levels.
         index = rows[-1][0] if not any(rows[-1][1:]) else whole[0]
         return [index or next((row[0] for row in rows if row[0]), ""), *whole[1:]]
     spread = [*map(_spread, rows[:-1]), rows[-1]]

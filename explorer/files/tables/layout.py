@@ -31,7 +31,7 @@ COMMENT = re.compile(
 )
 _UNIT = re.compile(
     r"[(\[].*[)\]]|units?|[°%µ$€£].{0,5}|[ymdhs]{2,4}[-/.:][-/.:ymdhs ]+|"
-    r"[kmcn]?(?:m|g|s|l|v|a|w|hz|pa)(?:/\w+)?|usd|eur|deg ?[cf]|sec(?:onds?)?|volts?|-|",
+    r"[kmcn]?(?:m|g|s|l|v|a|w|hz|pa)(?:/\w+)?|usd|eur|deg ?[cf]|sec(?:onds?)?|volts?|ts|rn|-|",
     re.I,
 )
 # Enough columns to judge a row by.
@@ -217,12 +217,11 @@ def _stacked(rows: list[list[str]], named: int, first: int, is_level: Callable[[
         stop += 1
     levels = [i for i in range(top, stop) if not _is_units(rows[i])]
     width = len(rows[named])
-    indexed = stop < first and len(rows[stop]) == width and shape(rows[stop]).rstrip("m") == "w"
-    if indexed and (len(levels) > 1 or not rows[named][0]):
-        names = merge_names([rows[i] for i in (*levels, stop)]) if levels else None
-        return Layout(names, named, stop + 1, width, (*levels, stop)) if names else None
     if len(levels) < 2:
-        return None
+        return _layout(rows, levels[0], stop, width) if levels and stop - top > 2 else None
+    # pandas writes the index's name on a row of its own.
+    if stop < first and len(rows[stop]) == width and shape(rows[stop])[0] == "w" and not any(rows[stop][1:]):
+        levels, stop = [*levels, stop], stop + 1
     lowest = rows[levels[-1]]
     # Above a row that names every column, more words may as well be a title or settings.
     complete = names_apart(lowest) and (lowest[0] or not any(rows[i][0] for i in levels))

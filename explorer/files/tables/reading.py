@@ -17,7 +17,6 @@ from explorer.files.tables.table import Table
 _NOT_TABLES = {
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II[*+]\0|MM\0[*+]|RIFF....WEBP|BM....\0\0\0\0": "an image",
     rb"%PDF-": "a PDF",
-    rb"\xd0\xcf\x11\xe0": "an old (.xls) or password-protected Office file",
     rb"PAR1.*\0": "a Parquet file",
     rb"\x89HDF": "an HDF5 file",
     rb"BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd|.{257}ustar": "an unusual archive",
@@ -29,7 +28,7 @@ _NOT_TABLES = {
 
 
 def read_table(data: bytes, name: str, options: ReadOptions = ReadOptions()) -> Table:  # noqa: B008
-    r"""Read delimited text, xlsx or npy, each also gzipped or alone in a zip.
+    r"""Read delimited text, a workbook or npy, each also gzipped or alone in a zip.
 
     Raises `Ambiguous` if the file cannot settle how it is to be read. With more than two columns, a doubt
     about one of them waits in `Column.doubt` until that column is used.
@@ -50,9 +49,12 @@ def read_table(data: bytes, name: str, options: ReadOptions = ReadOptions()) -> 
 
 
 def _read(data: bytes, name: str, options: ReadOptions, unpackings: int) -> Table:
-    # Imported late because pandas and openpyxl take longer to load than most commands take to run.
+    # Imported late because pandas takes longer to load than most commands take to run.
     from explorer.files.tables.delimited import read_delimited
+    from explorer.files.tables.workbooks import read_workbook
 
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        return read_workbook(data, name, options)
     if data.startswith(b"\x93NUMPY"):
         return read_npy(data, name)
     if data.startswith((b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06")):
@@ -61,14 +63,12 @@ def _read(data: bytes, name: str, options: ReadOptions, unpackings: int) -> Tabl
         packing = "zip" if data.startswith(b"PK") else "gzip"
         inner = _unzip(data) if packing == "zip" else _gunzip(data)
         if inner is None:
-            from explorer.files.tables.workbooks import read_workbook
-
             return read_workbook(data, name, options)
         table = _read(inner, name, options, unpackings - 1)
         return replace(table, description=f"{packing}, {table.description}")
     for signature, kind in _NOT_TABLES.items():
         if re.match(signature, data[:512], re.DOTALL):
-            raise ValueError(f"The file is {kind}, not a table. Tables are CSV, TSV, text, xlsx or npy.")
+            raise ValueError(f"The file is {kind}, not a table. Tables are CSV, TSV, text, workbooks or npy.")
     text, encoding, notes = decode(data, options.encoding)
     table = read_delimited(text, name, options)
     return replace(table, description=f"{encoding}, {table.description}", notes=(*notes, *table.notes))
@@ -93,11 +93,11 @@ def _unzip(data: bytes) -> bytes | None:
             # zipfile stops at a member's stated size only for these two methods.
             if any(f.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for f in files):
                 raise ValueError("The zip file uses an unusual compression. Unpack it first.")
-            if "xl/workbook.xml" in archive.namelist():
+            if {"xl/workbook.xml", "content.xml"} & set(archive.namelist()):
                 return None
             if len(files) != 1:
-                raise ValueError("The file is neither an xlsx workbook nor a zip of one table.")
+                raise ValueError("The file is neither a workbook nor a zip of one table.")
             with archive.open(files[0]) as file:
                 return file.read(files[0].file_size)
     except (zipfile.BadZipFile, EOFError, OSError, RuntimeError, zlib.error):
-        raise ValueError("The xlsx or zip file is truncated, damaged or password-protected.") from None
+        raise ValueError("The workbook or zip file is truncated, damaged or password-protected.") from None

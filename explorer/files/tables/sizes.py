@@ -13,10 +13,14 @@ def check_size(rows: int, columns: int = 1) -> None:
     check_cells(rows * columns)
 
 
-def check_cells(cells: int) -> None:
+def most_cells() -> int:
     # Twice a regression's limit, since a table may hold columns that no fit uses.
-    if cells > 2 * limits.MOST_CELLS:
-        raise ValueError(f"The table has more cells than the limit of {2 * limits.MOST_CELLS:,}.")
+    return 2 * limits.MOST_CELLS
+
+
+def check_cells(cells: int) -> None:
+    if cells > most_cells():
+        raise ValueError(f"The table has more cells than the limit of {most_cells():,}.")
 
 
 def check_bytes(size: int, what: str) -> None:

@@ -1,108 +1,144 @@
-"""Excel workbooks. A sheet is written out as text, so that the same rules find its table."""
+"""Excel and OpenDocument workbooks. A sheet is written out as text, so that the same rules find its table."""
 
-import csv
+import contextlib
 import io
+import pickle
 import re
+import subprocess
+import sys
+import tempfile
 import zipfile
 import zlib
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
-import openpyxl
-
+from explorer.files import limits
+from explorer.files.tables import sheet_process
 from explorer.files.tables.delimited import read_delimited
 from explorer.files.tables.options import ReadOptions
-from explorer.files.tables.sizes import check_bytes, check_size
+from explorer.files.tables.sizes import check_bytes, check_size, most_cells
 from explorer.files.tables.table import Table, fold
 from explorer.files.tables.wording import count, listing, quote
 
-_UNSAVED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
-_DAMAGED = "The xlsx file is truncated or damaged."
+_NO_RESULT = re.compile(rb"(</f>|<f [^<>]*/>)(<v ?/>|<v></v>)?</c>")
+_ERROR_TYPE = re.compile(rb' t="e"(?=[^<>]*>)')
+_DAMAGED = "The file is truncated, damaged, password-protected or not a workbook."
+# A cell takes at least 6 bytes in a file, and under 200 while it is read. The rest allows for empty cells.
+_MEMORY_PER_BYTE, _SPARE_MEMORY = 40, 2**30
 
 
 def read_workbook(data: bytes, name: str, options: ReadOptions) -> Table:
     """The chosen sheet, or else the first that holds a table of numbers."""
-    try:
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
-    except Exception:  # openpyxl lets through whatever its zip and XML parsers raise.
-        raise ValueError(_DAMAGED) from None
-    try:
-        titles = tuple(sheet.title for sheet in book.worksheets)
-        for sheet in _candidates(book.worksheets, options.sheet):
-            rows = _rows(sheet)
-            if options.sheet != "auto" or sum(any(type(c) in (int, float) for c in row) for row in rows) > 1:
-                break
-        else:
-            filled = ((s, found) for s in book.worksheets if any(found := _rows(s)))
-            sheet, rows = next(filled, (None, []))
-    finally:
-        book.close()
-    if not any(rows):
-        raise ValueError(f"The sheet {quote(sheet.title)} is empty." if sheet else "The workbook is empty.")
-    table = read_delimited(_as_text(rows, options.decimal), name, options, "\t")
-    notes = [f"Read the sheet {quote(sheet.title)}, one of {len(titles)}."] if len(titles) > 1 else []
-    if unsaved := _unsaved_formulas(data):
+    kind, data, unsaved = _unpacked(data) if data.startswith(b"PK") else ("xls", data, 0)
+    mark = "," if options.decimal == "comma" else "."
+    memory = _SPARE_MEMORY + _MEMORY_PER_BYTE * len(data)
+    with _reader() as ask:
+        sheets = ask((data, mark, limits.MOST_ROWS, most_cells(), limits.MOST_BYTES, memory))
+        title, text = _choose(sheets, options.sheet, ask)
+    table = read_delimited(text, name, options, "\t")
+    notes = [f"Read the sheet {quote(title)}, one of {len(sheets)}."] if len(sheets) > 1 else []
+    if unsaved:
         notes.append(
             f"The workbook has {count(unsaved, 'formula')} without a saved result, read as missing. "
             "Open and save it in a spreadsheet program."
         )
-    description = f"xlsx, sheet {quote(sheet.title)}{table.description.removeprefix('tabs')}"
-    return replace(table, description=description, sheets=titles, notes=(*notes, *table.notes))
+    description = f"{kind}, sheet {quote(title)}{table.description.removeprefix('tabs')}"
+    return replace(table, description=description, sheets=tuple(sheets), notes=(*notes, *table.notes))
 
 
-def _unsaved_formulas(data: bytes) -> int:
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        sheets = [file for file in archive.infolist() if file.filename.startswith("xl/worksheets/")]
+def _unpacked(data: bytes) -> tuple[str, bytes, int]:
+    """A zipped workbook's kind, a copy without compression, and how many formulas have no saved result.
+
+    In the copy, no part can be longer than the size that was checked against the limit.
+    """
+    copy, unsaved = io.BytesIO(), 0
+    try:
+        with zipfile.ZipFile(io.BytesIO(data)) as archive, zipfile.ZipFile(copy, "w") as target:
+            files = {file.filename: file for file in archive.infolist()}
+            for path, file in files.items():
+                with archive.open(file) as source:
+                    part = source.read(file.file_size)
+                if path.startswith("xl/worksheets/"):
+                    part, lacking = _keep_results(part)
+                    unsaved += lacking
+                target.writestr(path, part)
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError):
+        raise ValueError(_DAMAGED) from None
+    return "xlsx" if "xl/workbook.xml" in files else "ODS", copy.getvalue(), unsaved
+
+
+def _keep_results(sheet: bytes) -> tuple[bytes, int]:
+    """Turn errors and results of "" into text, which calamine keeps. Also counts the unsaved formulas."""
+    unsaved = 0
+
+    def mark(match: re.Match[bytes]) -> bytes:
+        nonlocal unsaved
+        start = sheet.rfind(b"<c ", max(match.start() - 2**16, 0), match.start())
+        if match[2] and b't="str"' in sheet[start : start + 100].partition(b">")[0]:
+            return match[1] + f"<v>{sheet_process.EMPTY_RESULT}</v></c>".encode()
+        unsaved += 1
+        return match[0]
+
+    marked = _NO_RESULT.sub(mark, sheet) if b"<f" in sheet else sheet
+    return _ERROR_TYPE.sub(b' t="str"', marked), unsaved
+
+
+@contextlib.contextmanager
+def _reader() -> Iterator[Callable[[Any], Any]]:
+    """Runs `sheet_process`, and gives a function that sends it a request and returns its answer."""
+    # Without -P, this folder's numbers.py would hide the standard library's.
+    command, pipe = [sys.executable, "-P", sheet_process.__file__], subprocess.PIPE
+    with (
+        tempfile.TemporaryFile() as errors,
+        subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=errors) as process,
+    ):
+
+        def ask(request: Any) -> Any:
+            assert process.stdin and process.stdout
+            try:
+                pickle.dump(request, process.stdin)
+                process.stdin.flush()
+                return pickle.load(process.stdout)
+            except (EOFError, OSError, pickle.UnpicklingError):
+                with contextlib.suppress(OSError):
+                    process.stdin.close()
+                process.wait()
+                errors.seek(0)
+                raise ValueError(_cause(errors.read())) from None
+
         try:
-            return sum(len(_UNSAVED.findall(archive.open(file).read(file.file_size))) for file in sheets)
-        except (zipfile.BadZipFile, zlib.error, EOFError):
-            raise ValueError(_DAMAGED) from None
+            yield ask
+        finally:
+            process.kill()
 
 
-def _candidates(sheets: list[Any], wanted: str) -> list[Any]:
-    if wanted == "auto":
-        return [sheet for sheet in sheets if sheet.sheet_state == "visible"]
-    found = [sheet for sheet in sheets if fold(sheet.title) == fold(wanted)]
-    found += [sheet for i, sheet in enumerate(sheets, 1) if str(i) == wanted.strip()]
-    if not found:
-        raise ValueError(
-            f"There is no sheet {quote(wanted)}. The sheets are {listing([s.title for s in sheets])}."
-        )
-    return found
+def _cause(errors: bytes) -> str:
+    if re.search(rb"memory allocation|MemoryError|capacity overflow|(?i:too large|cell limit)", errors):
+        return "A sheet is too large to read. Delete any stray cells far from its table, or save it as CSV."
+    return "The workbook is password-protected." if errors.strip() == b"password" else _DAMAGED
 
 
-def _rows(sheet: Any) -> list[tuple[Any, ...]]:
-    # Some programs state a sheet's extent wrongly, which would cut rows off or pad them without end.
-    sheet.reset_dimensions()
-    rows: list[tuple[Any, ...]] = []
-    source, width, characters = sheet.iter_rows(values_only=True), 1, 0
-    while True:
-        try:
-            row = next(source, None)
-        except Exception:
-            raise ValueError(_DAMAGED) from None
-        if row is None:
-            return rows
-        rows.append(tuple(row) if any(cell is not None for cell in row) else ())
-        width = max(width, len(rows[-1]))
-        check_size(len(rows), width)
-        # One long shared string can stand in any number of cells.
-        characters += sum(len(cell) for cell in row if isinstance(cell, str))
+def _choose(sheets: dict[str, bool], wanted: str, ask: Callable[[str], Any]) -> tuple[str, bytes]:
+    """A sheet's title and text. `sheets` says which are visible."""
+    titles = sorted(sheets, key=lambda title: not sheets[title])
+    if wanted != "auto":
+        titles = [title for title in sheets if fold(title) == fold(wanted)]
+        titles += [title for i, title in enumerate(sheets, 1) if str(i) == wanted.strip()]
+        if not (titles := titles[:1]):
+            raise ValueError(f"There is no sheet {quote(wanted)}. The sheets are {listing(list(sheets))}.")
+    filled = None
+    for title in titles:
+        if filled and not sheets[title]:
+            break
+        height, width, characters, has_numbers, text = ask(title)
+        check_size(height, width)
         check_bytes(characters, "The sheet's text")
-
-
-def _as_text(rows: list[tuple[Any, ...]], decimal: str) -> bytes:
-    def spell(cell: Any) -> str:
-        if isinstance(cell, float):
-            # With an exponent, 1.234 cannot be taken for a thousand and more.
-            text = (
-                repr(cell) if "e" in repr(cell) else f"{cell!r}e0" if repr(cell)[-4:-3] == "." else repr(cell)
-            )
-            return text.replace(".", ",") if decimal == "comma" else text
-        return "" if cell is None else " ".join(str(cell).split())
-
-    width, text = max(map(len, rows)), io.StringIO()
-    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(
-        [*map(spell, row), *[""] * (width - len(row))] if row else [] for row in rows
-    )
-    return text.getvalue().encode()
+        if has_numbers:
+            return title, text
+        filled = filled or ((title, text) if text.strip() else None)
+    if not filled:
+        raise ValueError(
+            "The workbook is empty." if wanted == "auto" else f"The sheet {quote(title)} is empty."
+        )
+    return filled
