@@ -26,7 +26,7 @@ _PLANNING = 0.2  # of the progress bar
 class DenoisedImage:
     """`image` is float64 in the input's shape and units, and `gap` is the largest of the channels' gaps.
 
-    That is at most 10⁻⁶, or 10⁻⁵ beyond 4 megapixels.
+    That is at most 10⁻⁶, or 10⁻⁴ beyond 4 megapixels.
     `lam2` has the λ2 of each fitted channel, in the space that it was fitted in.
     """
 
@@ -103,8 +103,12 @@ def denoise_image(
 
 
 def tolerance(pixels: int) -> float:
-    """The gap to solve a channel to. On a large smooth one, going on to 10⁻⁶ can take six times as long."""
-    return 1e-6 if pixels <= _LARGE else 1e-5
+    """The gap to solve a channel to.
+
+    On a large smooth one, going on from 10⁻⁴ to 10⁻⁶ takes several times as long, and moves the pixels by at
+    most about 1% of the noise.
+    """
+    return 1e-6 if pixels <= _LARGE else 1e-4
 
 
 def _is_rgba(planes: NDArray[Any]) -> bool:
