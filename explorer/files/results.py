@@ -4,10 +4,12 @@ import numpy as np
 
 from explorer.data import Predictors, Signal
 from explorer.files.cells import Column, csv_text, number_column, numbers, tab_text, table_bytes, text_column
+from explorer.files.coordinates import intervals, without_overlap
 from solvers import FusionPath, TrendFit
 from solvers.arrays import Floats, Ints
 
-SEGMENT_KINDS = ("csv", "seg", "bed")
+KIND_NAMES = {"csv": "CSV", "seg": "SEG", "bed": "BED", "bedgraph": "bedGraph"}
+SEGMENT_KINDS = tuple(KIND_NAMES)
 INTERCEPT = "(intercept)"
 _SEG_HEADER = ("ID", "chrom", "loc.start", "loc.end", "num.mark", "seg.mean")
 
@@ -42,9 +44,9 @@ def segments(
     """A row for each fused group, from its first observed point to its last.
 
     "csv" is ``[chromosome,]start,end,count,value`` in the signal's own units. The end is the last point's
-    position, inclusive, or for bins the last bin's own end, exclusive. "seg" counts bases from 1 and includes
-    the end; "bed" counts from 0 and excludes it. For these two a position is `unit` bases, bins count from 0
-    and points from 1. `errors`, one for each group, adds the column ``standard_error`` to a CSV.
+    position, or for bins the last bin's own end. "seg" counts bases from 1 and includes the end. "bed" counts
+    from 0, excludes the end and has no overlaps; "bedgraph" is the same under a track line. For these a
+    position is `unit` bases. `errors`, one for each group, adds the column ``standard_error`` to a CSV.
 
     >>> signal = Signal(np.array([10.0, 20, 30]), np.array([0.0, 0, 4]), chain_names=("chr1",))
     >>> segments(signal, signal.y, np.array([0, 0, 1])).decode().split()
@@ -67,15 +69,16 @@ def segments(
             {**_chromosome(signal, first), **span, "count": count, "value": value, **more}, first.size
         )
 
-    # A point at 0, as at the tip of a chromosome on a map in kb, is put on the first base.
-    before = np.maximum(_bases(starts, unit) - (signal.ends is None), 0)
-    end = number_column(np.maximum(_bases(ends, unit), before + 1))
-    chromosome = text_column([tab_text(name) for name in signal.chain_names], _chains(signal, first))
-    if kind == "bed":
-        return table_bytes((), [chromosome, number_column(before), end, value], first.size, "\t")
-    name = text_column([tab_text(sample)], np.zeros_like(first))
-    columns = [name, chromosome, number_column(before + 1), end, count, value]
-    return table_bytes(_SEG_HEADER, columns, first.size, "\t")
+    chains = _chains(signal, first)
+    before, end = intervals(signal, starts, ends, unit)
+    chromosome = text_column([tab_text(name) for name in signal.chain_names], chains)
+    if kind == "seg":
+        name = text_column([tab_text(sample)], np.zeros_like(first))
+        columns = [name, chromosome, number_column(before + 1), number_column(end), count, value]
+        return table_bytes(_SEG_HEADER, columns, first.size, "\t")
+    track = [f'track type=bedGraph name="{tab_text(sample)}"'] if kind == "bedgraph" else []
+    columns = [chromosome, *map(number_column, without_overlap(before, end, chains)), value]
+    return table_bytes(track, columns, first.size, "\t")
 
 
 def pieces_csv(signal: Signal, fit: TrendFit) -> bytes:
@@ -114,9 +117,21 @@ def check_kind(signal: Signal, kind: str) -> None:
     """Raise a `ValueError` unless the signal's segments can be written as `kind`."""
     if kind not in SEGMENT_KINDS:
         raise ValueError(f"kind must be one of {', '.join(SEGMENT_KINDS)}, not {kind!r}")
-    if kind != "csv" and (signal.dates or not signal.chain_names):
-        cause = "has dates for positions" if signal.dates else "has no chromosome column"
-        raise ValueError(f"{kind.upper()} is for genomes, and this signal {cause}")
+    if kind not in segment_kinds(signal):
+        raise ValueError(f"{KIND_NAMES[kind]} is for genomes, and this signal {_not_a_genome(signal)}")
+
+
+def segment_kinds(signal: Signal) -> tuple[str, ...]:
+    """The kinds in which the signal's segments can be written."""
+    return ("csv",) if _not_a_genome(signal) else SEGMENT_KINDS
+
+
+def _not_a_genome(signal: Signal) -> str | None:
+    if signal.dates:
+        return "has dates for positions"
+    if not signal.chain_names:
+        return "has no chromosome column"
+    return "has no position column, only row numbers" if signal.row_numbers else None
 
 
 def events_csv(signal: Signal, path: FusionPath) -> bytes:
@@ -182,20 +197,6 @@ def _chains(signal: Signal, points: Ints) -> Ints:
 def _chromosome(signal: Signal, points: Ints) -> dict[str, Column]:
     names = [csv_text(name) for name in signal.chain_names]
     return {"chromosome": text_column(names, _chains(signal, points))} if names else {}
-
-
-def _bases(positions: Floats, unit: float) -> Ints:
-    if not 0 < unit < np.inf:
-        raise ValueError(f"unit must be a positive number of bases, not {unit!r}")
-    scaled = positions * unit
-    bases = np.rint(scaled)
-    wrong = (bases < 0) | (bases > 2**53) | (np.abs(scaled - bases) > 1e-3)
-    if wrong.any():
-        raise ValueError(
-            f"SEG and BED count whole bases from 0, and position {positions[wrong][0]:.15g} is not one "
-            f"if the unit is {unit:.15g}"
-        )
-    return bases.astype(np.int64)
 
 
 def _check_fit(signal: Signal, beta: Floats, groups: Ints) -> None:

@@ -1,4 +1,4 @@
-"""Text tables: CSV, TSV, bedGraph, pasted cells and the like."""
+"""Text tables: CSV, TSV, the tabular genome formats, pasted cells and the like."""
 
 import io
 import re
@@ -10,6 +10,9 @@ import pandas as pd
 from explorer.files.tables.body import Body, find_body
 from explorer.files.tables.cells import Cells, ColumnTypes
 from explorer.files.tables.combining import combine_times
+from explorer.files.tables.formats import BED, apply_format, find_format, format_by_ending
+from explorer.files.tables.formats_bed import bed_delimiter
+from explorer.files.tables.formats_header import read_declarations
 from explorer.files.tables.headers import without_settings
 from explorer.files.tables.layout import DELIMITERS, ONE_COLUMN, find_delimiter
 from explorer.files.tables.numbers import MISSING, marks_shown, tidy
@@ -17,7 +20,6 @@ from explorer.files.tables.options import ReadOptions
 from explorer.files.tables.table import Column, Table, unique_names
 from explorer.files.tables.wording import count
 
-_BEDGRAPH = ["chromosome", "start", "end", "value"]
 _MISSING_AS_WRITTEN = sorted({"NaN", *MISSING, *(word.upper() for word in MISSING)})
 _PLAIN = re.compile(r"[-+0-9.,eE]*")
 _PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
@@ -32,18 +34,30 @@ def read_delimited(text: bytes, name: str, options: ReadOptions, delimiter: str 
         delimiter, text = declared[1].decode(), text[declared.end() :]
     elif listed := re.fullmatch(rb"\s*\[([^][]*+)\]\s*", text):
         text = b" ".join(listed[1].split())  # A list pasted from Python or JSON.
+    text, declarations = read_declarations(text)
+    if not delimiter and format_by_ending(name) is BED:
+        delimiter = bed_delimiter(_opening(text))
     delimiter = delimiter or find_delimiter(_opening(text), options)
     body = find_body(_single_spaces(text) if delimiter == " " else text, delimiter, options.header)
+    match = find_format(name, declarations, body.names, body.sample, body.width)
+    if match and options.decimal == "auto" and not match.has_commas(body.sample):
+        options = replace(options, decimal="point")
     shown = marks_shown(tidy([cell for row in body.sample for cell in row[:200]] or [""]))
     mark = options.decimal if options.decimal != "auto" else next(iter(shown)) if len(shown) == 1 else None
-    fields = _fields(body, delimiter, mark)
-    given = body.names or (["value"] if body.width == 1 else [""] * body.width)
-    used = [j for j, field in enumerate(fields) if given[j] or _holds_something(field)]
+    texts, known = (match.texts, match.names) if match else (set(), [])
+    fields = _fields(body, delimiter, mark, texts)
+    given = body.names or (["value"] if body.width == 1 else [*known, *[""] * body.width])
+    used = [j for j, field in enumerate(fields) if j < len(known) or given[j] or _holds_something(field)]
     if not used:
         raise ValueError("The file has no values: every cell is empty or missing.")
     names = unique_names(given[j] for j in used)
     types = ColumnTypes(options, delimiter, body.lines, mark, [f for f in fields if isinstance(f, Cells)])
-    columns = [types.column(title, fields[j]) for title, j in zip(names, used, strict=True)]
+    columns = [
+        Column(title, "text", field.written())
+        if isinstance(field := fields[j], Cells) and j in texts
+        else types.column(title, field)
+        for title, j in zip(names, used, strict=True)
+    ]
     columns = [replace(c, aliases=body.aliases[j]) for c, j in zip(columns, used, strict=True)]
     notes = body.notes + types.notes[:_MOST_NOTES]
     if len(types.notes) > _MOST_NOTES:
@@ -51,8 +65,16 @@ def read_delimited(text: bytes, name: str, options: ReadOptions, delimiter: str 
     parts = [DELIMITERS[delimiter], *["decimal commas"] * (types.mark == "comma")]
     if body.names is None:
         parts.append("no header")
-        columns = _default_names(columns, notes)
-    return combine_times(without_settings(Table(name, tuple(columns), tuple(notes), ", ".join(parts))))
+        columns = columns if match else _default_names(columns, notes)
+    table = Table(name, tuple(columns), tuple(notes), ", ".join(parts))
+    if match:
+        return apply_format(table, match, declarations, body.lines, options)
+    if format_by_ending(name):
+        table = replace(
+            table, notes=(*notes, "The rows do not have the format that the file's name implies.")
+        )
+    origin = declarations.origin if options.origin == "auto" else int(options.origin)
+    return combine_times(without_settings(replace(table, origin=origin)))
 
 
 def _opening(text: bytes) -> list[str]:
@@ -69,8 +91,8 @@ def _single_spaces(text: bytes) -> bytes:
     return text.replace(b"\n ", b"\n").replace(b" \n", b"\n").strip(b" ")
 
 
-def _fields(body: Body, delimiter: str, mark: str | None) -> list[np.ndarray | Cells]:
-    """Each column as floats where pandas' parser can be trusted with it, and otherwise as text."""
+def _fields(body: Body, delimiter: str, mark: str | None, texts: set[int]) -> list[np.ndarray | Cells]:
+    """Each column as floats where pandas' parser can be trusted with it, and otherwise, or in `texts`, as text."""
     # pandas wants the first row to be the widest, so it gets a header.
     sep = "\x01" if delimiter == ONE_COLUMN else delimiter
     text = sep.join(map(str, range(body.widest))).encode() + b"\n" + body.text
@@ -97,7 +119,7 @@ def _fields(body: Body, delimiter: str, mark: str | None) -> list[np.ndarray | C
             raise ValueError("The table's quotation marks do not pair up, so its rows cannot be told apart.")
         return {int(j): series.to_numpy() for j, series in frame.items()}
 
-    wordy = {
+    wordy = texts | {
         j
         for row in body.sample[:50]
         for j, cell in enumerate(row)
@@ -113,8 +135,8 @@ def _fields(body: Body, delimiter: str, mark: str | None) -> list[np.ndarray | C
     trusted = "iuf" if commas or mark == "point" else "iu"
     numbers = {j: values.astype(float) for j, values in quick.items() if values.dtype.kind in trusted}
     del quick
-    texts = parse([j for j in range(body.width) if j not in numbers], dtype=object, na_filter=False)
-    return [numbers[j] if j in numbers else Cells.of(texts[j]) for j in range(body.width)]
+    written = parse([j for j in range(body.width) if j not in numbers], dtype=object, na_filter=False)
+    return [numbers[j] if j in numbers else Cells.of(written[j]) for j in range(body.width)]
 
 
 def _holds_something(field: np.ndarray | Cells) -> bool:
@@ -132,13 +154,6 @@ def _default_names(columns: list[Column], notes: list[str]) -> list[Column]:
     ):
         notes.append(f"Read the single row of {count(len(columns), 'number')} as a column.")
         return [Column("value", "number", np.concatenate([column.values for column in columns]))]
-    names = [column.name for column in columns]
     if kinds == ["date", "number"]:
-        names = ["date", "value"]
-    elif kinds[1:] == ["number"] * 3 and kinds[0] != "date":
-        start, end = columns[1].values, columns[2].values
-        if ((start % 1 == 0) & (end % 1 == 0) & (start >= 0) & (start < end)).all() and (
-            kinds[0] == "text" or (np.diff(columns[0].values) == 0).mean() > 0.5
-        ):
-            names = _BEDGRAPH
-    return [replace(c, name=n) for n, c in zip(names, columns, strict=True)]
+        return [replace(columns[0], name="date"), replace(columns[1], name="value")]
+    return columns

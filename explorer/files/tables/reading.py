@@ -28,7 +28,7 @@ _NOT_TABLES = {
 
 
 def read_table(data: bytes, name: str, options: ReadOptions = ReadOptions()) -> Table:  # noqa: B008
-    r"""Read delimited text, a workbook or npy, each also gzipped or alone in a zip.
+    r"""Read delimited text, WIG, a workbook or npy, each also gzipped or alone in a zip.
 
     Raises `Ambiguous` if the file cannot settle how it is to be read. With more than two columns, a doubt
     about one of them waits in `Column.doubt` until that column is used.
@@ -51,6 +51,7 @@ def read_table(data: bytes, name: str, options: ReadOptions = ReadOptions()) -> 
 def _read(data: bytes, name: str, options: ReadOptions, unpackings: int) -> Table:
     # Imported late because pandas takes longer to load than most commands take to run.
     from explorer.files.tables.delimited import read_delimited
+    from explorer.files.tables.formats_wig import is_wig, read_wig
     from explorer.files.tables.workbooks import read_workbook
 
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -70,7 +71,7 @@ def _read(data: bytes, name: str, options: ReadOptions, unpackings: int) -> Tabl
         if re.match(signature, data[:512], re.DOTALL):
             raise ValueError(f"The file is {kind}, not a table. Tables are CSV, TSV, text, workbooks or npy.")
     text, encoding, notes = decode(data, options.encoding)
-    table = read_delimited(text, name, options)
+    table = (read_wig if is_wig(text) else read_delimited)(text, name, options)
     return replace(table, description=f"{encoding}, {table.description}", notes=(*notes, *table.notes))
 
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from explorer.data import Signal
 from explorer.files.errors import Ambiguous
+from explorer.files.tables.origin import find_origin
 from explorer.files.tables.series import Split
 from explorer.files.tables.table import Column, Table, natural
 from explorer.files.tables.wording import count, listing, quote
@@ -120,6 +121,7 @@ def _signal(table: Table, roles: SignalRoles) -> Signal:
     if repeats := int(((np.diff(positions) == 0) & (np.diff(chains) == 0)).sum()):
         notes.append(f"Kept {count(repeats, 'row')} at the same position as the row before.")
     ends = _ends(table.column(roles.end), rows, positions) if roles.end and place else None
+    origin = find_origin(table, roles, positions, ends, notes)
     label = table.column(roles.label) if roles.label else None
     return Signal(
         x=_end_to_end(positions, breaks) if place else np.arange(1.0, y.size + 1),
@@ -134,7 +136,7 @@ def _signal(table: Table, roles: SignalRoles) -> Signal:
         dates=place is not None and place.kind == "date",
         elapsed=place is not None and place.elapsed,
         notes=tuple(notes),
-        origin=table.origin,
+        origin=origin,
         row_numbers=place is None,
         labels=_labels(label)[rows] if label else None,
         label_name=label.name if label else "label",

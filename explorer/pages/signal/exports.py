@@ -108,5 +108,4 @@ def _segments(
             f"{stem}-{name}.{kind}", lambda _: results.segments(signal, *fitted(), kind, stem, unit, errors)
         )
 
-    kinds = ["csv", *["seg", "bed"] * bool(signal.chain_names and not signal.dates)]
-    return {f"{label} ({kind.upper()})": export(kind) for kind in kinds}
+    return {f"{label} ({results.KIND_NAMES[kind]})": export(kind) for kind in results.segment_kinds(signal)}
