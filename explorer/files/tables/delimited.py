@@ -92,7 +92,7 @@ def _single_spaces(text: bytes) -> bytes:
 
 
 def _fields(body: Body, delimiter: str, mark: str | None, texts: set[int]) -> list[np.ndarray | Cells]:
-    """Each column as floats where pandas' parser can be trusted with it, and otherwise, or in `texts`, as text."""
+    """Each column outside `texts` as floats, if pandas' parser can be trusted with it. The rest as text."""
     # pandas wants the first row to be the widest, so it gets a header.
     sep = "\x01" if delimiter == ONE_COLUMN else delimiter
     text = sep.join(map(str, range(body.widest))).encode() + b"\n" + body.text

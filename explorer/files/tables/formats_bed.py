@@ -6,7 +6,10 @@ from itertools import pairwise
 from explorer.files.tables.layout import COMMENT, shape
 from explorer.files.tables.table import Column
 
-_STANDARD = ["chromosome", "start", "end", "name", "score", "strand", "thickStart", "thickEnd", "itemRgb", "blockCount", "blockSizes", "blockStarts"]
+_STANDARD = (
+    *("chromosome", "start", "end", "name", "score", "strand"),
+    *("thickStart", "thickEnd", "itemRgb", "blockCount", "blockSizes", "blockStarts"),
+)
 _NOT_VALUES = set(_STANDARD) - {"score"}
 _WHOLE = re.compile(r"[0-9]{1,16}(\.0*)?|[0-9](\.[0-9]+)?[eE]\+?[0-9]{1,2}")  # R writes 100000 as 1e+05.
 

@@ -69,6 +69,8 @@ def _content(uploads: Uploads[Any], reading: Reading, sought: str) -> dict[str, 
         heading += f": {table.n_rows:,} rows, {len(table.columns):,} columns. {table.description}"
         if len(table.sheets) > 1:
             settings["sheet"] = ("Sheet", {name: name for name in table.sheets})
+        if table.origin is not None or getattr(roles, "chromosome", None):
+            settings["origin"] = ("First base", {"0": "0", "1": "1"})
         found = [i for i, column in enumerate(table.columns) if sought in column.name.casefold()]
         shown = sorted({*found[:_FIRST_COLUMNS], *found[-_LAST_COLUMNS:]})
         for column in (table.columns[i] for i in shown):

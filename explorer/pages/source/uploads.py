@@ -14,7 +14,10 @@ from explorer.pages.source.state import DataSource, Prepared, Upload
 from explorer.runtime.jobs import JobHandle
 from explorer.runtime.state import Part, State, output
 
-_TABLE_SUFFIXES = {"", *".csv .tsv .txt .dat .gz .xlsx .xlsm .xls .ods .cnr .cns .bedgraph .bg".split()}  # noqa: SIM905
+_TABLE_SUFFIXES = {
+    *("", ".csv", ".tsv", ".txt", ".dat", ".gz", ".xlsx", ".xlsm", ".xls", ".ods"),
+    *(".cnr", ".cns", ".cnn", ".bed", ".bedgraph", ".bg", ".wig", ".seg", ".cn", ".igv"),
+}
 _ABOUT = "Your file stays in this tab. A copied link does not carry it."
 
 
