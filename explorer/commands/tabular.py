@@ -10,6 +10,7 @@ from explorer.commands.support import STREAM, check_output, note, read_bytes, wr
 from explorer.files.tables import ReadOptions, Table, read_table
 
 NOT_CONVERGED = 1
+_SAME_KIND = {"": "csv", ".txt": "csv", ".bg": "bedgraph", ".bdg": "bedgraph"}
 
 
 def add_files(parser: argparse.ArgumentParser) -> None:
@@ -44,6 +45,16 @@ def load(options: argparse.Namespace) -> Table:
     )
     name = "standard input" if options.file == STREAM else Path(options.file).name
     return read_table(read_bytes(options.file), name, reading)
+
+
+def output_kind(path: str, kinds: Iterable[str] = ("csv",)) -> str:
+    """The one of `kinds` that the ending of `path` asks for. A name that implies no format gets CSV."""
+    suffix = Path(path).suffix
+    kind = _SAME_KIND.get(suffix.lower(), suffix.lower()[1:])
+    if kind not in kinds:
+        endings = ", ".join(f".{known}" for known in kinds)
+        raise ValueError(f"cannot write a {suffix} file: end “{Path(path).name}” in {endings} or .txt")
+    return kind
 
 
 def tell(notes: Iterable[str]) -> None:

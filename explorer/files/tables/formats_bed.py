@@ -42,7 +42,7 @@ def looks_like_bed(rows: list[list[str]]) -> bool:
     if len(rows[0]) == 4:
         named = shape(firsts).count("w") > len(shape(firsts)) / 2
         return "v" in shape([row[3] for row in rows]) and (named or 2 * len(pairs) > len(rows) - 1)
-    return 2 * sum(float(a[2]) <= float(b[1]) for a, b in pairs) > len(rows) - 1
+    return 2 * sum(float(a[2]) <= float(b[1]) for a, b in pairs) >= max(len(rows) - 1, 1)
 
 
 def _is_date(cell: str) -> bool:

@@ -40,7 +40,7 @@ def test_a_cnvkit_file():
         "chr2\t30\t40\tC\t0.2\t1.1\t0\nchr2\t10\t20\tC\t0.1\t1.2\t0.5\n"
     )
     roles = guess_signal(table)
-    assert roles == SignalRoles("log2", "start", "chromosome", "weight", "end")
+    assert roles == SignalRoles("log2", "start", "chromosome", "weight", "end", label="gene")
     signal = to_signal(table, roles)
     assert signal.chain_names == ("chr2", "chr10", "chrX")
     assert_array_equal(signal.breaks, [2, 3])
