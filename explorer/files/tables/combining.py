@@ -114,6 +114,11 @@ def _time_of_day(table: Table, days: np.ndarray, parts: list[Column]) -> _Parts 
         total, used = total + part.values * length, [*used, part]
     if used:
         return total, used
+    clock = _named((column for column in free if column.kind == "number"), _CLOCK)
+    if clock and np.nanmin(clock.values) >= 0 and np.nanmax(clock.values) < 1:
+        # A spreadsheet's time without its format is a fraction of a day.
+        times = np.round(clock.values * DAY / SECOND) * SECOND
+        return (times, [clock]) if _in_order(days + times) else None
     if (clock := _counting(free, _CLOCK, 0, 2400)) and np.nanmax(clock.values) >= 100:
         hours, minutes = np.divmod(clock.values, 100)
         return None if (minutes > 59).any() else (hours * HOUR + minutes * MINUTE, [clock])
@@ -121,7 +126,11 @@ def _time_of_day(table: Table, days: np.ndarray, parts: list[Column]) -> _Parts 
 
 
 def _is_clock(column: Column) -> bool:
-    return column.elapsed and not ((column.values < 0) | (column.values > DAY)).any()
+    """Whether it holds one day's times. In UTC they can start before 0:00 or end after 24:00."""
+    if not column.elapsed:
+        return False
+    low, high = np.fmin.reduce(column.values), np.fmax.reduce(column.values)
+    return bool(low <= DAY and high - low <= DAY)
 
 
 def _in_order(values: np.ndarray) -> bool:

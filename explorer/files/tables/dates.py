@@ -76,12 +76,12 @@ def is_date(cell: str) -> bool:
 
 def parse_dates(cells: Sequence[str]) -> Dates:
     """NaN where a cell is no date. Times with an offset become UTC; times without any day are elapsed."""
+    zoned = any(re.search(r":\d\d(\.\d+)? ?[-+]\d\d(:?\d\d)?$", cell) for cell in cells[:20])
     timed = [cell for cell in cells[:200] if is_date(cell)]
     if 2 * sum(not np.isnan(_elapsed(cell)) for cell in timed) > len(timed):
         times = np.array([_elapsed(cell) for cell in cells])
-        return Dates(times, times, elapsed=True)
+        return Dates(times, times, zoned=zoned, elapsed=True)
     dmy = np.full(len(cells), np.nan)
-    zoned = any(re.search(r":\d\d(\.\d+)? ?[-+]\d\d(:?\d\d)?$", cell) for cell in cells[:20])
     if sum(bool(_ISO.fullmatch(cell)) for cell in cells[:20]) > len(cells[:20]) / 2:
         stamps = pd.to_datetime(cells, format="ISO8601", errors="coerce", utc=True, cache=False)
         # pandas 2 counts nanoseconds, which a float cannot hold exactly.
