@@ -1,7 +1,6 @@
 """Splitting a table that holds several series into a table for each."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -68,7 +67,7 @@ class Split:
             return [(name, _Series(name, slice(None)), present[name].any()) for name in names]
         return [
             (f"{level}: {name}" if len(names) > 1 else level, _Series(name, rows), present[name][rows].any())
-            for level, rows in _groups(self._table.column(roles.by))
+            for level, rows in groups(self._table, roles.by)
             for name in names
         ]
 
@@ -127,12 +126,25 @@ def _periods(names: list[str]) -> Column:
     return Column("column", "number", np.arange(1.0, len(names) + 1))
 
 
-def _groups(column: Column) -> Iterator[tuple[str, np.ndarray]]:
+def id_columns(table: Table, by: str) -> list[Column]:
+    """The columns that `by` names. A comma separates names, unless it is part of one."""
+    try:
+        return [table.column(by)]
+    except ValueError:
+        return [table.column(name) for name in by.split(",")]
+
+
+def groups(table: Table, by: str) -> list[tuple[str, np.ndarray]]:
     """Each ID with its rows, in order of first appearance. Rows without an ID are a series too."""
-    codes, labels = column.levels()
-    order = np.argsort(codes, kind="stable")
-    for rows in sorted(np.split(order, np.flatnonzero(np.diff(codes[order])) + 1), key=lambda rows: rows[0]):
-        yield labels[codes[rows[0]]] if codes[rows[0]] >= 0 else f"(no {column.name})", rows
+    columns = id_columns(table, by)
+    levels = [column.levels() for column in columns]
+    labels = [[*found, f"(no {c.name})"] for c, (_, found) in zip(columns, levels, strict=True)]
+    codes = np.array([codes for codes, _ in levels])
+    order = np.lexsort(codes)
+    parts = np.split(order, np.flatnonzero(np.diff(codes[:, order]).any(axis=0)) + 1)
+    parts.sort(key=lambda rows: rows[0])
+    ids = (", ".join(own[code] for own, code in zip(labels, codes[:, rows[0]], strict=True)) for rows in parts)
+    return list(zip(unique_names(ids), parts, strict=True))
 
 
 def _some(column: Column, rows: np.ndarray | slice) -> Column:

@@ -1,10 +1,10 @@
 """Telling the tables that belong on another page from signals."""
 
 import re
-from typing import Literal
 
 import numpy as np
 
+from explorer.files.tables.names import VALUE, is_named, numbered_alike
 from explorer.files.tables.table import Column, Table
 
 _ENDS = (
@@ -14,15 +14,13 @@ _ENDS = (
 )
 
 
-def shape_without_position(table: Table) -> Literal["regression", "graph"] | None:
-    """What a table looks like, given that nothing in it orders the rows."""
-    if _lists_edges(table):
-        return "graph"
-    measured = [c for c in table.columns if c.kind == "number" and c.n_missing < table.n_rows]
-    return "regression" if len(measured) >= 3 else None
+def looks_like_regression(measured: list[Column]) -> bool:
+    """Whether these numbers, in rows without an order, are variables and not a signal or its samples."""
+    signals = (c for c in measured if is_named(c, *VALUE) and not is_named(c, "y|response|score"))
+    return len(measured) >= 3 and not any(signals) and not numbered_alike(measured)
 
 
-def _lists_edges(table: Table) -> bool:
+def lists_edges(table: Table) -> bool:
     """Whether the first two columns name nodes, and at most two more describe each edge."""
     if not 2 <= len(table.columns) <= 4:
         return False
@@ -30,7 +28,8 @@ def _lists_edges(table: Table) -> bool:
     if first.kind != second.kind or not (_names_nodes(first) and _names_nodes(second)):
         return False
     if re.fullmatch(_ENDS[0][0], first.key) and re.fullmatch(_ENDS[0][1], second.key):
-        return True
+        # Intervals run from and to as well, but each begins after the one before.
+        return first.kind == "text" or not (np.diff(first.values) > 0).all()
     named = any(re.fullmatch(a, first.key) and re.fullmatch(b, second.key) for a, b in _ENDS)
     if not (named or first.kind == "text" or first.key == "column1"):
         return False
