@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import shlex
 import sys
 import warnings
 from collections.abc import Sequence
@@ -10,11 +11,13 @@ from importlib import import_module, metadata
 from pathlib import Path
 from typing import Any, NoReturn
 
+from explorer.commands.encoding import spell_out_on_streams
 from explorer.commands.support import note
 from explorer.files.errors import Ambiguous
 
 COMMANDS = ("serve", "segment", "regress", "denoise")
 _SERVE_VALUES = ("--port", "--address", "--allow-origin", "--processes")
+_MOST_LISTED = 20
 _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
 _EXAMPLES = """\
 examples:
@@ -39,9 +42,7 @@ class _Parser(argparse.ArgumentParser):
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
-    # A legacy code page has no λ, and that must not stop the help from printing.
-    if hasattr(sys.stdout, "reconfigure"):
-        sys.stdout.reconfigure(errors="replace")
+    spell_out_on_streams()
     try:
         return _run(list(sys.argv[1:] if arguments is None else arguments))
     except KeyboardInterrupt:
@@ -52,14 +53,29 @@ def main(arguments: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return _PIPE_CLOSED
     except Ambiguous as error:
-        flag = "--" + error.option.replace("_", "-")
-        ways = " or ".join(f"{flag} {value} ({label})" for label, value in error.choices.items())
-        note(f"pathwise: error: {str(error).rstrip('.')}. Pass {ways}.")
+        _ask(error)
     except (ValueError, OSError) as error:
         note(f"pathwise: error: {error}")
     except MemoryError:
         note("pathwise: error: there is not enough memory for this input")
     return _BAD_INPUT
+
+
+def _ask(question: Ambiguous) -> None:
+    flag, problem = "--" + question.option.replace("_", "-"), str(question).rstrip(".")
+    ways = [(f"{flag} {shlex.quote(value)}", label) for label, value in question.choices.items()]
+    if question.option != "column":
+        note(f"pathwise: error: {problem}. Pass {' or '.join(f'{way} ({label})' for way, label in ways)}.")
+        return
+    note(
+        f"pathwise: error: {problem}. To segment a column, pass{' --all or one of these' * (len(ways) > 1)}:"
+    )
+    shown = ways[:_MOST_LISTED]
+    width = max(len(way) for way, _ in shown)
+    for (way, label), name in zip(shown, question.choices.values(), strict=False):
+        note(f"  {way:{width}}  {label.removeprefix(f'{name}: ')}")
+    if ways[_MOST_LISTED:]:
+        note("  and more")
 
 
 def _run(words: list[str]) -> int:

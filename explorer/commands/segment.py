@@ -1,18 +1,18 @@
 """`pathwise segment`: the segments of one column."""
 
 import argparse
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import solvers
 from explorer.analysis.segment import SIGNAL_MODELS
-from explorer.commands.segment_fit import check_options, fit_signal
+from explorer.commands.segment_fit import Outcome, check_options, fit_signal
+from explorer.commands.segment_series import Selection, select
 from explorer.commands.support import STREAM, check_output, penalty, write_atomically
-from explorer.commands.tabular import add_files, counted, deliver, load, tell
+from explorer.commands.tabular import add_files, deliver, load, tell
 from explorer.data import Signal
 from explorer.files import results
-from explorer.files.tables import Table, empty_bins, guess_signal, to_signal
+from explorer.files.combined import combine
 
 _UNITS = {"bp": 1, "kb": 1e3, "mb": 1e6}
 _DESCRIPTION = """\
@@ -20,7 +20,7 @@ Split a column into constant segments. By default the changes are detected, and
 each segment has its unshrunk level. Given a λ, --segments or --method bic, it minimises
   ½ Σ w(y − β)² + λ1 Σ w|β| + λ2 Σ |jumps of β|
 
-The CSV is [chromosome,]start,end,count,value, in the file's own units or dates.
+The CSV is [sample,][chromosome,]start,end,count,value, in the file's own units or dates.
 The end is inclusive: the position of the segment's last point. If the rows are
 bins (.cnr, bedGraph) it is the last bin's own end, which is exclusive.
 SEG counts from 1 and includes the end; BED counts from 0 and excludes it."""
@@ -31,6 +31,8 @@ examples:
   pathwise segment prices.csv --column close --trend
   pathwise segment prices.csv --column close --segments 5 --refit
   pathwise segment tumour.cnr --drop-empty-bins --output tumour.seg
+  pathwise segment sites.csv --by site --na -999
+  pathwise segment cohort.cn --all --output cohort.seg
   cut -f 3 log.tsv | pathwise segment - --lam2 2.5"""
 
 
@@ -44,6 +46,12 @@ def add_to(subparsers: Any) -> None:
     columns.add_argument("--chromosome", metavar="C", help="nothing fuses across chromosomes")
     columns.add_argument("--weight", metavar="C", help="the weight w of each value")
     columns.add_argument("--drop-empty-bins", action="store_true", help="leave out bins without reads")
+    several = parser.add_argument_group("several series (each is fitted alone, and named in a sample column)")
+    several.add_argument("--by", metavar="C", help="a series for each ID in this column, or in C,D")
+    several.add_argument("--across", action="store_true", help="a series in each row, across the columns")
+    which = several.add_mutually_exclusive_group()
+    which.add_argument("--all", action="store_true", help="a series for each column of values")
+    which.add_argument("--series", metavar="NAME", help="only this one, with no sample column")
     found = parser.add_argument_group("change detection (the default)")
     found.add_argument("--sensitivity", choices=("low", "normal", "high"), help="default: normal")
     found.add_argument("--min-size", type=_count, metavar="N", help="the fewest points in a segment")
@@ -77,7 +85,7 @@ def add_to(subparsers: Any) -> None:
     parser.add_argument(
         "--unit", type=str.lower, choices=_UNITS, default="bp", help="the positions' unit, for SEG and BED"
     )
-    parser.add_argument("--sample", metavar="NAME", help="the ID in SEG (default: the file's name)")
+    parser.add_argument("--sample", metavar="NAME", help="the ID in SEG (default: the series' or file's)")
     parser.set_defaults(run=run)
 
 
@@ -87,57 +95,55 @@ def run(options: argparse.Namespace) -> int:
         check_output(options.outliers, [options.file])
         if Path(options.outliers).resolve() == Path(options.output).resolve():
             raise ValueError("--outliers and --output name the same file")
-    signal, notes = _signal(load(options), options)
+    chosen = select(load(options), options)
+    if options.sample and len(chosen.signals) > 1:
+        raise ValueError(f"--sample names one series, but there are {len(chosen.signals):,}: add --series")
     ending = Path(options.output).suffix.lower()[1:]
     kind = options.format or (ending if ending in results.SEGMENT_KINDS else "csv")
-    results.check_kind(signal, kind)
+    for signal in chosen.signals.values():
+        results.check_kind(signal, kind)
     if options.penalty == "trend" and kind != "csv":
         raise ValueError(f"{kind.upper()} holds levels, not slopes, so --trend writes CSV only")
     if options.errors and kind != "csv":
         raise ValueError(f"{kind.upper()} has no column for --errors")
-    outcome = fit_signal(signal, options)
-    fit = outcome.fit
-    if isinstance(fit, solvers.TrendFit):
-        data = results.pieces_csv(signal, fit)
-    else:
-        sample = options.sample or ("sample" if options.file == STREAM else _stem(options.file))
-        unit, errors = _UNITS[options.unit], outcome.errors if options.errors else None
-        data = results.segments(signal, outcome.beta, outcome.groups, kind, sample, unit, errors)
-    tell([*notes, *outcome.notes])
+    tables, outliers, notes, unconverged = {}, {}, {}, None
+    for name, signal in chosen.signals.items():
+        sample = options.sample or name or ("sample" if options.file == STREAM else _stem(options.file))
+        try:
+            outcome = fit_signal(signal, options)
+            tables[sample] = _table(signal, outcome, kind, sample, options)
+        except ValueError as error:
+            raise ValueError(f"in the series “{name}”: {error}" if chosen.named else error) from error
+        notes[name] = outcome.notes
+        if options.outliers:
+            outliers[sample] = results.outliers_csv(signal, outcome.outliers, outcome.beta)
+        if outcome.fit is not None and not outcome.fit.converged:
+            unconverged = outcome.fit
+    tell(_notes(chosen, notes))
     if options.outliers:
-        listed = results.outliers_csv(signal, outcome.outliers, outcome.beta)
+        listed = combine(outliers) if chosen.named else outliers[sample]
         write_atomically(options.outliers, listed, [options.file])
-    return deliver(options, data, fit)
+    return deliver(options, combine(tables, kind) if chosen.named else tables[sample], unconverged)
 
 
-def _signal(table: Table, options: argparse.Namespace) -> tuple[Signal, list[str]]:
-    """The signal that the options ask for, and what to say about how it was read."""
-    guess = guess_signal(table, options.column)
-    given: dict[str, Any] = {
-        role: None if name.lower() in ("none", "") else table.column(name).name
-        for role in ("position", "chromosome", "weight")
-        if (name := getattr(options, role)) is not None
-    }
-    if options.column is None and guess.value in given.values():
-        raise ValueError(f"“{guess.value}” was the guess for the values, so name them with --column")
-    # A column has one role, and a bin's end belongs with its own start.
-    freed: dict[str, Any] = {
-        role: None
-        for role in ("position", "chromosome", "weight", "end", "label")
-        if getattr(guess, role) in given.values()
-    }
-    if given.get("position", guess.position) != guess.position:
-        freed["end"] = None
-    roles = replace(guess, **{**freed, **given}, drop_empty_bins=options.drop_empty_bins)
-    signal = to_signal(table, roles)
+def _table(signal: Signal, outcome: Outcome, kind: str, sample: str, options: argparse.Namespace) -> bytes:
+    if isinstance(outcome.fit, solvers.TrendFit):
+        return results.pieces_csv(signal, outcome.fit)
+    unit, errors = _UNITS[options.unit], outcome.errors if options.errors else None
+    return results.segments(signal, outcome.beta, outcome.groups, kind, sample, unit, errors)
 
-    named = [("column", roles.value), *((r, getattr(roles, r)) for r in ("position", "chromosome", "weight"))]
-    used = ", ".join(f"{role} “{name}”" for role, name in named if name is not None)
-    missing = f" ({signal.n_missing:,} without a value)" if signal.n_missing else ""
-    notes = [f"Read {counted(signal.y.size, 'row')}{missing}: {used}.", *signal.notes]
-    if not roles.drop_empty_bins and (empty := empty_bins(table, roles)):
-        notes.append(f"--drop-empty-bins would leave out {counted(empty, 'empty bin')}.")
-    return signal, notes
+
+def _notes(chosen: Selection, on_fits: dict[str, list[str]]) -> list[str]:
+    """What holds for every series, and then each one's own notes under its name."""
+    first, *others = chosen.signals.values()
+    shared = [text for text in first.notes if all(text in signal.notes for signal in others)]
+    own = [
+        f"{name}: {text}" if chosen.named else text
+        for name, signal in chosen.signals.items()
+        for text in (*signal.notes, *on_fits[name])
+        if text not in shared
+    ]
+    return [chosen.notes[0], *shared, *chosen.notes[1:], *own]
 
 
 def _stem(name: str) -> str:

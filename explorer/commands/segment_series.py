@@ -6,14 +6,18 @@ from dataclasses import dataclass, replace
 
 from explorer.commands.tabular import counted
 from explorer.data import Signal
+from explorer.files.errors import Ambiguous
 from explorer.files.tables import SignalRoles, Table, all_signals, empty_bins, guess_signal, to_signal
-from explorer.files.tables.names import is_nameless
 from explorer.files.tables.series import period_columns, series_names
 from explorer.files.tables.series_guess import across_roles, possible_id
 from explorer.files.tables.signal_guess import UnclearValue, value_columns
 from explorer.files.tables.wording import listing, quote
 
 _GIVEN = ("position", "chromosome", "weight", "by")
+_INSTEAD = {
+    "regression": "`pathwise regress FILE --response C` fits one.",
+    "graph": "The explorer's Graph page takes those.",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +37,7 @@ def select(table: Table, options: argparse.Namespace) -> Selection:
     elif not roles.across:
         others = [name for name in roles.values or columns if name != roles.value]
         # A format's other columns, such as a depth, are known not to be samples.
-        if others and not options.column and (roles.values or not getattr(table, "roles", None)):
+        if others and not options.column and (roles.values or not table.roles):
             notes.append(f"Did not fit {listing(others, 5)}: --column C picks one, and --all fits them all.")
         roles = replace(roles, values=())
     if options.by is None and (column := possible_id(table, roles)):
@@ -69,6 +73,8 @@ def _roles(table: Table, options: argparse.Namespace) -> tuple[SignalRoles, list
         elif tuned and question.likeliest:
             column = question.likeliest
             notes.append(f"Warning: no column is clearly the value, and {quote(column)} is a guess.")
+        elif question.page:
+            raise Ambiguous(f"{question} {_INSTEAD[question.page]}", "column", question.choices) from None
         else:
             raise
         roles = guess_signal(table, column, given)
@@ -90,7 +96,7 @@ def _across(table: Table, options: argparse.Namespace) -> SignalRoles:
 def _summary(table: Table, roles: SignalRoles, signals: list[Signal]) -> str:
     def name(column: str) -> str:
         found = next((c for c in table.columns if c.name == column), None)
-        return f"“{column}”" + (f" ({found.first_values()})" if found and is_nameless(found) else "")
+        return f"“{column}”" + (f" ({found.first_values})" if found and found.unnamed else "")
 
     if roles.across:
         used = [f"a series in each row, from “{roles.values[0]}” to “{roles.values[-1]}”"]

@@ -29,6 +29,8 @@ def add_files(parser: argparse.ArgumentParser) -> None:
         group.add_argument(flag, type=str.lower, choices=["auto", *choices], default="auto", help=text)
     group.add_argument("--encoding", metavar="E", default="auto", help="such as utf-8, cp1252 or shift_jis")
     group.add_argument("--sheet", metavar="S", default="auto", help="a workbook's sheet: a name, or from 1")
+    codes = "codes that stand for a missing value, such as -999"
+    group.add_argument("--na", metavar="VALUE", nargs="+", action="extend", default=[], help=codes)
 
 
 def load(options: argparse.Namespace) -> Table:
@@ -41,6 +43,7 @@ def load(options: argparse.Namespace) -> Table:
         header=options.header,
         encoding=options.encoding,
         sheet=options.sheet,
+        na=" ".join(options.na),
         origin=options.origin,
     )
     name = "standard input" if options.file == STREAM else Path(options.file).name

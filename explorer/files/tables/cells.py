@@ -32,7 +32,6 @@ _SERIAL_NAME = re.compile(
 _CLOCK_NAME = re.compile(r"time|(uhr)?zeit|heure|h?ora", re.I)
 _DOTTED_CLOCK = re.compile(r"(?:[01]?\d|2[0-4])\.[0-5]\d\.[0-5]\d")
 _CHROMOSOME = re.compile(r"[XYZW]|MT?|Un.*|(?:GL|KI)\d+.*|\d+[LRAB]|\w+_random", re.I)
-_PLACEHOLDERS = (-999.0, -9999.0, -99.99, -999.9, -999.99, -99999.0)
 
 
 @dataclass(frozen=True)
@@ -201,12 +200,6 @@ class ColumnTypes:
             return column
         if values.size > 5 and values[-1] and math.isclose(values[-1], np.nansum(values[:-1]), rel_tol=1e-6):
             self._note_sum(name, values)
-        lowest = np.fmin.reduce(values)
-        if lowest in _PLACEHOLDERS and not ((values > lowest) & (values < lowest / 2)).any():
-            self.notes.append(
-                f"Column {quote(name)} has {count((values == lowest).sum(), 'value')} of {lowest:g}, kept as "
-                "numbers. If that stands for missing, empty those cells."
-            )
         return Column(name, "number", values, written=written)
 
     def _note_sum(self, name: str, values: np.ndarray) -> None:

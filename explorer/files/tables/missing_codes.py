@@ -47,7 +47,7 @@ def with_missing_codes(table: Table, options: ReadOptions) -> Table:
 
 def _places(table: Table) -> set[str | None]:
     """The columns that say where a row is. A bin that starts at 0 is not missing under the code 0."""
-    if roles := getattr(table, "roles", None):
+    if roles := table.roles:
         return {roles.position, roles.end, roles.chromosome}
     patterns = (names.POSITION, names.END, names.CHROMOSOME, names.CLOCK, "index")
     return {column.name for column in table.columns[:20] if names.is_named(column, *patterns)}

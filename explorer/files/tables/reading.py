@@ -10,6 +10,7 @@ from dataclasses import replace
 from explorer.files import limits
 from explorer.files.tables.arrays import read_npy
 from explorer.files.tables.decoding import decode
+from explorer.files.tables.missing_codes import with_missing_codes
 from explorer.files.tables.options import ReadOptions
 from explorer.files.tables.sizes import check_bytes
 from explorer.files.tables.table import Table
@@ -41,6 +42,7 @@ def read_table(data: bytes, name: str, options: ReadOptions = ReadOptions()) -> 
     """
     check_bytes(len(data), "The file")
     table = _read(data, name, options, unpackings=2)
+    table = with_missing_codes(table, options)
     if len(table.columns) <= 2:
         for column in table.columns:
             if column.doubt:

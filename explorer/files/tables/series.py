@@ -143,7 +143,9 @@ def groups(table: Table, by: str) -> list[tuple[str, np.ndarray]]:
     order = np.lexsort(codes)
     parts = np.split(order, np.flatnonzero(np.diff(codes[:, order]).any(axis=0)) + 1)
     parts.sort(key=lambda rows: rows[0])
-    ids = (", ".join(own[code] for own, code in zip(labels, codes[:, rows[0]], strict=True)) for rows in parts)
+    ids = (
+        ", ".join(own[code] for own, code in zip(labels, codes[:, rows[0]], strict=True)) for rows in parts
+    )
     return list(zip(unique_names(ids), parts, strict=True))
 
 

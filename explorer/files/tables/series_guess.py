@@ -40,32 +40,31 @@ def across_roles(table: Table, periods: list[Column]) -> SignalRoles:
     return SignalRoles(values[0], values=values, by=by.name if by else None, across=True)
 
 
-def guess_by(table: Table, free: list[Column], place: Column | None, chromosome: str | None) -> str | None:
-    """The ID column of a long table, or two with a comma between them. `place` may be the position."""
-    ids = _ids(table, free)
-    if not ids:
+def guess_by(table: Table, free: list[Column], place: Column, chromosome: str | None) -> str | None:
+    """The ID column that explains why positions repeat, or two with a comma between them."""
+    if not (ids := _ids(table, free)):
         return None
-    chain = [_codes(table.column(chromosome))] if chromosome else []
-    where = [*chain, _codes(place)] if place else []
-    if where and (places := _distinct(where)) <= 0.75 * table.n_rows:
-        # Positions repeat. An ID explains that if, but for a few slips, they do not repeat under it.
-        def explains(*columns: Column) -> bool:
-            return _distinct([*where, *(ids[column] for column in columns)]) >= 0.95 * table.n_rows
+    where = [_codes(column) for column in ([table.column(chromosome), place] if chromosome else [place])]
+    # A genome has a few probes at one position, and a log a few entries at one time.
+    if (places := _distinct(where)) > 0.75 * table.n_rows:
+        return None
 
-        likely = [column for column in ids if column.kind == "text" or is_named(column, names.SERIES)]
-        if fitting := [column for column in likely if explains(column)]:
-            return min(fitting, key=lambda c: (ids[c].max(), not is_named(c, names.SERIES))).name
-        for first, second in combinations(likely, 2):
-            if explains(first, second):
-                return f"{first.name},{second.name}"
-        crossed = [c for c in ids if (ids[c].max() + 1) * places <= 1.25 * table.n_rows and explains(c)]
-        if crossed and place:
-            choices = {f"a series for each {quote(column.name)}": column.name for column in crossed}
-            problem = f"Several rows share each {quote(place.name)}, so the table may hold several series."
-            raise Ambiguous(problem, "by", {**choices, "one series": "none"})
-    order = np.lexsort([place.values, *chain]) if place else slice(None)
-    named = (c for c in ids if c.kind == "text" and is_named(c, names.SERIES))
-    return next((column.name for column in named if _alternates(ids[column][order])), None)
+    def explains(*columns: Column) -> bool:
+        """Whether, but for a few slips, no position repeats under one ID."""
+        return _distinct([*where, *(ids[column] for column in columns)]) >= 0.95 * table.n_rows
+
+    likely = [column for column in ids if column.kind == "text" or is_named(column, names.SERIES)]
+    if fitting := [column for column in likely if explains(column)]:
+        return min(fitting, key=lambda c: (ids[c].max(), not is_named(c, names.SERIES))).name
+    for first, second in combinations(likely, 2):
+        if explains(first, second):
+            return f"{first.name},{second.name}"
+    # Other whole numbers can be measurements, even if nearly every one occurs at every position.
+    if crossed := [c for c in ids if (ids[c].max() + 1) * places <= 1.25 * table.n_rows and explains(c)]:
+        choices = {f"a series for each {quote(column.name)}": column.name for column in crossed}
+        problem = f"Several rows share each {quote(place.name)}, so the table may hold several series."
+        raise Ambiguous(problem, "by", {**choices, "one series": "none"})
+    return None
 
 
 def possible_id(table: Table, roles: SignalRoles) -> str | None:

@@ -32,7 +32,7 @@ class UnclearValue(Ambiguous):
     def __init__(
         self, message: str, columns: list[Column], likeliest: str | None = None, page: Page | None = None
     ) -> None:
-        choices = {f"{c.name}: {c.first_values()}": c.name for c in columns[:_MOST_CHOICES]}
+        choices = {f"{c.name}: {c.first_values}": c.name for c in columns[:_MOST_CHOICES]}
         super().__init__(message, "column", choices)
         self.likeliest, self.page = likeliest, page
 
@@ -52,7 +52,7 @@ def guess_signal(
     """
     fixed = {role: _resolve(table, role, name) for role, name in (given or {}).items()}
     chosen = table.column(value) if value else None
-    roles: SignalRoles | None = getattr(table, "roles", None)
+    roles = table.roles
     if roles and chosen:
         freed: dict[str, Any] = {role: None for role in _ROLES if getattr(roles, role) == chosen.name}
         roles = replace(roles, value=chosen.name, values=(), **freed)
@@ -82,7 +82,7 @@ def suggested_page(table: Table) -> Page | None:
 
 def value_columns(table: Table, roles: SignalRoles) -> tuple[str, ...]:
     """The value, and every other column of numbers that has no role and is no clock or counter."""
-    if roles.values and (roles.across or getattr(table, "roles", None)):
+    if roles.values and (roles.across or table.roles):
         return roles.values
     used = {getattr(roles, role) for role in _ROLES}
     used |= {column.name for column in id_columns(table, roles.by)} if roles.by else set()
@@ -124,7 +124,7 @@ def _guess(table: Table, chosen: Column | None, fixed: dict[str, str | None]) ->
         spare = [c for c in free if c is not place and c.name not in fixed.values()]
         if not chosen and sum(column.kind == "number" for column in spare) == 1:
             spare = [column for column in spare if column.kind != "number"]
-        by = guess_by(table, spare, place, fixed.get("chromosome", chromosome))
+        by = guess_by(table, spare, place, fixed.get("chromosome", chromosome)) if place else None
     rows: np.ndarray | slice = slice(None)
     if by:
         free[:] = [column for column in free if column not in id_columns(table, by)]
@@ -135,7 +135,9 @@ def _guess(table: Table, chosen: Column | None, fixed: dict[str, str | None]) ->
         or next((column for column in free if column.kind == "date"), None)
         or next((c for c in numbers() if is_named(c, names.AXIS) and _is_axis(c.values[rows])), None)
         or first_named(numbers(), names.ROW)
-        or next((c for c in [c for c in numbers() if c in leading][:1] if _runs_one_way(c.values[rows])), None)
+        or next(
+            (c for c in [c for c in numbers() if c in leading][:1] if _runs_one_way(c.values[rows])), None
+        )
     )
     end = first_named(numbers(), names.END)
     binned = end and position and (end.values >= table.column(position).values).all()
@@ -167,7 +169,8 @@ def _values(table: Table, left: list[Column], roles: SignalRoles, every: list[Co
     if len(table.columns) == 1:
         return left
     if not measured:
-        raise UnclearValue(f"{quote(left[0].name)} looks like a clock or a counter, not a value.", every)
+        ramp = next((c.name for c in left if not is_named(c, names.CLOCK, names.ROW)), None)
+        raise UnclearValue(f"{quote(left[0].name)} looks like a clock or a counter.", every, ramp)
     # Beside a measurement, a column with one or two values is a setting or a flag.
     varied = [column for column in measured if np.unique(_start(column)).size > 2] or measured
     likeliest = next((column for column in varied if (_start(column) % 1).any()), varied[0])

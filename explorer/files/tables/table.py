@@ -48,12 +48,14 @@ class Column:
         >>> Column("column 3", "number", np.array([0.5, np.nan, 2, 7, 1])).title
         'column 3 (0.5, 2, 7, …)'
         """
-        if not self.unnamed:
-            return self.name
+        return f"{self.name} ({self.first_values})" if self.unnamed else self.name
+
+    @property
+    def first_values(self) -> str:
         given = self.values[np.flatnonzero(~self.missing)[:4]]
         cells = [f"{value:.7g}" if self.kind == "number" else self.spell(value) for value in given[:3]]
         cells = [" ".join(cell[:19].split()) + "…" * (len(cell) > 19) for cell in cells]
-        return f"{self.name} ({', '.join(cells + ['…'] * (given.size > 3)) or 'empty'})"
+        return ", ".join(cells + ["…"] * (given.size > 3)) or "empty"
 
     @property
     def missing(self) -> np.ndarray:
