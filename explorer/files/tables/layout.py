@@ -5,12 +5,14 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import dropwhile
 
 import numpy as np
 
 from explorer.files.errors import Ambiguous
 from explorer.files.tables.dates import is_date
 from explorer.files.tables.headers import merge_names, names_apart
+from explorer.files.tables.names import YEAR
 from explorer.files.tables.numbers import MISSING, is_number
 from explorer.files.tables.options import ReadOptions
 from explorer.files.tables.wording import quote
@@ -197,7 +199,8 @@ def find_layout(rows: list[list[str]], header: str) -> Layout:
         if named is None:
             while first and "w" not in shapes[first - 1] and len(rows[first - 1]) == width:
                 first -= 1
-            if header == "yes" or (header == "auto" and _is_axis(rows[first]) and not _is_axis(rows[-1])):
+            heads = any(test(rows[first]) and not test(rows[-1]) for test in (_is_axis, _names_periods))
+            if header == "yes" or (header == "auto" and heads):
                 named = first
     else:
         named = first = next((i for i in range(len(rows)) if could_name(i)), 0)
@@ -243,6 +246,16 @@ def _is_units(cells: list[str]) -> bool:
     spelled = dashes or any(cell.lower() not in MISSING for cell in cells)
     known = sum(bool(_UNIT.fullmatch(cell)) for cell in cells)
     return spelled and "v" not in shape(cells) and known > len(cells) * 0.6
+
+
+def _names_periods(cells: list[str]) -> bool:
+    """Whether a row is some words and then different periods, with years in their order."""
+    periods = list(dropwhile(lambda cell: not _is_value(cell), filter(None, cells)))
+    if len(set(periods)) < max(len(periods), 3):
+        return False
+    if all(map(YEAR.fullmatch, periods)):
+        return periods in (sorted(periods), sorted(periods, reverse=True)) and periods[0] != cells[0]
+    return all(map(is_date, periods))
 
 
 def _is_axis(cells: list[str]) -> bool:

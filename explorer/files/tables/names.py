@@ -1,4 +1,4 @@
-"""What the usual names of columns mean. Each pattern is for a whole `Column.key`."""
+"""What the usual names of columns mean. A pattern is for a whole `Column.key`, or a period's name."""
 
 import re
 from collections.abc import Iterable
@@ -23,6 +23,12 @@ VALUE = (
     "(avg|mean|average).*",
 )
 """From the surest to the least sure."""
+
+YEAR = re.compile(r"(?i)(?:x|yr?|fy)?((?:1[5-9]|2[01])\d\d)(?: \[YR\d{4}\])?")
+QUARTER = re.compile(r"(?i)(\d{4})[- ]?q([1-4])")
+MONTH = re.compile(r"(?i)(\d{4})[-m](0[1-9]|1[0-2])")
+DAY = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}(?:[T ][\d:]+)?")
+PERIODS = (YEAR, QUARTER, MONTH, DAY)
 
 
 def is_named(column: Column, *patterns: str) -> bool:

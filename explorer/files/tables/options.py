@@ -1,6 +1,6 @@
 """The options with which a user overrides the reader's guesses."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 _CHOICES = {
     "date_order": ("dmy", "mdy"),
@@ -19,8 +19,8 @@ class ReadOptions:
     header: str = "auto"
     encoding: str = "auto"
     sheet: str = "auto"
-    origin: str = "auto"
-    na: str = ""
+    origin: str = field(default="auto", repr=False)
+    na: str = field(default="", repr=False)
     """Codes that stand for a missing value, separated by spaces or semicolons."""
 
     def __post_init__(self) -> None:

@@ -1,21 +1,16 @@
 """Splitting a table that holds several series into a table for each."""
 
-import re
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from explorer.files.tables.names import DAY, MONTH, PERIODS, QUARTER, YEAR
 from explorer.files.tables.table import Column, Table, fold, unique_names
 from explorer.files.tables.wording import listing, quote
 
 if TYPE_CHECKING:
     from explorer.files.tables.signals import SignalRoles
-
-_YEAR = re.compile(r"(?i)(?:x|yr?|fy)?((?:1[5-9]|2[01])\d\d)(?: \[YR\d{4}\])?")
-_QUARTER = re.compile(r"(?i)(\d{4})[- ]?q([1-4])")
-_MONTH = re.compile(r"(?i)(\d{4})[-m](0[1-9]|1[0-2])")
-_DAY = re.compile(r"\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}(?:[T ][\d:]+)?")
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,25 +94,24 @@ def series_names(table: Table, roles: "SignalRoles") -> tuple[str, ...]:
 
 def period_columns(table: Table) -> list[Column]:
     """The columns that are named by a year, a quarter, a month or a day, whichever are most."""
-    patterns = (_YEAR, _QUARTER, _MONTH, _DAY)
-    return max(([c for c in table.columns if pattern.fullmatch(c.name)] for pattern in patterns), key=len)
+    return max(([c for c in table.columns if pattern.fullmatch(c.name)] for pattern in PERIODS), key=len)
 
 
 def _periods(names: list[str]) -> Column:
     """The positions that the columns' names stand for, and failing that their order."""
     from explorer.files.tables.reading import read_table
 
-    years = [_YEAR.fullmatch(name) for name in names]
+    years = [YEAR.fullmatch(name) for name in names]
     if all(years):
         return Column("year", "number", np.array([float(year[1]) for year in years if year]))
     days = []
     for name in names:
-        if quarter := _QUARTER.fullmatch(name):
+        if quarter := QUARTER.fullmatch(name):
             name = f"{quarter[1]}-{3 * int(quarter[2]) - 2:02}-01"
-        elif month := _MONTH.fullmatch(name):
+        elif month := MONTH.fullmatch(name):
             name = f"{month[1]}-{month[2]}-01"
         days.append(name)
-    if all(map(_DAY.fullmatch, days)):
+    if all(map(DAY.fullmatch, days)):
         # Three columns, since a doubt about one of two would be raised, and no option could settle it.
         text = "\n".join(["date\ta\tb", *(f"{day}\t0\t0" for day in days)])
         dates = read_table(text.encode(), "the header").columns[0]

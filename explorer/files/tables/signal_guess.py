@@ -170,7 +170,9 @@ def _values(table: Table, left: list[Column], roles: SignalRoles, every: list[Co
         return left
     if not measured:
         ramp = next((c.name for c in left if not is_named(c, names.CLOCK, names.ROW)), None)
-        raise UnclearValue(f"{quote(left[0].name)} looks like a clock or a counter.", every, ramp)
+        blank = [column.name for column in table.columns if column.n_missing == table.n_rows]
+        problem = f"Found no values in {listing(blank)}. " * bool(blank)
+        raise UnclearValue(f"{problem}{quote(left[0].name)} looks like a clock or a counter.", every, ramp)
     # Beside a measurement, a column with one or two values is a setting or a flag.
     varied = [column for column in measured if np.unique(_start(column)).size > 2] or measured
     likeliest = next((column for column in varied if (_start(column) % 1).any()), varied[0])
