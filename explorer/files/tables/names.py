@@ -6,7 +6,10 @@ from collections.abc import Iterable
 from explorer.files.tables.table import Column
 
 CHROMOSOME = "chr|chrom|chromosome|chrname|seqnames?|contig"
-POSITION = "(chrom|bin|loc)?start(pos|position|bp)?|(physical)?(pos|position)(bp|kb|mb)?|maploc|bp|location|coordinate"
+POSITION = (
+    "(chrom|bin|loc)?start(pos|position|bp)?|(physical)?(pos|position)(bp|kb|mb)?|"
+    "maploc|bp|location|coordinate"
+)
 END = "(chrom|bin|loc)?(end|stop)(pos|position|bp)?"
 AXIS = "x|t|time(s|ms|sec|stamp)?|date|year|jahr|day|seconds|wavelength(nm)?"
 ROW = "index|idx|row|id|n|no|obs|unnamed0"
