@@ -33,7 +33,7 @@ def settings(line: str) -> dict[str, str]:
 
 def read_declarations(text: bytes) -> tuple[bytes, Declared]:
     """The text with its header block turned into comments, so that lines keep their numbers."""
-    origin, columns = None, {}
+    origin, columns = None, dict[str, str]()
     if block := _SAM_HEADER.match(text) or _ILLUMINA_HEADER.match(text):
         text, origin = b"#\n" * block[0].count(b"\n") + text[block.end() :], 1
     opening = _OPENING_COMMENTS.match(text)
