@@ -8,7 +8,7 @@ from explorer.commands.tabular import counted
 from explorer.data import Signal
 from explorer.files.errors import Ambiguous
 from explorer.files.tables import SignalRoles, Table, all_signals, empty_bins, guess_signal, to_signal
-from explorer.files.tables.series import period_columns, series_names
+from explorer.files.tables.series import Split, period_columns, series_names
 from explorer.files.tables.series_guess import across_roles, possible_id
 from explorer.files.tables.signal_guess import UnclearValue, value_columns
 from explorer.files.tables.wording import listing, quote
@@ -35,7 +35,7 @@ def select(table: Table, options: argparse.Namespace) -> Selection:
     if options.all or (options.series and not roles.by):
         roles = replace(roles, values=columns)
     elif not roles.across:
-        others = [name for name in roles.values or columns if name != roles.value]
+        others = [name for name in columns if name != roles.value]
         # A format's other columns, such as a depth, are known not to be samples.
         if others and not options.column and (roles.values or not table.roles):
             notes.append(f"Did not fit {listing(others, 5)}: --column C picks one, and --all fits them all.")
@@ -46,7 +46,8 @@ def select(table: Table, options: argparse.Namespace) -> Selection:
     if options.series:
         if not roles.several:
             raise ValueError("--series picks one of several series, but the file has one")
-        signals, named = {options.series: to_signal(table, replace(roles, series=options.series))}, False
+        name = Split(table, roles).find(options.series)
+        signals, named = {name: to_signal(table, replace(roles, series=name))}, False
     else:
         named = bool(options.all or (options.by and roles.by) or roles.across or series_names(table, roles))
         signals = {name if roles.several or named else "": s for name, s in all_signals(table, roles)}

@@ -59,7 +59,7 @@ class Split:
         names = roles.values if roles.value in roles.values else (roles.value,)
         present = {name: ~self._table.column(name).missing for name in names}
         if not roles.by:
-            return [(name, _Series(name, slice(None)), present[name].any()) for name in names]
+            return [(name, _Series(name, slice(None)), bool(present[name].any())) for name in names]
         return [
             (f"{level}: {name}" if len(names) > 1 else level, _Series(name, rows), present[name][rows].any())
             for level, rows in groups(self._table, roles.by)

@@ -112,4 +112,4 @@ def _distinct(columns: list[np.ndarray]) -> int:
 
 def _alternates(codes: np.ndarray) -> bool:
     """Whether the groups keep coming back, unlike the stages of one series."""
-    return np.count_nonzero(np.diff(codes)) >= max(2 * (codes.max() + 1), codes.size / 10)
+    return bool(np.count_nonzero(np.diff(codes)) >= max(2 * (codes.max() + 1), codes.size / 10))

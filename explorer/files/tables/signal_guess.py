@@ -127,7 +127,8 @@ def _guess(table: Table, chosen: Column | None, fixed: dict[str, str | None]) ->
         by = guess_by(table, spare, place, fixed.get("chromosome", chromosome)) if place else None
     rows: np.ndarray | slice = slice(None)
     if by:
-        free[:] = [column for column in free if column not in id_columns(table, by)]
+        ids = id_columns(table, by)
+        free[:] = [column for column in free if column not in ids]
         rows = max((rows for _, rows in groups(table, by)), key=len)
     leading = [c for c in table.columns[:20] if 2 * c.n_missing < table.n_rows][: 2 + bool(by)]
     position = take(
@@ -148,7 +149,9 @@ def _guess(table: Table, chosen: Column | None, fixed: dict[str, str | None]) ->
     weight_name = take(weight) if weight and weighs and not (weight.values < 0).any() else None
     texts = [column for column in free if column.kind == "text"]
     label = first_named(texts, "gene.*|name|label") or next(iter(texts), None)
-    roles = SignalRoles("", position, chromosome, weight_name, end_name, label=label and label.name, by=by)
+    roles = SignalRoles(
+        "", position, chromosome, weight_name, end_name, label=label.name if label else None, by=by
+    )
     if chosen:
         return replace(roles, value=chosen.name)
     left = [column for column in numbers() if column.name not in fixed.values()] or numbers() or every
@@ -209,7 +212,7 @@ def _runs_one_way(values: np.ndarray) -> bool:
 def _mostly_rises(values: np.ndarray) -> bool:
     """Whether the values go back only now and then, as they would at the start of each series."""
     steps = np.diff(values)
-    return 3 * np.count_nonzero(steps < 0) < np.count_nonzero(steps > 0)
+    return bool(3 * np.count_nonzero(steps < 0) < np.count_nonzero(steps > 0))
 
 
 def _is_axis(values: np.ndarray) -> bool:
