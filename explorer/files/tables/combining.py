@@ -42,7 +42,7 @@ def combine_times(table: Table) -> Table:
         return table
     names = [part.name for part in parts]
     name = unique_names([*(c.name for c in table.columns), " + ".join(names)])[-1]
-    combined = Column(name, "date", values, combined=True)
+    combined = Column(name, "date", values)
     if day and day.doubt:
         combined = replace(combined, doubt=day.doubt, written=day.written)
     at = min(i for i, c in enumerate(table.columns) if c in parts or c.kind == "date")

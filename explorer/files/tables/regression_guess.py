@@ -33,7 +33,7 @@ def _response(table: Table) -> Column:
     numbers = [c for c in table.columns if c.kind == "number" and c.n_missing < table.n_rows]
     if not numbers:
         raise ValueError(
-            f"The table has no column with numbers among {listing([c.name for c in table.columns])}."
+            f"The table has no column with numbers among {listing([c.title for c in table.columns])}."
         )
     for column in numbers:
         if _RESPONSE.fullmatch(column.key):

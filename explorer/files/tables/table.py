@@ -24,8 +24,7 @@ class Column:
 
     `doubt` is set if the file cannot settle how to read the column, and is raised by whatever uses it.
     `written` keeps the cells' text wherever `values` may not do it justice. Dates that are `elapsed`
-    count from zero and have no day. A `combined` column was made from others, and is not in the file.
-    `aliases` are what the header's other rows call the column.
+    count from zero and have no day. `aliases` are what the header's other rows call the column.
     """
 
     name: str
@@ -34,7 +33,6 @@ class Column:
     doubt: Ambiguous | None = None
     written: np.ndarray | None = None
     elapsed: bool = False
-    combined: bool = False
     aliases: tuple[str, ...] = ()
 
     @property

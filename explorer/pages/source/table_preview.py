@@ -74,9 +74,8 @@ def _content(uploads: Uploads[Any], reading: Reading, sought: str) -> dict[str, 
         found = [i for i, column in enumerate(table.columns) if sought in column.name.casefold()]
         shown = sorted({*found[:_FIRST_COLUMNS], *found[-_LAST_COLUMNS:]})
         for column in (table.columns[i] for i in shown):
-            kind = ("time" if column.elapsed else column.kind) + f", {column.n_missing:,} missing" * bool(
-                column.n_missing
-            )
+            kind = "time" if column.elapsed else column.kind
+            kind += f", {column.n_missing:,} missing" * bool(column.n_missing)
             columns.append(
                 [column.name, kind, reader.role(roles, column.name) if roles else reader.choices[0]]
             )
