@@ -6,6 +6,7 @@ import numpy as np
 
 from solvers.arrays import Ints
 from solvers.changes.polish import polish
+from solvers.changes.residuals import measure
 from solvers.changes.series import Series
 
 # `abruptness` is 1 for steps, about 0.75 for a random walk and 0.25 for a straight line.
@@ -17,7 +18,7 @@ _CLEARLY = 2.5  # standard errors
 
 def is_smooth(series: Series) -> bool:
     """Whether the series turns clearly less often than steps in noise do."""
-    moves = series.differences()
+    moves = series.differences
     rising = moves[moves != 0] > 0
     if rising.size < 2:
         return False
@@ -25,14 +26,17 @@ def is_smooth(series: Series) -> bool:
     return bool(np.mean(rising[1:] != rising[:-1]) < _FEW_TURNS - _CLEARLY * error)
 
 
-def abruptness(series: Series, cuts: Ints) -> tuple[float, float]:
+def abruptness(series: Series, cuts: Ints, low: float = 0.0, high: float = math.inf) -> tuple[float, float]:
     """The share of the steps that shows between the nearest quarters of their two segments.
 
-    Each step counts by the squared error that it explains. The second result is the sum of those.
+    Each step counts by the squared error that it explains, if that is between `low` and `high`. The second
+    result is the sum of those.
     """
     means, totals = series.means(cuts)
     steps = np.diff(means)
     weights = series.is_change(cuts)[1:-1] / (1 / totals[1:] + 1 / totals[:-1])
+    gains = weights * steps**2
+    weights[(gains < low) | (gains > high)] = 0.0
     explained = float(np.sum(weights * steps**2))
     if explained == 0:
         return 1.0, 0.0
@@ -42,11 +46,11 @@ def abruptness(series: Series, cuts: Ints) -> tuple[float, float]:
     return float(np.sum(weights * steps * near)) / explained, explained
 
 
-def is_sloping(series: Series, cuts: Ints, long_run: float) -> bool:
-    """Whether the steps are less abrupt than noise of this long-run variance can make true steps look."""
+def is_sloping(series: Series, cuts: Ints) -> bool:
+    """Whether the steps are less abrupt than the noise can make true steps look."""
     share, explained = abruptness(series, cuts)
     # For true steps, the share has a variance of 3 × long_run / explained.
-    return share < ABRUPT and (1 - share) ** 2 * explained > _CLEARLY**2 * 3 * long_run
+    return share < ABRUPT and (1 - share) ** 2 * explained > _CLEARLY**2 * 3 * measure(series, cuts).long_run
 
 
 def join_ramps(series: Series, cuts: Ints, least_gain: float, min_size: int) -> Ints:

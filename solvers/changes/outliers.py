@@ -15,8 +15,11 @@ _CLIP = 2.5  # in σ: bounds what heavy tails add, and costs Gaussian noise 2% o
 def without_spikes(series: Series, sigma: float, step: float, reach: int) -> tuple[Series, Ints]:
     """The series with events of up to `reach` points replaced by the running median, and where they were."""
     medians = _running_median(series.values, series.bounds, reach)
+    variances = 1 / series.weights
+    if variances.min() < variances.max():  # a median of light points cannot overrule a heavy one
+        variances = np.maximum(variances, _running_median(variances, series.bounds, reach))
     # Rounded data may move by two steps, however small its σ.
-    spread = np.maximum(sigma / np.sqrt(series.weights), step / 1.5)
+    spread = np.maximum(sigma * np.sqrt(variances), step / 1.5)
     excess = series.values - medians
     spikes = np.abs(excess) > _REJECT * spread
     spread *= _CLIP

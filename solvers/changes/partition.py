@@ -17,6 +17,7 @@ Summary = tuple[float, float, float]
 # Blocks that cost less than this share of a change to join are joined beforehand. A smooth slope, on
 # which nothing can be pruned, so has about ten blocks to a segment.
 _NEGLIGIBLE = 1e-3
+_FEW_BLOCKS = 1000  # up to here, a search with no pruning is quick too
 
 
 class Blocks:
@@ -28,9 +29,9 @@ class Blocks:
 
     def at_price(self, price: float, min_size: int) -> Ints:
         """The cuts that minimise the squared error plus `price` for each segment."""
-        cuts, weights, means = _join_cheap(
-            self._cuts, self._weights, self._means, self._bounds, _NEGLIGIBLE * price
-        )
+        cuts, weights, means = self._cuts, self._weights, self._means
+        if means.size > _FEW_BLOCKS:
+            cuts, weights, means = _join_cheap(cuts, weights, means, self._bounds, _NEGLIGIBLE * price)
         costs, starts = np.zeros(cuts.size), np.zeros(cuts.size, np.int32)
         chains = np.searchsorted(cuts, self._bounds)
         _add_segment(cuts, weights, means, chains, min_size, price, costs, costs, starts)

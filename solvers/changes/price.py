@@ -1,9 +1,8 @@
 """The price of a change, found together with the segmentation that it gives."""
 
 import math
+import sys
 from dataclasses import dataclass
-
-import numpy as np
 
 from solvers.arrays import Ints
 from solvers.changes import gradual
@@ -19,6 +18,7 @@ _SHORTEST_MEAN_SEGMENT = 3  # shorter segments leave residuals that say nothing 
 _SETTLED = 1.15  # about the standard error of a variance from a hundred points
 _LEAST_RISE = 1.1
 _DEEPEST_FALL = 8
+_CROWDED_WAVES = 1.5
 _LOW, _HIGH = 2.0, 1 / 1.5  # what the sensitivities multiply the price by
 _HIGH_DISCOUNT = 16  # "high" ignores autocorrelation up to this factor in the long-run variance
 
@@ -35,7 +35,8 @@ def choose_cuts(
     series: Series, blocks: Blocks, sigma: float, step: float, sensitivity: str, min_size: int
 ) -> tuple[Ints, bool]:
     """The cuts at a sensitivity, and whether the series drifts."""
-    price, cuts = _settle(series, blocks, max(sigma**2 / 2, step**2 / 6))
+    # The start is too low for any noise, but high enough that rare moves of one rounding step are no events.
+    price, cuts = _settle(series, blocks, max(sigma**2 / 2, step**2 / 6, sys.float_info.min))
     cuts = _finish(series, cuts, price, 1)
     drifts = _drifts(series, cuts, price)
     if sensitivity == "high":
@@ -60,10 +61,11 @@ def _drifts(series: Series, cuts: Ints, price: Price) -> bool:
     """Whether the changes are gradual, or leave residuals that wander as far as the series does."""
     if _count(series, cuts) == 0:
         return False
-    long_run = measure(series, cuts).long_run
     if not price.gradual:
-        return gradual.is_sloping(series, cuts, long_run)
-    return gradual.abruptness(series, cuts)[0] < gradual.ABRUPT or long_run > _largest_long_run(series)
+        return gradual.is_sloping(series, cuts)
+    if gradual.abruptness(series, cuts)[0] < gradual.ABRUPT:
+        return True
+    return measure(series, cuts).long_run > _largest_long_run(series)
 
 
 def _largest_long_run(series: Series) -> float:
@@ -98,8 +100,8 @@ def _settle(series: Series, blocks: Blocks, least_variance: float) -> tuple[Pric
     """
     n = series.values.size
     price, cuts = _rise(series, blocks, least_variance * _factor(series, math.sqrt(n) / 2))
-    long_run = measure(series, cuts).long_run
-    if long_run == 0 or not (gradual.is_sloping(series, cuts, long_run) or gradual.is_smooth(series)):
+    smooth = gradual.is_smooth(series) and measure(series, cuts).variance > 0
+    if not (smooth or gradual.is_sloping(series, cuts)):
         return Price(price, False), cuts
     price, cuts = _fall(series, blocks, price)
     return Price(price, True), cuts
@@ -107,16 +109,30 @@ def _settle(series: Series, blocks: Blocks, least_variance: float) -> tuple[Pric
 
 def _rise(series: Series, blocks: Blocks, price: float) -> tuple[float, Ints]:
     """The first fair price above `price`, and its cuts."""
+    crowded = False
     while True:
         cuts = blocks.at_price(price, 1)
         if series.values.size < _SHORTEST_MEAN_SEGMENT * _count(series, cuts):
             price *= 2
             continue
-        fair = _fair_price(series, cuts)
+        residuals = measure(series, cuts)
+        long_run, factor = residuals.long_run, _factor(series, _count(series, cuts))
+        # Below the price for independent noise, chance alone makes many faint steps.
+        if long_run > residuals.autoregressive and price >= residuals.variance * factor:
+            crowded = crowded or _has_many_faint_steps(series, cuts, price)
+        if crowded:  # the waves in the residuals are then mostly steps that were missed
+            long_run = min(long_run, _CROWDED_WAVES * residuals.autoregressive)
+        fair = long_run * factor
         if fair <= _SETTLED * price:
             return (fair, blocks.at_price(fair, 1)) if fair > price else (price, cuts)
         # Going only part of the way keeps a rough estimate from carrying the price past the lowest fair one.
         price = max(math.sqrt(price * fair), min(fair, _LEAST_RISE * price))
+
+
+def _has_many_faint_steps(series: Series, cuts: Ints, price: float) -> bool:
+    """Whether changes that are too clear for chance, but would be lost to a higher price, are true steps."""
+    share, explained = gradual.abruptness(series, cuts, 2 * price, 8 * price)
+    return share > gradual.ABRUPT and explained > 20 * price
 
 
 def _fall(series: Series, blocks: Blocks, floor: float) -> tuple[float, Ints]:

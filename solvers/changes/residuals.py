@@ -16,10 +16,14 @@ _BLOCK_ERRORS = 1.0  # the same for the excess of the block sums
 
 @dataclass(frozen=True)
 class Residuals:
-    """The variance of one point, and the long-run variance: m times that of the mean of m points."""
+    """The variance of one point, and the long-run variance: m times that of the mean of m points.
+
+    `autoregressive` is the long-run variance that neighbouring points alone imply.
+    """
 
     variance: float
     long_run: float
+    autoregressive: float
 
 
 def measure(series: Series, cuts: Ints) -> Residuals:
@@ -28,12 +32,13 @@ def measure(series: Series, cuts: Ints) -> Residuals:
     width = round(2 * n ** (1 / 3))
     squares, lagged, block_squares = _sums(series.values, series.weights, cuts, width)
     if squares == 0:
-        return Residuals(0.0, 0.0)
+        return Residuals(0.0, 0.0, 0.0)
     variance = long_run = squares / max(n - segments, 1)
     # Fitting a mean lowers ρ by about 1/n, and choosing where it starts by as much again.
     rho = min(lagged / squares + 2 * segments / n, _LARGEST_RHO)
     if rho > _RHO_ERRORS / math.sqrt(n):
         long_run *= (1 + rho) / (1 - rho)
+    autoregressive = long_run
     lengths = np.diff(cuts)
     lengths = lengths[lengths > width]
     if np.sum(lengths - width) > n / 2:  # else the few long segments may be those with a missed step
@@ -42,7 +47,7 @@ def measure(series: Series, cuts: Ints) -> Residuals:
         relative_error = math.sqrt(4 / 3 * width / np.sum(lengths - width))
         if blocks > long_run * (1 + _BLOCK_ERRORS * relative_error):
             long_run = blocks
-    return Residuals(variance, long_run)
+    return Residuals(variance, long_run, autoregressive)
 
 
 @kernel

@@ -51,7 +51,7 @@ def describe(chain: Chain, prepared: Prepared, cuts: Ints, drifts: bool) -> Chan
     outliers = _outliers(prepared, cuts, residuals.variance)
     kept = replace(data, weights=np.where(outliers, 0.0, data.weights))
     levels, totals = kept.means(cuts)
-    freedom = max(data.values.size - np.count_nonzero(outliers) - counts.size, 1)
+    freedom = max(data.values.size - int(outliers.sum()) - counts.size, 1)
     variance = _squared_error(kept, cuts) / freedom
 
     # The noise is even on the working scale and under its weights, so the errors are carried over from there.

@@ -44,8 +44,8 @@ def resolution(values: Floats) -> float:
 
 def point_noise(series: Series, step: float) -> float:
     """σ from the differences of neighbours, without those that are changes or outliers."""
-    sizes = np.abs(series.differences())
-    sigma = _MAD_TO_SIGMA * float(np.median(sizes))
+    sizes = np.abs(series.differences)
+    sigma = _MAD_TO_SIGMA * float(np.partition(sizes, sizes.size // 2)[sizes.size // 2])
     for _ in range(2):
         # A move of one or two rounding steps is noise, however rare.
         kept = sizes[sizes <= max(_TRIM * sigma, 1.5 * step)]
@@ -63,7 +63,7 @@ def with_noisy_stretches_lighter(series: Series, sigma: float, step: float) -> S
         return series
     # Second differences are blind to slopes. Those of independent noise have a variance of 6σ².
     sizes = np.abs(np.diff(values, 2)) * np.sqrt(series.weights[1:-1] / 6)
-    local = _MAD_TO_SIGMA * np.median(sizes[: count * _BLOCK].reshape(count, _BLOCK), axis=1)
+    local = _MAD_TO_SIGMA * np.sort(sizes[: count * _BLOCK].reshape(count, _BLOCK))[:, _BLOCK // 2]
     # In even noise the lower quartile of `local` is 0.8σ. Unlike `sigma`, it ignores a noisy half.
     ratios = local / max(float(np.quantile(local, 0.25)) / 0.8, sigma / 2, step)
     noisy = binary_opening(ratios > _NOISY, np.ones(3, bool))
@@ -81,7 +81,7 @@ def grows_with_level(series: Series, offset: float) -> bool:
     if series.values.min() < 0:
         return False
     roots = np.sqrt(series.values + offset)
-    plain = np.abs(series.differences())
+    plain = np.abs(series.differences)
     # A difference of roots is the plain difference over the sum of the roots.
     sums = np.delete(roots[1:] + roots[:-1], series.bounds[1:-1] - 1)
     if sums.min() == 0:

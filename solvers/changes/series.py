@@ -4,6 +4,7 @@ Throughout this package, *cuts* are the first index of each segment and then the
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -31,6 +32,7 @@ class Series:
         """Which of `cuts` lie within a chain."""
         return ~np.isin(cuts, self.bounds)
 
+    @cached_property
     def differences(self) -> Floats:
         """Differences of neighbours within chains, scaled to the variance of a point of weight 1."""
         variances = 1 / self.weights

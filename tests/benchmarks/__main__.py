@@ -11,6 +11,7 @@ from tests.benchmarks.harness import print_table
 
 SUITES = (
     "chain",
+    "changes",
     "grid",
     "isotropic",
     "trend",
