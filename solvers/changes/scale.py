@@ -48,8 +48,8 @@ def point_noise(series: Series, step: float) -> float:
     sigma = _MAD_TO_SIGMA * float(np.partition(sizes, sizes.size // 2)[sizes.size // 2])
     for _ in range(2):
         # A move of one or two rounding steps is noise, however rare.
-        kept = sizes[sizes <= max(_TRIM * sigma, 1.5 * step)]
-        sigma = math.sqrt(np.mean(kept**2) / _TRIMMED_VARIANCE)
+        if (limit := max(_TRIM * sigma, 1.5 * step)) > 0:
+            sigma = limit * math.sqrt(np.mean((sizes[sizes <= limit] / limit) ** 2) / _TRIMMED_VARIANCE)
     if sigma > 0:
         return sigma
     moves = sizes[sizes > 0]  # nearly all neighbours tie: take the smaller moves as the noise

@@ -104,7 +104,8 @@ def test_weights_are_inverse_variances(rng):
     weights = rng.choice([0.04, 4.0], 600)
     y = np.repeat([0, 2], 300) + rng.normal(size=600) / np.sqrt(weights)
     found = find_changes(y, weights=weights)
-    assert found.changes == pytest.approx([300], abs=2)
+    heavy = weights > 1  # the step is 4σ for these, and too faint to place among the others
+    assert_array_equal(found.groups[heavy], np.repeat([0, 1], 300)[heavy])
     first = slice(found.stops[0])
     assert found.levels[0] == pytest.approx(np.average(y[first], weights=weights[first]))
     assert found.sigma == pytest.approx(1, rel=0.1)
@@ -131,6 +132,10 @@ def test_units_do_not_matter(rng, scale, shift):
     assert plain.changes.size == 3
     assert_array_equal(moved.changes, plain.changes)
     assert_allclose(moved.errors, abs(scale) * plain.errors, rtol=1e-3)
+
+
+def test_noise_whose_square_underflows_is_no_error(rng):
+    assert find_changes(np.append(rng.normal(0, 1e-200, 50), np.ones(10))).changes.tolist() == [50]
 
 
 def test_a_huge_step_hides_no_small_one(rng):
