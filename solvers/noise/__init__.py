@@ -1,6 +1,6 @@
 """Denoising a picture with no setting: find its kind of noise, then fit in the space that suits it."""
 
-from solvers.noise.denoise import DenoisedImage, denoise_image, tolerance
+from solvers.noise.denoise import DenoisedImage, denoise_image
 from solvers.noise.model import NoiseCurve, NoiseModel
 from solvers.noise.plan import NOISES, PENALTIES, DenoisingPlan, plan_denoising
 
@@ -13,5 +13,4 @@ __all__ = [
     "NoiseModel",
     "denoise_image",
     "plan_denoising",
-    "tolerance",
 ]

@@ -18,7 +18,7 @@ from solvers.noise.sample import as_tiles, take_boxes
 from solvers.tuning.sample import check_values, unconverted
 from solvers.tuning.search import Progress
 
-_LARGE = 1 << 22  # pixels
+_TOL = 1e-6
 _PLANNING = 0.2  # of the progress bar
 
 
@@ -26,8 +26,7 @@ _PLANNING = 0.2  # of the progress bar
 class DenoisedImage:
     """`image` is float64 in the input's shape and units, and `gap` is the largest of the channels' gaps.
 
-    That is at most 10⁻⁶, or 10⁻⁴ beyond 4 megapixels.
-    `lam2` has the λ2 of each fitted channel, in the space that it was fitted in.
+    That is at most 10⁻⁶. `lam2` has the λ2 of each fitted channel, in the space that it was fitted in.
     """
 
     image: Floats = field(repr=False)
@@ -85,7 +84,7 @@ def denoise_image(
     plan = plan_denoising(planes, noise=noise, rgb=rgb, spacing=spacing, penalty=penalty, monitor=planning)
     lam2s = tuple(strength * lam2 for lam2 in plan.lam2)
     progress, gap = Progress(monitor, _PLANNING), 0.0
-    solve = solver(penalty, plan.z_ratio, tolerance(planes[0].size), progress.poll)
+    solve = solver(penalty, plan.z_ratio, _TOL, progress.poll)
     if any(lam2s):
         for channel, lam2 in enumerate(lam2s):
             fitted[channel] = plan.forward(planes, channel)
@@ -100,15 +99,6 @@ def denoise_image(
     image = image.reshape(channels.shape)
     image = image[0] if channel_axis is None else np.moveaxis(image, 0, channel_axis)
     return DenoisedImage(image, plan.noise, gap, lam2s)
-
-
-def tolerance(pixels: int) -> float:
-    """The gap to solve a channel to.
-
-    On a large smooth one, going on from 10⁻⁴ to 10⁻⁶ takes several times as long, and moves the pixels by at
-    most about 1% of the noise.
-    """
-    return 1e-6 if pixels <= _LARGE else 1e-4
 
 
 def _is_rgba(planes: NDArray[Any]) -> bool:
