@@ -10,7 +10,7 @@ import numpy as np
 from explorer.analysis.penalties import PENALTIES, SECONDS
 from explorer.analysis.regress import Model, choose_model, fit_at
 from explorer.commands.support import Progress, note, penalty
-from explorer.commands.tabular import add_files, counted, deliver, load, tell
+from explorer.commands.tabular import add_files, counted, deliver, load, output_kind, tell
 from explorer.data import Predictors
 from explorer.files.results import coefficients_csv
 from explorer.files.tables import Table, guess_regression, to_predictors
@@ -59,6 +59,7 @@ def run(options: argparse.Namespace) -> int:
         if other != flag and getattr(options, other) is not None:
             users = [name for name, used in _FLAGS.items() if used == other]
             raise ValueError(f"--{other} is for --penalty {' or '.join(users)}, not {options.penalty}")
+    output_kind(options.output)
     table = _predictors(load(options), options)
     lam, second = options.lam, getattr(options, flag) if flag else 0.0
     model, notes = Model(options.penalty, second, not options.no_standardize), [*table.notes]

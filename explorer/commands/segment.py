@@ -9,7 +9,7 @@ from explorer.analysis.segment import SIGNAL_MODELS
 from explorer.commands.segment_fit import Outcome, check_options, fit_signal
 from explorer.commands.segment_series import Selection, select
 from explorer.commands.support import STREAM, check_output, penalty, write_atomically
-from explorer.commands.tabular import add_files, deliver, load, tell
+from explorer.commands.tabular import add_files, deliver, load, output_kind, tell
 from explorer.data import Signal
 from explorer.files import results
 from explorer.files.combined import combine
@@ -22,8 +22,9 @@ each segment has its unshrunk level. Given a λ, --segments or --method bic, it 
 
 The CSV is [sample,][chromosome,]start,end,count,value, in the file's own units or dates.
 The end is inclusive: the position of the segment's last point. If the rows are
-bins (.cnr, bedGraph) it is the last bin's own end, which is exclusive.
-SEG counts from 1 and includes the end; BED counts from 0 and excludes it."""
+bins (.cnr, bedGraph) it is the last bin's own end, as the file counts it.
+SEG counts from 1 and includes the end; BED and bedGraph count from 0 and
+exclude it. IGV draws the values of SEG and bedGraph, but not those of BED."""
 _EXAMPLES = """\
 examples:
   pathwise segment flow.csv
@@ -91,21 +92,21 @@ def add_to(subparsers: Any) -> None:
 
 def run(options: argparse.Namespace) -> int:
     check_options(options)
+    kind = options.format or output_kind(options.output, results.SEGMENT_KINDS)
     if options.outliers:
+        output_kind(options.outliers)
         check_output(options.outliers, [options.file])
         if Path(options.outliers).resolve() == Path(options.output).resolve():
             raise ValueError("--outliers and --output name the same file")
     chosen = select(load(options), options)
     if options.sample and len(chosen.signals) > 1:
         raise ValueError(f"--sample names one series, but there are {len(chosen.signals):,}: add --series")
-    ending = Path(options.output).suffix.lower()[1:]
-    kind = options.format or (ending if ending in results.SEGMENT_KINDS else "csv")
     for signal in chosen.signals.values():
         results.check_kind(signal, kind)
     if options.penalty == "trend" and kind != "csv":
-        raise ValueError(f"{kind.upper()} holds levels, not slopes, so --trend writes CSV only")
+        raise ValueError(f"{results.KIND_NAMES[kind]} holds levels, not slopes, so --trend writes CSV only")
     if options.errors and kind != "csv":
-        raise ValueError(f"{kind.upper()} has no column for --errors")
+        raise ValueError(f"{results.KIND_NAMES[kind]} has no column for --errors")
     tables, outliers, notes, unconverged = {}, {}, {}, None
     for name, signal in chosen.signals.items():
         sample = options.sample or name or ("sample" if options.file == STREAM else _stem(options.file))
