@@ -116,6 +116,11 @@ def test_ids_that_share_no_position_get_a_word(run):
     assert levels(run(text, "--by room --lam2 9")[0]) == [("a", 0), ("b", 1)]
 
 
+def test_a_genome_has_samples_even_at_different_positions(run):
+    rows = "".join(f"{'AB'[i % 2]},1,{i + 1},{NOISE[i % 8] + i % 2}\n" for i in range(16))
+    assert levels(run("sample,chr,pos,cn\n" + rows, "--lam2 9")[0]) == [("A", 0), ("B", 1)]
+
+
 def test_numbers_that_may_be_ids_are_a_question(run):
     text = LONG.replace("south", "7").replace("north", "9")
     assert levels(run(text)[0])[-1] == ("9", 20)
@@ -133,7 +138,7 @@ def test_numbers_that_may_be_ids_are_a_question(run):
     ],
 )
 def test_periods_across_the_columns(run, periods, change):
-    rows = [["Name", "Code", *periods], ["=Aland", "AL", *STEP], ["Bland", "BL", *np.add(NOISE, 50)]]
+    rows = [["Name", *periods, "Code"], ["=Aland", *STEP, "AL"], ["Bland", *np.add(NOISE, 50), "BL"]]
     found, _ = run("Source,Made up\n\n" + "".join(",".join(map(str, row)) + ",\n" for row in rows))
     assert levels(found) == [("'=Aland", 0), ("'=Aland", 5), ("Bland", 50)]
     assert found[2][1] == change

@@ -5,7 +5,6 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import dropwhile
 
 import numpy as np
 
@@ -249,12 +248,14 @@ def _is_units(cells: list[str]) -> bool:
 
 
 def _names_periods(cells: list[str]) -> bool:
-    """Whether a row is some words and then different periods, with years in their order."""
-    periods = list(dropwhile(lambda cell: not _is_value(cell), filter(None, cells)))
+    """Whether a row has different periods for its values. Years must be in order, and beside a word."""
+    periods = list(filter(_is_value, cells))
     if len(set(periods)) < max(len(periods), 3):
         return False
     if all(map(YEAR.fullmatch, periods)):
-        return periods in (sorted(periods), sorted(periods, reverse=True)) and periods[0] != cells[0]
+        return periods in (sorted(periods), sorted(periods, reverse=True)) and any(
+            c and not _is_value(c) for c in cells
+        )
     return all(map(is_date, periods))
 
 

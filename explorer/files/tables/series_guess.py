@@ -44,6 +44,9 @@ def guess_by(table: Table, free: list[Column], place: Column, chromosome: str | 
     """The ID column that explains why positions repeat, or two with a comma between them."""
     if not (ids := _ids(table, free)):
         return None
+    # In a genome, each sample may have its own positions.
+    if chromosome and (sample := first_named(ids, "sample(id|name)?")):
+        return sample.name
     where = [_codes(column) for column in ([table.column(chromosome), place] if chromosome else [place])]
     # A genome has a few probes at one position, and a log a few entries at one time.
     if (places := _distinct(where)) > 0.75 * table.n_rows:
