@@ -60,7 +60,7 @@ def settings(err):
 
 def test_the_manuals_examples(run):
     examples = re.findall(r"\$ printf '(.*)' \| pathwise (.*)\n([^`]*)", MANUAL.read_text("utf-8"))
-    assert len(examples) == 2
+    assert len(examples) == 3
     for text, line, expected in examples:
         assert run(text.replace(r"\n", "\n"), line)[0] == expected.splitlines()
 
