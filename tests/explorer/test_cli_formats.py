@@ -46,3 +46,10 @@ def test_an_unknown_ending_is_an_error(line, capsys):
     assert cli.main(line.split()) == 2
     assert f"cannot write a {Path(line).suffix} file" in capsys.readouterr().err
     assert not list(Path().glob("out*"))
+
+
+def test_all_series_of_a_format_are_its_samples_only(capfd):
+    rows = ["ID chrom loc.start loc.end num.mark seg.mean", "A 1 1 9 5 0.5", "B 1 1 9 7 1.5"]
+    Path("in.seg").write_text("\n".join(rows).replace(" ", "\t"))
+    assert cli.main(["segment", "in.seg", "--all", "--lam2", "1"]) == 0
+    assert capfd.readouterr().out.split()[1:] == ["A,1,1,9,1,0.5", "B,1,1,9,1,1.5"]

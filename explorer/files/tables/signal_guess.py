@@ -82,8 +82,8 @@ def suggested_page(table: Table) -> Page | None:
 
 def value_columns(table: Table, roles: SignalRoles) -> tuple[str, ...]:
     """The value, and every other column of numbers that has no role and is no clock or counter."""
-    if roles.values and (roles.across or table.roles):
-        return roles.values
+    if table.roles or (roles.across and roles.values):
+        return roles.values or (roles.value,)
     used = {getattr(roles, role) for role in _ROLES}
     used |= {column.name for column in id_columns(table, roles.by)} if roles.by else set()
     spare = (c for c in table.columns if c.kind == "number" and c.n_missing < table.n_rows)
