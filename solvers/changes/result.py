@@ -63,7 +63,7 @@ def describe(chain: Chain, prepared: Prepared, cuts: Ints, drifts: bool) -> Chan
         long_run *= residuals.long_run / residuals.variance
     errors = np.sqrt(long_run * np.add.reduceat(kept.weights**2 / working.weights, cuts[:-1])) / totals
     if prepared.root_offset is not None:
-        errors *= 2 * np.sqrt(levels + prepared.root_offset)
+        errors *= 2 * np.sqrt(np.maximum(levels, 0) + prepared.root_offset)
 
     starts, unit = chain.observed[cuts[:-1]], prepared.unit
     return Changes(

@@ -14,6 +14,7 @@ _TRIM = 3.0  # in σ; it leaves 97.3% of a Gaussian's variance
 _TRIMMED_VARIANCE = 0.973
 _BLOCK = 25  # points in a block; its median gives σ to within 30%
 _NOISY = 1.6  # in σ: two such errors
+_NOISIEST = 1e6  # keeps the weights within the range that sums can hold
 
 
 def is_noiseless(series: Series) -> bool:
@@ -70,7 +71,7 @@ def with_noisy_stretches_lighter(series: Series, sigma: float, step: float) -> S
     if not noisy.any():
         return series
     # A stretch ends somewhere within the blocks on either side of it.
-    ratios = maximum_filter1d(np.where(noisy, median_filter(ratios, 3), 1.0), 3)
+    ratios = maximum_filter1d(np.where(noisy, median_filter(ratios, 3), 1.0), 3).clip(max=_NOISIEST)
     lengths = np.full(count, _BLOCK)
     lengths[-1] += values.size - count * _BLOCK
     return replace(series, weights=series.weights / np.repeat(ratios**2, lengths))

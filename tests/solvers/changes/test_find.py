@@ -106,7 +106,7 @@ def test_weights_are_inverse_variances(rng):
     found = find_changes(y, weights=weights)
     heavy = weights > 1  # the step is 4σ for these, and too faint to place among the others
     assert_array_equal(found.groups[heavy], np.repeat([0, 1], 300)[heavy])
-    first = slice(found.stops[0])
+    first = np.setdiff1d(np.arange(found.stops[0]), found.outliers)
     assert found.levels[0] == pytest.approx(np.average(y[first], weights=weights[first]))
     assert found.sigma == pytest.approx(1, rel=0.1)
     assert found.errors[0] == pytest.approx(weights[first].sum() ** -0.5, rel=0.1)
