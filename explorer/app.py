@@ -12,13 +12,15 @@ from bokeh.settings import settings
 from panel.io.resources import LOCAL_DIST
 
 from explorer.menu import DEFAULT_PAGE, PAGES
-from explorer.pages.source.uploads import page_for
+from explorer.pages.source.routing import page_for, read_for
+from explorer.pages.source.uploads import refusal
 from explorer.pages.state import PageState
 from explorer.plots import theme
 from explorer.plots.scripts import script
 from explorer.runtime import url
 from explorer.runtime.dispatcher import Dispatcher, on_event_loop
 from explorer.runtime.downloads import Exporter
+from explorer.runtime.jobs import JobHandle, LatestJobRunner
 from explorer.runtime.state import State
 from explorer.runtime.view import View
 from explorer.widgets.arrival import Arrival
@@ -50,6 +52,7 @@ class Explorer:
         self._transfer = ChunkedTransfer(self._port.send, self.take, self._export, self._tell)
         self._port.on_msg(lambda event: self._transfer.hear(event.data))
         self._exporter = Exporter(self.dispatcher, self._transfer.deliver, self._tell)
+        self._routing = LatestJobRunner(self.dispatcher, self._tell)
         self._progress = Progress(self._cancel)
         self.panel = grid(
             '"top files" auto "stage stage" minmax(0, 1fr) "progress progress" 0 / minmax(0, 1fr) auto',
@@ -86,13 +89,30 @@ class Explorer:
         """Open a file, on the page that suits it."""
 
         def route() -> None:
+            self._routing.cancel()
             page = page_for(name, raw, self.masthead.page)
-            if page != self.masthead.page:
-                self.open({"page": page})
-            if isinstance(state := self.states[page], PageState) and state.uploads:
-                state.uploads.take(name, raw)
+
+            def read(handle: JobHandle) -> None:
+                try:
+                    with handle.reporting(f"Reading {name}"):
+                        content = read_for(page, name, raw)
+                    handle.publish(handover=(page, name, raw, content))
+                except ValueError as error:
+                    handle.publish(remark=("file", refusal(name, error)))
+
+            if page == self.masthead.page:
+                self._hand_over(page, name, raw, None)
+            else:
+                self._routing.submit(read)
 
         self.dispatcher.call(route)
+
+    def _hand_over(self, page: str, name: str, raw: bytes, content: Any) -> None:
+        if page != self.masthead.page:
+            self._tell(remark=("file", ""))
+            self.open({"page": page})
+        if isinstance(state := self.states[page], PageState) and state.uploads:
+            state.uploads.take(name, raw, content)
 
     def leave(self) -> None:
         """The visitor has gone."""
@@ -120,6 +140,12 @@ class Explorer:
                 view.close()
                 self._build_view(page)
 
+        def hand_over() -> None:
+            if (handover := state.handover) is not None:
+                state.handover = None
+                self._hand_over(*handover)
+
+        view.show(hand_over, "handover")
         view.show(follow, *state.url_fields, *state.view_fields)
         view.show(lambda: self._progress.show(state.progress), "progress")
         view.show(lambda: self._port.param.update(exports=list(state.exports())), *state.exports_depend_on)
@@ -144,6 +170,7 @@ class Explorer:
     def _cancel(self, _event: Any) -> None:
         self._transfer.cancel()
         self._exporter.runner.cancel()
+        self._routing.cancel()
         if self.view is not None:
             self.view.state.cancel()
 

@@ -1,5 +1,6 @@
 """The roles that a table's columns can have in a regression."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +12,7 @@ _GROUPS = tuple(f"group {number}" for number in range(1, 9))
 class RegressionReader:
     choices: tuple[str, ...] = ("not used", "response", "predictor", "factor", *_GROUPS)
 
-    def guess(self, table: Any) -> Any:
+    def guess(self, table: Any, answers: Mapping[str, str]) -> Any:
         from explorer.files.tables import guess_regression
 
         return guess_regression(table)

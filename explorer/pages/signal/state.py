@@ -24,6 +24,7 @@ from explorer.pages.signal.exports import changes_exports, signal_exports
 from explorer.pages.signal.listing import Listing, list_segments
 from explorer.pages.signal.prepared import PreparedSignal
 from explorer.pages.signal.reader import SignalReader
+from explorer.pages.signal.series import SeriesSet
 from explorer.pages.signal.tree import Tree, grow, polylines
 from explorer.pages.source.uploads import Uploads
 from explorer.pages.state import PageState
@@ -57,7 +58,7 @@ class SignalState(PageState[PreparedSignal]):
         *("example", "seed", "size", "noise", "values", "penalty", "lam1", "lam2", "zoom", "refit"),
         *(*DETECTION_FIELDS, *CHOOSING_FIELDS, *CYCLE_FIELDS),
     )
-    view_fields = ("mode", "lower", "penalty")
+    view_fields = ("mode", "lower", "penalty", "several", "together")
     outputs = ("choice", "listing", "layer", "fit", "detected", "region", "trace", "scale")
     exports_depend_on = ("prepared", "detected")
 
@@ -80,6 +81,7 @@ class SignalState(PageState[PreparedSignal]):
         self.chooser = self.add(Chooser(self, "bic", self._search))
         self.chooser.param["lower"].objects = ["path", "criterion", "segments"]
         self.detection = self.add(Detection(self, self.model))
+        self.series = self.add(SeriesSet(self, self.detection))
         self.cycle = self.add(CycleSettings(self))
         self._fitting, self._cropping, self._layering, self._listing = (self.runner() for _ in range(4))
         self._choosing = self.runner(self._chosen)
@@ -110,14 +112,15 @@ class SignalState(PageState[PreparedSignal]):
         found = self.detection.detected
         exports = signal_exports(self.source, self.model.penalty, self.lam1, self.lam2, self.refit)
         if found is None:
-            return exports
+            return exports | self.series.exports()
         fitted = {f"Fused lasso: {label}": export for label, export in exports.items()}
-        return changes_exports(self.source, found, self.detection.options) | fitted
+        return changes_exports(self.source, found, self.detection.options) | self.series.exports() | fitted
 
     def refresh(self) -> None:
         self.playback.replay()
         self.chooser.refresh()
         self.detection.refresh()
+        self.series.refresh()
         if self._retuning:
             self.choose()
         self._solve()

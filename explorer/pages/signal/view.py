@@ -13,6 +13,7 @@ from explorer.pages.signal.fit_plot import FitPlot
 from explorer.pages.signal.path_plot import PathPlot
 from explorer.pages.signal.pointed import Pointed
 from explorer.pages.signal.segment_table import SegmentTable
+from explorer.pages.signal.series_view import HeatMap, series_controls
 from explorer.pages.signal.state import SignalState
 from explorer.pages.source.view import example_knobs
 from explorer.runtime.view import View
@@ -33,7 +34,9 @@ class SignalView(View[SignalState]):
         self.show(lambda: controls.lam2.set_scale(state.scale) if state.scale else None, "scale")
         self.panel = layout.page(
             [
-                *controls.panels,
+                controls.panels[0],
+                *([series_controls(self)] if state.series.several else []),
+                *controls.panels[1:],
                 *([choose_button(choose)] if model.choose or model.sloped else []),
                 *([self._detection_controls()] if model.fused else []),
                 readout_table(self),
@@ -60,7 +63,7 @@ class SignalView(View[SignalState]):
         return layout.grid(
             '"fit fit" minmax(0, 1fr) "path events" minmax(0, 1fr) / minmax(0, 1fr) 480px',
             fit=fit,
-            path=PathPlot(self, controls.lam1, lam2, pointed).figure,
+            path=HeatMap(self).figure if state.series.several and state.series.together else PathPlot(self, controls.lam1, lam2, pointed).figure,
             events=layout.grid(
                 '"which" auto "panel" minmax(0, 1fr) / 100%',
                 "2px",

@@ -21,12 +21,13 @@ Prepared = TypeVar("Prepared")
 
 @dataclass(frozen=True, eq=False)
 class Upload(Generic[Prepared]):
-    """A visitor's file, ready to be shown. `code` is Python that reads it."""
+    """A visitor's file, ready to be shown. `code` is Python that reads it, and `reading` how it was read."""
 
     example: Example[Any]
     key: Hashable
     prepared: Prepared
     code: str
+    reading: Any
 
 
 class DataSource(Part, Generic[Prepared]):
@@ -64,9 +65,15 @@ class DataSource(Part, Generic[Prepared]):
         return self._own.example if self._own else self.examples[self.example]
 
     @property
+    def file_stem(self) -> str:
+        return _file_name(PurePath(self.current.title).stem) if self._own else self.example
+
+    @property
     def stem(self) -> str:
-        """What the names of downloads start with."""
-        return re.sub(r"[^\w.-]+", "-", PurePath(self.current.title).stem) if self._own else self.example
+        """What the names of downloads start with. It names the series, if the file has several."""
+        if not (self._own and (reading := self._own.reading).series):
+            return self.file_stem
+        return f"{self.file_stem}-{_file_name(reading.roles.series or reading.series[0])}"
 
     @property
     def cache(self) -> Cache:
@@ -94,7 +101,7 @@ class DataSource(Part, Generic[Prepared]):
         """Give the page the current example's settings, without fitting the outgoing data to them."""
         state = self._state
         started, state.started = state.started, False
-        state.assign(**self.current.knobs, **self.current.settings, zoom=None, notes={})
+        state.assign(**{"zoom": None, **self.current.knobs, **self.current.settings}, notes={})
         state.started = started
         self.load()
 
@@ -115,3 +122,7 @@ class DataSource(Part, Generic[Prepared]):
 
     def _settings(self) -> dict[str, Any]:
         return {name: self._state.get(name) for name in self.current.knobs}
+
+
+def _file_name(text: str) -> str:
+    return re.sub(r"[^\w.-]+", "-", text)

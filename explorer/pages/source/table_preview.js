@@ -9,16 +9,18 @@ export function render({model, el}) {
   const find = element("input", {
     type: "search", placeholder: "Find a column", ariaLabel: "Find a column", oninput: () => model.send_msg({find: find.value}),
   })
+  const missing = element("input", {type: "text", size: 9, placeholder: "-999; -1", onchange: () => setOption("na")(missing.value)})
   const done = element("button", {className: "done", onclick: () => model.send_msg({close: true})}, "Done")
   Object.assign(el, {role: "dialog", ariaLabel: "What was read"})
-  el.append(element("header", {}, title, done), element("div", {className: "options"}, options, find), body)
+  el.append(element("header", {}, title, done), element("div", {className: "options"}, options, element("label", {}, "Missing-value codes", missing), find), body)
 
   follow(model, ["content"], () => {
-    const {heading, problem, answers, notes, settings, columns, rows, roles, bins, many} = model.content
+    const {heading, problem, offer, answers, codes, notes, settings, columns, rows, roles, bins, many} = model.content
     if (heading === undefined) return
     const scrolled = body.querySelector(".grid")?.scrollLeft ?? 0
     title.textContent = heading
     find.hidden = !many
+    if (!missing.matches(":focus")) missing.value = codes
     options.replaceChildren(...settings.map(([label, option, choices, value]) =>
       element("label", {}, label, menu(label, choices, value, setOption(option)))))
     const head = columns.map(([name, kind, role]) => element("th", {className: role === roles[0] ? "" : "used"},
@@ -27,6 +29,7 @@ export function render({model, el}) {
     const lines = rows.map((row) => element("tr", {}, ...row.map((cell) => element("td", {}, cell))))
     const grid = element("div", {className: "grid"}, element("table", {}, element("tr", {}, ...head), ...lines))
     const buttons = answers.map(([text, option, value]) => element("button", {onclick: () => setOption(option)(value)}, text))
+    if (offer) buttons.unshift(element("button", {className: "done", onclick: () => model.send_msg({move: true})}, offer), " Or plot ")
     const drop = element("input", {type: "checkbox", checked: bins[1], onchange: () => model.send_msg({drop: drop.checked})})
     body.replaceChildren(
       ...(problem ? [element("p", {className: "problem", role: "alert"}, problem, ...buttons)] : []),

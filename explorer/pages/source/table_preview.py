@@ -12,10 +12,12 @@ from explorer.widgets.component import Component
 from explorer.widgets.switch import buttons
 
 _FIRST_COLUMNS, _LAST_COLUMNS = 30, 10
+_MOST_ANSWERS = 12
 _SETTINGS = {
     "header": ("Header row", {"yes": "yes", "no": "no"}),
     "decimal": ("Decimals", {"1.5": "point", "1,5": "comma"}),
     "date_order": ("Dates", {"day first": "dmy", "month first": "mdy"}),
+    "origin": ("Bases count", {"from 0": "0", "from 1": "1"}),
     "encoding": (
         "Encoding",
         {name: name for name in ("utf-8", "utf-16", "cp1250", "cp1251", "cp1252", "cp932")},
@@ -50,6 +52,8 @@ def table_preview(view: PageView, uploads: Uploads[Any]) -> pn.Column:
             uploads.set_role(str(message["column"]), str(message["role"]))
         elif "drop" in message and uploads.reading:
             uploads.set_roles(replace(uploads.reading.roles, drop_empty_bins=bool(message["drop"])))
+        elif "move" in message:
+            uploads.hand_over()
         elif "find" in message:
             sought = str(message["find"]).casefold()
             draw()
@@ -81,12 +85,17 @@ def _content(uploads: Uploads[Any], reading: Reading, sought: str) -> dict[str, 
             )
         rows = [[row[i] for i in shown] for row in table.preview()]
     offer = f" Drop the {reading.empty_bins:,} empty bins, whose log₂ ratio is far below the rest"
+    page = getattr(question, "page", None)
+    if not (getattr(roles, "chromosome", None) or "origin" in reading.options):
+        del settings["origin"]
     return {
         "heading": heading,
         "problem": str(question or reading.problem),
-        "answers": [[text, question.option, value] for text, value in question.choices.items()]
+        "offer": f"Open it on the {page.capitalize()} page" if page else "",
+        "answers": [[text, question.option, value] for text, value in question.choices.items()][:_MOST_ANSWERS]
         if question
         else [],
+        "codes": reading.options.get("na", ""),
         "notes": list(reading.notes),
         "settings": [
             [

@@ -1,8 +1,7 @@
 """Takes in a visitor's file. Until it has been read and built, the page keeps the data that it has."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from pathlib import PurePath
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, Protocol
 
 import param
@@ -14,20 +13,7 @@ from explorer.pages.source.state import DataSource, Prepared, Upload
 from explorer.runtime.jobs import JobHandle
 from explorer.runtime.state import Part, State, output
 
-_TABLE_SUFFIXES = {
-    *("", ".csv", ".tsv", ".txt", ".dat", ".gz", ".xlsx", ".xlsm", ".xls", ".ods"),
-    *(".cnr", ".cns", ".cnn", ".bed", ".bedgraph", ".bg", ".wig", ".seg", ".cn", ".igv"),
-}
 _ABOUT = "Your file stays in this tab. A copied link does not carry it."
-
-
-def page_for(name: str, raw: bytes, current: str) -> str:
-    """The page that should take a file: the open one if it can."""
-    from explorer.files.images import is_image
-
-    if is_image(raw) or (current == "image" and PurePath(name).suffix.lower() not in _TABLE_SUFFIXES):
-        return "image"
-    return "regression" if current == "regression" else "signal"
 
 
 class Reader(Protocol):
@@ -35,7 +21,7 @@ class Reader(Protocol):
 
     choices: tuple[str, ...]
 
-    def guess(self, table: Any) -> Any: ...
+    def guess(self, table: Any, answers: Mapping[str, str]) -> Any: ...
     def role(self, roles: Any, column: str) -> str: ...
     def assign(self, table: Any, roles: Any, column: str, role: str) -> Any: ...
     def build(self, table: Any, roles: Any) -> Any: ...
@@ -43,7 +29,10 @@ class Reader(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Reading:
-    """How far a table has been understood. With a `question` or a `problem` it is not the page's data."""
+    """How far a table has been understood. With a `question` or a `problem` it is not the page's data.
+
+    `options` are those of the table reader, and `answers` settle the guess of the roles.
+    """
 
     name: str
     raw: bytes
@@ -54,6 +43,8 @@ class Reading:
     problem: str = ""
     notes: tuple[str, ...] = ()
     empty_bins: int = 0
+    answers: dict[str, str] = field(default_factory=dict)
+    series: tuple[str, ...] = ()
 
 
 class Uploads(Part, Generic[Prepared]):
@@ -73,19 +64,41 @@ class Uploads(Part, Generic[Prepared]):
         self._state, self._source, self._opening, self.reader = state, source, opening, reader
         self._runner = state.runner(self._receive)
 
-    def take(self, name: str, raw: bytes) -> None:
-        self._read(Reading(name, raw, {}), afresh=True)
+    def take(self, name: str, raw: bytes, content: Any = None) -> None:
+        """`content` is the file's table or picture, if it has been read already."""
+        self._read(Reading(name, raw, {}, content), afresh=True)
+
+    def hand_over(self) -> None:
+        """Open the table on the page that it was found to suit."""
+        if self.reading and (page := getattr(self.reading.question, "page", None)):
+            reading, self._state.handover = self.reading, None
+            self.param.update(reading=self._source.upload and self._source.upload.reading, previewing=False)
+            self._state.handover = page, reading.name, reading.raw, reading.table
+
+    def show_series(self, name: str, settings: dict[str, Any]) -> None:
+        """Go to another of the upload's series, and open it with `settings`."""
+        if (upload := self._source.upload) and name in upload.reading.series:
+            roles = replace(upload.reading.roles, series=name)
+            self._read(replace(upload.reading, roles=roles), settings=settings)
 
     def cancel(self) -> None:
         self._runner.cancel()
 
     def set_option(self, option: str, value: str) -> None:
-        """Read the file again with another of the table reader's options."""
-        if old := self.reading:
-            self._read(Reading(old.name, old.raw, {**old.options, option: value}, roles=old.roles))
+        """Read the file again with another of the table reader's options, or answer the guess's question."""
+        from explorer.files.tables import ReadOptions
+
+        if (old := self.reading) is None:
+            return
+        if hasattr(ReadOptions, option):
+            self._read(Reading(old.name, old.raw, {**old.options, option: value}, roles=old.roles, answers=old.answers))
+        else:
+            self._read(Reading(old.name, old.raw, old.options, old.table, answers={**old.answers, option: value}))
 
     def set_role(self, column: str, role: str) -> None:
-        if self.reader and self.reading:
+        if self.reading and self.reading.roles is None:
+            self.set_option(role, column)
+        elif self.reader and self.reading:
             self.set_roles(self.reader.assign(self.reading.table, self.reading.roles, column, role))
 
     def set_roles(self, roles: Any) -> None:
@@ -93,23 +106,23 @@ class Uploads(Part, Generic[Prepared]):
             self.reading = replace(self.reading, roles=roles, question=None, problem="")
             self._read(self.reading)
 
-    def _prepare(self, name: str, data: Any, code: str) -> Upload[Prepared]:
+    def _prepare(self, reading: Reading, data: Any, code: str, settings: dict[str, Any] | None = None) -> Upload[Prepared]:
         """Build everything that could fail, on the worker thread."""
         key = object()
         prepared = self._source.prepare(key, data)
-        return Upload(Example(name, _ABOUT, lambda: data, self._opening(prepared)), key, prepared, code)
+        example = Example(reading.name, _ABOUT, lambda: data, settings or self._opening(prepared))
+        return Upload(example, key, prepared, code, reading)
 
-    def _read(self, reading: Reading, afresh: bool = False) -> None:
+    def _read(self, reading: Reading, afresh: bool = False, settings: dict[str, Any] | None = None) -> None:
         def job(handle: JobHandle) -> None:
             handle.publish(progress=(f"Reading {reading.name}", None))
             try:
                 if self.reader is None:
                     handle.publish(upload=self._picture(reading))
                 else:
-                    self._table(handle, self.reader, reading, afresh)
+                    self._table(handle, self.reader, reading, afresh, settings)
             except ValueError as error:
-                lead = "" if reading.name in str(error) else f"Could not open {reading.name}: "
-                handle.publish(remark=("file", f"{lead}{error}"))
+                handle.publish(remark=("file", refusal(reading.name, error)))
             finally:
                 handle.publish(progress=None)
 
@@ -120,21 +133,27 @@ class Uploads(Part, Generic[Prepared]):
     def _picture(self, reading: Reading) -> Upload[Prepared]:
         from explorer.files.images import read_image  # The readers' libraries are slow to import.
 
-        return self._prepare(
-            reading.name, read_image(reading.raw, reading.name), snippets.image_source(reading.name)
-        )
+        picture = reading.table or read_image(reading.raw, reading.name)
+        return self._prepare(Reading(reading.name, b"", {}), picture, snippets.image_source(reading.name))
 
-    def _table(self, handle: JobHandle, reader: Reader, reading: Reading, afresh: bool) -> None:
+    def _table(
+        self, handle: JobHandle, reader: Reader, reading: Reading, afresh: bool, settings: dict[str, Any] | None
+    ) -> None:
         from explorer.files import tables
 
         try:
             if reading.table is None:
                 table = tables.read_table(reading.raw, reading.name, tables.ReadOptions(**reading.options))
-                reading = replace(reading, table=table, roles=_still_fitting(reader, table, reading.roles))
-            data = reader.build(reading.table, reading.roles)
-            upload = self._prepare(
-                reading.name, data, snippets.table_source(reading.name, reading.options, reading.roles)
-            )
+                reading = replace(reading, table=table, roles=_if_suitable(reader, table, reading.roles))
+            if reading.roles is None:
+                reading = replace(reading, roles=reader.guess(reading.table, reading.answers))
+            table, roles = reading.table, reading.roles
+            data = reader.build(table, roles)
+            reading = replace(reading, notes=data.notes)
+            if isinstance(roles, tables.SignalRoles):
+                series = reading.series if settings else tables.series_names(table, roles)
+                reading = replace(reading, empty_bins=tables.empty_bins(table, roles), series=series)
+            upload = self._prepare(reading, data, snippets.table_source(reading.name, reading.options, roles), settings)
         except Ambiguous as question:
             handle.publish(reading=replace(reading, question=question), previewing=True)
         except ValueError as error:
@@ -142,10 +161,7 @@ class Uploads(Part, Generic[Prepared]):
                 raise
             handle.publish(reading=replace(reading, problem=str(error)), previewing=True)
         else:
-            empty = tables.empty_bins(reading.table, reading.roles) if hasattr(reading.roles, "value") else 0
-            handle.publish(
-                reading=replace(reading, notes=data.notes, empty_bins=empty), previewing=True, upload=upload
-            )
+            handle.publish(reading=reading, previewing=settings is None, upload=upload)
 
     def _receive(self, upload: Upload[Prepared] | None = None, **values: Any) -> None:
         if upload is not None:
@@ -153,15 +169,15 @@ class Uploads(Part, Generic[Prepared]):
         self._state.receive(**values)
 
 
-def _still_fitting(reader: Reader, table: Any, roles: Any) -> Any:
-    """The earlier `roles` if the table still suits them, and else a guess."""
+def refusal(name: str, error: Exception) -> str:
+    return str(error) if name in str(error) else f"Could not open {name}: {error}"
+
+
+def _if_suitable(reader: Reader, table: Any, roles: Any) -> Any:
+    """The earlier `roles` if the table still suits them, and else None."""
     if roles is not None:
         try:
             reader.build(table, roles)
-        except Ambiguous:
-            return roles
-        except ValueError:
-            pass
-        else:
-            return roles
-    return reader.guess(table)
+        except ValueError as error:
+            return roles if isinstance(error, Ambiguous) else None
+    return roles
