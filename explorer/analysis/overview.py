@@ -13,7 +13,7 @@ COLUMNS = 900
 
 @dataclass(frozen=True, eq=False)
 class Overview:
-    """`levels` has a row for each of `names`, over the x of `axis`, and is NaN where a series does not reach."""
+    """`levels` has a row for each of `names`, over the x of `axis`, and is NaN beyond a series."""
 
     names: tuple[str, ...]
     levels: Floats
@@ -45,7 +45,14 @@ def overview(fits: Mapping[str, tuple[Signal, Floats]]) -> Overview:
             filled, extremes = np.unique(cells[order], return_index=True)
             row[filled] = beta[order[extremes]]
     names = tuple(reach) if first.chain_names else ()
-    axis = replace(first, x=x, y=np.zeros(x.size), positions=ends.ravel(), breaks=np.arange(2, x.size, 2), chain_names=names)
+    axis = replace(
+        first,
+        x=x,
+        y=np.zeros(x.size),
+        positions=ends.ravel(),
+        breaks=np.arange(2, x.size, 2),
+        chain_names=names,
+    )
     return Overview(tuple(fits), levels, axis)
 
 

@@ -47,7 +47,9 @@ class State(Part):
     failure = param.String("", doc="Why the latest background job failed.")
     compiling = param.Boolean(False)
     progress: tuple[str, float | None] | None = output("Long work under way: a label, and the share done.")
-    handover: tuple[str, str, bytes, Any] | None = output("A page, and the name, bytes and content of a file for it.")
+    handover: tuple[str, str, bytes, Any] | None = output(
+        "A page, and the name, bytes and content of a file for it."
+    )
     step = param.Integer(None, bounds=(0, None), doc="Where the page's player is paused, if it is.")
 
     url_fields: ClassVar[tuple[str, ...]] = ()

@@ -18,7 +18,9 @@ def written(path, **columns):
 def test_series_are_stepped_through_with_the_settings_kept_and_shown_together(visitor, tmp_path):
     levels, names = np.array([[10, 10], [20, 26], [5, 1]]), ["north", MARKUP, "=east"]
     y = levels.repeat(30, axis=1) + RNG.normal(0, 0.2, (3, 60))
-    path = written(tmp_path / "sites.csv", day=np.tile(np.arange(60), 3), site=np.repeat(names, 60), value=y.ravel())
+    path = written(
+        tmp_path / "sites.csv", day=np.tile(np.arange(60), 3), site=np.repeat(names, 60), value=y.ravel()
+    )
     page = visitor.open("example=nile").page
     visitor.upload(path)
     visitor.wait("overview", "m.data.name.length === 3")
@@ -39,7 +41,9 @@ def test_series_are_stepped_through_with_the_settings_kept_and_shown_together(vi
 
 def test_a_weak_guess_asks_and_codes_can_be_declared_missing(visitor, tmp_path):
     flow = np.where(np.arange(80) % 16 == 3, -200, RNG.normal(2, 0.1, 80).round(3))
-    path = written(tmp_path / "two.csv", year=np.arange(1900, 1980), rain=RNG.normal(50, 5, 80).round(2), flow=flow)
+    path = written(
+        tmp_path / "two.csv", year=np.arange(1900, 1980), rain=RNG.normal(50, 5, 80).round(2), flow=flow
+    )
     preview = visitor.open("example=figure7").page.get_by_role("dialog")
     visitor.upload(path)
     expect(preview.get_by_role("alert")).to_contain_text("clearly")
@@ -60,7 +64,9 @@ def test_a_regression_is_offered_its_page_and_an_error_stays_where_it_was_droppe
         expect(page.locator(".note")).to_contain_text(name)
         assert "page=graph" in page.url
     visitor.open("example=nile")
-    visitor.upload(written(tmp_path / "trial.csv", **{name: RNG.normal(size=40) for name in ("age", "dose", "bmi", "y")}))
+    visitor.upload(
+        written(tmp_path / "trial.csv", **{name: RNG.normal(size=40) for name in ("age", "dose", "bmi", "y")})
+    )
     press(visitor, "Open it on the Regression page")
     page.wait_for_url("**page=regression**")
     expect(page.locator(".example-control option:checked")).to_contain_text("trial.csv")

@@ -71,12 +71,18 @@ class SeriesSet(Part):
         if not (self.several and self.together and state.fitting and state.get("penalty") == "fused"):
             self._runner.cancel()
             return
-        wanted, fit_all = (reading.table, replace(reading.roles, series=None), self._settings()), self._fitter()
+        wanted, fit_all = (
+            (reading.table, replace(reading.roles, series=None), self._settings()),
+            self._fitter(),
+        )
 
         def job(handle: JobHandle) -> None:
             handle.rest(_REST_SECONDS)
             with handle.reporting("Fitting every series") as monitor:
-                fits = {name: (signal, beta) for name, signal, beta, _ in islice(fit_all(monitor), MOST_IN_OVERVIEW)}
+                fits = {
+                    name: (signal, beta)
+                    for name, signal, beta, _ in islice(fit_all(monitor), MOST_IN_OVERVIEW)
+                }
             handle.publish(overview=overview(fits), drawn_for=wanted)
 
         if wanted == self.drawn_for:
@@ -91,11 +97,15 @@ class SeriesSet(Part):
         if not self.names or self._state.get("penalty") != "fused":
             return {}
         fit_all, stem = self._fitter(), self._state.source.file_stem
-        layer, name = ("Detected changes", "changes") if self._detection.changes else ("Fused lasso", "segments")
+        layer, name = (
+            ("Detected changes", "changes") if self._detection.changes else ("Fused lasso", "segments")
+        )
 
         def export(kind: str) -> Export:
             def make(monitor: Monitor) -> bytes:
-                return combine({key: results.segments(*fit, kind, key) for key, *fit in fit_all(monitor)}, kind)
+                return combine(
+                    {key: results.segments(signal, beta, groups, kind, key) for key, signal, beta, groups in fit_all(monitor)}, kind
+                )
 
             return Export(f"{stem}-all-{name}.{kind}", make)
 

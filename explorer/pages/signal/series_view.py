@@ -45,9 +45,13 @@ class HeatMap:
         self._rows = ColumnDataSource(blank("name"), name="overview")
         self._colours = LinearColorMapper(palette=Viridis256, low=0, high=1, nan_color=theme.WASH)
         rows = plot.image(source=self._rows, color_mapper=self._colours)
-        self._mark = BoxAnnotation(fill_alpha=0, line_color=theme.INK, line_width=2, line_alpha=1, visible=False)
+        self._mark = BoxAnnotation(
+            fill_alpha=0, line_color=theme.INK, line_width=2, line_alpha=1, visible=False
+        )
         plot.add_layout(self._mark)
-        plot.add_layout(ColorBar(color_mapper=self._colours, width=10, major_label_text_font_size="12px"), "right")
+        plot.add_layout(
+            ColorBar(color_mapper=self._colours, width=10, major_label_text_font_size="12px"), "right"
+        )
         plot.add_tools(HoverTool(renderers=[rows], tooltips=[("series", "@name"), ("level", "@image")]))
         plot.grid.visible = False
         plot.on_event(Tap, self._pick)
@@ -79,7 +83,9 @@ class HeatMap:
         row = series.names.index(series.current)
         self._mark.update(top=row, bottom=row + 1, visible=row < count)
         which = f"all {count} series" if count == len(series.names) else f"the first {count} series"
-        plot.title.text = f"{'Detected' if self._detection.changes else 'Fitted'} levels of {which}: click one"
+        plot.title.text = (
+            f"{'Detected' if self._detection.changes else 'Fitted'} levels of {which}: click one"
+        )
 
     def _pick(self, tap: Any) -> None:
         if (shown := self._series.overview) is not None and 0 <= tap.y < len(shown.names):

@@ -63,7 +63,9 @@ class SignalView(View[SignalState]):
         return layout.grid(
             '"fit fit" minmax(0, 1fr) "path events" minmax(0, 1fr) / minmax(0, 1fr) 480px',
             fit=fit,
-            path=HeatMap(self).figure if state.series.several and state.series.together else PathPlot(self, controls.lam1, lam2, pointed).figure,
+            path=HeatMap(self).figure
+            if state.series.several and state.series.together
+            else PathPlot(self, controls.lam1, lam2, pointed).figure,
             events=layout.grid(
                 '"which" auto "panel" minmax(0, 1fr) / 100%',
                 "2px",

@@ -13,13 +13,15 @@ def page_for(name: str, raw: bytes, current: str) -> str:
     """The page that should take a file: the open one if it can."""
     from explorer.files.images import SUFFIXES, is_image
 
-    if is_image(raw) or (current == "image" and PurePath(name).suffix.lower() in {*SUFFIXES, *_PICTURE_SUFFIXES}):
+    if is_image(raw) or (
+        current == "image" and PurePath(name).suffix.lower() in {*SUFFIXES, *_PICTURE_SUFFIXES}
+    ):
         return "image"
     return current if current == "regression" else "signal"
 
 
 def read_for(page: str, name: str, raw: bytes) -> Any:
-    """The file's picture or table, or None if there is a question to ask. Raises a `ValueError` if it is bad."""
+    """The file's picture or table, or None if there is a question to ask. A bad file raises `ValueError`."""
     from explorer.files import images, tables
 
     if page == "image":

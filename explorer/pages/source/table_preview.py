@@ -92,7 +92,9 @@ def _content(uploads: Uploads[Any], reading: Reading, sought: str) -> dict[str, 
         "heading": heading,
         "problem": str(question or reading.problem),
         "offer": f"Open it on the {page.capitalize()} page" if page else "",
-        "answers": [[text, question.option, value] for text, value in question.choices.items()][:_MOST_ANSWERS]
+        "answers": [[text, question.option, value] for text, value in question.choices.items()][
+            :_MOST_ANSWERS
+        ]
         if question
         else [],
         "codes": reading.options.get("na", ""),

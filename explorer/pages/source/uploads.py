@@ -91,9 +91,15 @@ class Uploads(Part, Generic[Prepared]):
         if (old := self.reading) is None:
             return
         if hasattr(ReadOptions, option):
-            self._read(Reading(old.name, old.raw, {**old.options, option: value}, roles=old.roles, answers=old.answers))
+            self._read(
+                Reading(
+                    old.name, old.raw, {**old.options, option: value}, roles=old.roles, answers=old.answers
+                )
+            )
         else:
-            self._read(Reading(old.name, old.raw, old.options, old.table, answers={**old.answers, option: value}))
+            self._read(
+                Reading(old.name, old.raw, old.options, old.table, answers={**old.answers, option: value})
+            )
 
     def set_role(self, column: str, role: str) -> None:
         if self.reading and self.reading.roles is None:
@@ -106,7 +112,9 @@ class Uploads(Part, Generic[Prepared]):
             self.reading = replace(self.reading, roles=roles, question=None, problem="")
             self._read(self.reading)
 
-    def _prepare(self, reading: Reading, data: Any, code: str, settings: dict[str, Any] | None = None) -> Upload[Prepared]:
+    def _prepare(
+        self, reading: Reading, data: Any, code: str, settings: dict[str, Any] | None = None
+    ) -> Upload[Prepared]:
         """Build everything that could fail, on the worker thread."""
         key = object()
         prepared = self._source.prepare(key, data)
@@ -137,7 +145,12 @@ class Uploads(Part, Generic[Prepared]):
         return self._prepare(Reading(reading.name, b"", {}), picture, snippets.image_source(reading.name))
 
     def _table(
-        self, handle: JobHandle, reader: Reader, reading: Reading, afresh: bool, settings: dict[str, Any] | None
+        self,
+        handle: JobHandle,
+        reader: Reader,
+        reading: Reading,
+        afresh: bool,
+        settings: dict[str, Any] | None,
     ) -> None:
         from explorer.files import tables
 
@@ -153,7 +166,9 @@ class Uploads(Part, Generic[Prepared]):
             if isinstance(roles, tables.SignalRoles):
                 series = reading.series if settings else tables.series_names(table, roles)
                 reading = replace(reading, empty_bins=tables.empty_bins(table, roles), series=series)
-            upload = self._prepare(reading, data, snippets.table_source(reading.name, reading.options, roles), settings)
+            upload = self._prepare(
+                reading, data, snippets.table_source(reading.name, reading.options, roles), settings
+            )
         except Ambiguous as question:
             handle.publish(reading=replace(reading, question=question), previewing=True)
         except ValueError as error:
