@@ -104,7 +104,11 @@ class SeriesSet(Part):
         def export(kind: str) -> Export:
             def make(monitor: Monitor) -> bytes:
                 return combine(
-                    {key: results.segments(signal, beta, groups, kind, key) for key, signal, beta, groups in fit_all(monitor)}, kind
+                    {
+                        key: results.segments(signal, beta, groups, kind, key)
+                        for key, signal, beta, groups in fit_all(monitor)
+                    },
+                    kind,
                 )
 
             return Export(f"{stem}-all-{name}.{kind}", make)
