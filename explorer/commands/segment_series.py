@@ -91,7 +91,7 @@ def _across(table: Table, options: argparse.Namespace) -> SignalRoles:
     if not periods:
         raise ValueError("--across needs columns of numbers, and the table has none")
     roles = across_roles(table, periods)
-    return replace(roles, by=by and by.name) if options.by else roles
+    return replace(roles, by=by.name) if by and options.by else roles
 
 
 def _summary(table: Table, roles: SignalRoles, signals: list[Signal]) -> str:

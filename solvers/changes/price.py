@@ -141,9 +141,11 @@ def _fall(series: Series, blocks: Blocks, floor: float) -> tuple[float, Ints]:
     cuts = blocks.at_price(price, 1)
     trial = price
     # A step that is still missed inflates the fair price, so a failure at one price does not end the search.
-    while trial > max(floor, price / _DEEPEST_FALL):
+    # In a short series even a step that is all of its variance can lie deeper than the usual limit.
+    while trial > floor and (trial > price / _DEEPEST_FALL or _count(series, cuts) == 0):
         trial = max(trial / 2, floor)
         finer = blocks.at_price(trial, 1)
-        if gradual.abruptness(series, finer)[0] >= gradual.ABRUPT and _fair_price(series, finer) <= 2 * trial:
+        abrupt = _count(series, finer) > 0 and gradual.abruptness(series, finer)[0] >= gradual.ABRUPT
+        if abrupt and _fair_price(series, finer) <= 2 * trial:
             price, cuts = trial, finer
     return price, cuts

@@ -162,6 +162,6 @@ def test_impossible_regressions(roles, cause, monkeypatch):
 
 def test_an_empty_column_is_named_when_only_the_positions_are_left_to_fit():
     table = read("year,flow\n1871,\n1872,\n1873,\n")
-    with pytest.raises(ValueError, match="Found no values in “flow”. “year” looks like a clock"):
+    with pytest.raises(ValueError, match=r"Found no values in “flow”\. “year” looks like a clock"):
         guess_signal(table)
     assert "Found no values in “flow”." in to_signal(table, guess_signal(table, "year")).notes

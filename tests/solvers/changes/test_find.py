@@ -220,3 +220,7 @@ def test_spare_segments_go_to_a_spike():
 def test_bad_arguments_are_named(options, message):
     with pytest.raises(ValueError, match=message):
         find_changes(**{"y": [1, 2, 3, 4], **options})
+
+
+def test_a_plain_step_is_found_in_short_rising_chains():
+    assert find_changes([10, 11, 12, 90, 91, 92] * 2, breaks=[6]).changes.tolist() == [3, 9]
