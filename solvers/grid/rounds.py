@@ -17,6 +17,7 @@ from solvers.grid.groups import read_off
 from solvers.grid.iteration import Iteration, Point
 from solvers.grid.problem import Problem, Reals
 from solvers.grid.start import cold_start, resume
+from solvers.grid.windows import Box, cut_out, find_windows, paste
 
 Monitor = Callable[[float], bool]
 
@@ -26,6 +27,10 @@ _READ_OFF_COST = 48  # in steps
 _PATIENCE = 3000  # steps that cost about as much as the minimum cuts would, on 512 × 512
 _FLOAT32_GAP = 3e-8  # a tighter gap is left to the minimum cuts
 _COARSE_TOL = 2e-5
+_LARGE = 2**20  # pixels: from here on, a few groups can be far wider than the rest
+_TIGHT = 1e-5  # a looser gap is met before such groups have settled
+_SETTLING_STEPS = 400  # at a quarter of the resolution, these cost as much as 25 steps
+_MOST_REPAIRS = 3
 _REDIRECT_HALVINGS = 3
 _REDIRECT_TAU = 0.2
 _REDIRECT_STEPS = 250  # before the move, and again after it
@@ -38,6 +43,7 @@ class Rounds:
     pool: Executor
     monitor: Monitor | None
     steps_left: int
+    wide: bool  # see `awaits_wide_groups`
     stopped: bool = False
     latest: float = 1.0  # the gap last reported
 
@@ -45,16 +51,18 @@ class Rounds:
     def over(self) -> bool:
         return self.stopped or self.steps_left <= 0
 
-    def start(self, problem: Problem, earlier: Point | None, moved: float) -> Point:
+    def start(self, problem: Problem, earlier: Point | None, moved: float, halvings: int = 0) -> Point:
         """A point to iterate from, given one from before λ2 `moved` (a log ratio), if any."""
         if earlier is not None and earlier.coarse is None:
             return resume(problem, earlier, moved)
         if not coarse.is_worthwhile(problem):
             return cold_start(problem)
         smaller = coarse.coarsen(problem)
-        point = self.start(smaller, None if earlier is None else earlier.coarse, moved)
+        point = self.start(smaller, None if earlier is None else earlier.coarse, moved, halvings + 1)
         if smaller.axes and not self.over:
             iteration = Iteration(smaller, point, self.pool)
+            if self.wide and halvings:  # the imbalance does not show a wide group's missing flow
+                self._advance_coarse(iteration, min(max(smaller.shape), _SETTLING_STEPS))
             while True:
                 self._advance_coarse(iteration, self._round(smaller, max(16, iteration.age // 4)))
                 terms = iteration.terms(sampled=True)
@@ -96,6 +104,7 @@ class Rounds:
         iteration = Iteration(problem, start, self.pool)
         done, count, last_read = 0, 6, 0
         least, last_gain = math.inf, 0
+        repairs = _MOST_REPAIRS if self.wide and tol >= _FLOAT32_GAP else 0
         caution, patience = _caution(problem), _patience(problem)
         aim = tol / _warm_caution(problem) if warm else tol
         trigger = max(aim, _FLOAT32_GAP)
@@ -118,6 +127,13 @@ class Rounds:
             exhausted = done >= patience or (tol < _FLOAT32_GAP and estimate < _FLOAT32_GAP)
             if estimate <= trigger or overdue or exhausted:
                 certificate = _read(iteration)
+                while repairs and not (certificate.meets(tol) or self.over):
+                    if not (windows := find_windows(certificate, tol)):
+                        break
+                    del certificate
+                    for box, allowed in windows:
+                        self._repair(iteration, box, allowed)
+                    certificate, repairs = _read(iteration), repairs - 1
                 if certificate.meets(tol):
                     return certificate
                 shortfall = tol * certificate.terms.primal / certificate.terms.gap
@@ -128,6 +144,22 @@ class Rounds:
             if exhausted:
                 return self._cut(problem, iteration.point) or _best_so_far(iteration, tol)
             count = _steps_to_shrink(iteration, estimate / max(trigger, 1e-300), imbalance < 10 * trigger)
+
+    def _repair(self, whole: Iteration, box: Box, allowed: float) -> None:
+        """Step within `box` alone, until its gap is at most `allowed` or a wave could have crossed it twice."""
+        part, start = cut_out(whole.problem, whole.point, box)
+        iteration, done = Iteration(part, start, self.pool), 0
+        while not self.over and done < 2 * max(part.shape):
+            due = done + max(2 * _READ_OFF_COST, done // 2)
+            while not self.over and done < due:
+                count = min(self._round(part, due - done), self.steps_left)
+                iteration.advance(count)
+                done += count
+                self.steps_left -= math.ceil(count * part.y.size / whole.problem.y.size)
+                self._report(self.latest)
+            if _read(iteration).terms.gap <= allowed:
+                break
+        paste(whole.problem, whole.point, box, part, iteration.point)
 
     def _cut(self, problem: Problem, point: Point) -> GridCertificate | None:
         """The exact solution, unless the budget is spent first."""
@@ -156,6 +188,11 @@ class Rounds:
         self.latest = estimate
         if self.monitor is not None and not self.stopped:
             self.stopped = bool(self.monitor(estimate))
+
+
+def awaits_wide_groups(problem: Problem, tol: float) -> bool:
+    """Whether a few wide groups may hold up the solve. Then coarse grids are settled, and windows repaired."""
+    return problem.weights is None and problem.y.size >= _LARGE and tol < _TIGHT
 
 
 def _patience(problem: Problem) -> int:

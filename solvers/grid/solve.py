@@ -13,7 +13,7 @@ from solvers.grid.certificate import GridCertificate
 from solvers.grid.direct import solve_directly
 from solvers.grid.iteration import Point, band_count
 from solvers.grid.problem import Problem, pose, repose
-from solvers.grid.rounds import Monitor, Rounds
+from solvers.grid.rounds import Monitor, Rounds, awaits_wide_groups
 from solvers.grid.start import distance, helps, needs_redirecting
 
 
@@ -76,7 +76,7 @@ def _iterate(
         return earlier, False
     warm = earlier is not None and helps(problem, earlier, moved)
     with ThreadPoolExecutor(max(1, band_count(problem) - 1), "pathwise-grid") as pool:
-        rounds = Rounds(pool, monitor, budget)
+        rounds = Rounds(pool, monitor, budget, awaits_wide_groups(problem, tol))
         if near_miss is not None and moved > 0:
             start = near_miss
         elif earlier is not None and warm:
