@@ -61,10 +61,12 @@ class Rounds:
         point = self.start(smaller, None if earlier is None else earlier.coarse, moved, halvings + 1)
         if smaller.axes and not self.over:
             iteration = Iteration(smaller, point, self.pool)
-            if self.wide and halvings:  # the imbalance does not show a wide group's missing flow
-                self._advance_coarse(iteration, min(max(smaller.shape), _SETTLING_STEPS))
+            # The imbalance does not show the flow that a wide group lacks, so cheap grids get more steps.
+            least = min(max(smaller.shape) * halvings // 3, _SETTLING_STEPS) if self.wide else 0
             while True:
-                self._advance_coarse(iteration, self._round(smaller, max(16, iteration.age // 4)))
+                count = max(least, self._round(smaller, max(16, iteration.age // 4)))
+                self._advance_coarse(iteration, count)
+                least = 0
                 terms = iteration.terms(sampled=True)
                 if self.stopped or iteration.age > _PATIENCE or terms.imbalance <= _COARSE_TOL * terms.primal:
                     break
@@ -146,7 +148,7 @@ class Rounds:
             count = _steps_to_shrink(iteration, estimate / max(trigger, 1e-300), imbalance < 10 * trigger)
 
     def _repair(self, whole: Iteration, box: Box, allowed: float) -> None:
-        """Step within `box` alone, until its gap is at most `allowed` or a wave could have crossed it twice."""
+        """Step within `box` alone, until its gap is at most `allowed` or flow could have crossed it twice."""
         part, start = cut_out(whole.problem, whole.point, box)
         iteration, done = Iteration(part, start, self.pool), 0
         while not self.over and done < 2 * max(part.shape):
@@ -191,7 +193,7 @@ class Rounds:
 
 
 def awaits_wide_groups(problem: Problem, tol: float) -> bool:
-    """Whether a few wide groups may hold up the solve. Then coarse grids are settled, and windows repaired."""
+    """Whether a few wide groups may hold up the solve. If so, coarse grids and windows get more steps."""
     return problem.weights is None and problem.y.size >= _LARGE and tol < _TIGHT
 
 

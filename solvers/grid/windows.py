@@ -19,39 +19,24 @@ Box = tuple[slice, ...]
 
 _TILE = 32  # pixels along each axis
 _SKIP = 4  # the imbalance of a wide group is smooth, so a lattice of pixels finds it
-_UNSETTLED = 2.0  # times a tile's even share of the allowed gap
+_UNSETTLED = (8, 2)  # times a tile's even share of the allowed gap; the first gives smaller boxes
 _MARGIN = 2  # tiles: the imbalance changes sign within a group, and the box must span that
 _LEFT_OUTSIDE = 0.7  # of the allowed gap
+_AIM = 0.95  # of the allowed gap: groups that cross a border add a little
 _LARGEST_SHARE = 0.6  # of the grid
 
 
 def find_windows(certificate: GridCertificate, tol: float) -> list[tuple[Box, float]]:
-    """Boxes, each with the gap that it may keep if the whole is to meet `tol`. None if the gap is spread out."""
-    problem, allowed = certificate.problem, tol * certificate.terms.primal
-    tiles = _tile_imbalances(certificate)
-    unsettled = ndimage.maximum_filter(tiles > _UNSETTLED * allowed / tiles.size, 2 * _MARGIN + 1)
-    candidates = ndimage.find_objects(ndimage.label(unsettled)[0])
-    outside, chosen, area = certificate.terms.slack + tiles.sum(), [], 0
-    for box in sorted(candidates, key=lambda box: -tiles[box].sum()):
-        if outside <= _LEFT_OUTSIDE * allowed:
-            break
-        if tiles[box].any():
-            outside, area = outside - tiles[box].sum(), area + tiles[box].size
-            tiles[box] = 0
-            chosen.append(box)
-    if outside > _LEFT_OUTSIDE * allowed or area > _LARGEST_SHARE * tiles.size:
-        return []
-    spare = 0.9 * allowed - outside
-    return [
-        (
-            tuple(
-                slice(s.start * _TILE, min(s.stop * _TILE, n))
-                for s, n in zip(box, problem.shape, strict=True)
-            ),
-            spare * tiles[box].size / area,
-        )
-        for box in chosen
-    ]
+    """Boxes, each with the gap it may keep if the whole is to meet `tol`. Empty if the gap is spread out."""
+    allowed, tiles = tol * certificate.terms.primal, _tile_imbalances(certificate)
+    for times in _UNSETTLED:
+        left = tiles.copy()
+        boxes = _clear_boxes(left, times * allowed / tiles.size, _LEFT_OUTSIDE * allowed)
+        outside, area = certificate.terms.slack + left.sum(), sum(tiles[box].size for box in boxes)
+        if outside <= _LEFT_OUTSIDE * allowed and area <= _LARGEST_SHARE * tiles.size:
+            spare, shape = _AIM * allowed - outside, certificate.problem.shape
+            return [(_in_pixels(box, shape), spare * tiles[box].size / area) for box in boxes]
+    return []
 
 
 def cut_out(problem: Problem, point: Point, box: Box) -> tuple[Problem, Point]:
@@ -84,6 +69,22 @@ def paste(problem: Problem, point: Point, box: Box, part: Problem, solved: Point
     for axis in problem.axes:
         inner = np.moveaxis(_edges(part, solved.flow, axis), axis, 0)[:-1]
         _lines(problem, point.flow, box, axis)[box[axis]][:-1] = inner
+
+
+def _clear_boxes(tiles: Floats, high: float, target: float) -> list[Box]:
+    """Zero the boxes round `tiles` above `high`, the fullest first, until the sum is down to `target`."""
+    marked = ndimage.maximum_filter(tiles > high, 2 * _MARGIN + 1)
+    boxes, total = [], tiles.sum()
+    for box in sorted(ndimage.find_objects(ndimage.label(marked)[0]), key=lambda box: -tiles[box].sum()):
+        if total > target and tiles[box].max() > high:
+            total -= tiles[box].sum()
+            tiles[box] = 0
+            boxes.append(box)
+    return boxes
+
+
+def _in_pixels(box: Box, shape: tuple[int, ...]) -> Box:
+    return tuple(slice(s.start * _TILE, min(s.stop * _TILE, n)) for s, n in zip(box, shape, strict=True))
 
 
 def _edges(problem: Problem, flow: Reals, axis: int) -> Reals:
