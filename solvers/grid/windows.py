@@ -23,7 +23,7 @@ _UNSETTLED = (8, 2)  # times a tile's even share of the allowed gap; the first g
 _MARGIN = 2  # tiles: the imbalance changes sign within a group, and the box must span that
 _LEFT_OUTSIDE = 0.7  # of the allowed gap
 _AIM = 0.95  # of the allowed gap: groups that cross a border add a little
-_LARGEST_SHARE = 0.6  # of the grid
+_LARGEST_SHARE = 0.5  # of the grid: a box is a copy, so this also bounds the memory
 
 
 def find_windows(certificate: GridCertificate, tol: float) -> list[tuple[Box, float]]:
