@@ -16,7 +16,7 @@ from explorer.pages.source.routing import page_for, read_for
 from explorer.pages.source.uploads import refusal
 from explorer.pages.state import PageState
 from explorer.plots import theme
-from explorer.plots.scripts import script
+from explorer.plots.scripts import script, stylesheet
 from explorer.runtime import url
 from explorer.runtime.dispatcher import Dispatcher, on_event_loop
 from explorer.runtime.downloads import Exporter
@@ -25,7 +25,8 @@ from explorer.runtime.state import State
 from explorer.runtime.view import View
 from explorer.widgets.arrival import Arrival
 from explorer.widgets.file_port import ChunkedTransfer, FilePort
-from explorer.widgets.layout import grid
+from explorer.widgets.head import template
+from explorer.widgets.inputs import Inputs
 from explorer.widgets.masthead import Masthead
 from explorer.widgets.progress import Progress
 
@@ -47,23 +48,24 @@ class Explorer:
         titles = {key: page.title for key, page in PAGES.items()}
         self.masthead = Masthead(pages=titles, sizing_mode="stretch_width", height=44, margin=0)
         self.masthead.on_msg(self._navigate)
-        self._stage = pn.Column(sizing_mode="stretch_both")
+        self._stage = pn.Column(sizing_mode="stretch_both", css_classes=["stage"])
         self._port = FilePort(width=250, height=44, margin=0)
         self._transfer = ChunkedTransfer(self._port.send, self.take, self._export, self._tell)
         self._port.on_msg(lambda event: self._transfer.hear(event.data))
         self._exporter = Exporter(self.dispatcher, self._transfer.deliver, self._tell)
         self._routing = LatestJobRunner(self.dispatcher, self._tell)
         self._progress = Progress(self._cancel)
-        self.panel = grid(
-            '"top files" auto "stage stage" minmax(0, 1fr) "progress progress" 0 / minmax(0, 1fr) auto',
-            "0",
-            top=self.masthead,
-            files=self._port,
-            stage=self._stage,
-            progress=self._progress.panel,
+        self._inputs = Inputs()
+        self.panel = pn.Column(
+            self.masthead,
+            self._port,
+            self._inputs,
+            self._stage,
+            self._progress.panel,
+            sizing_mode="stretch_both",
+            styles={"font-family": theme.FONT},
+            stylesheets=[stylesheet("app.css")],
         )
-        look = {"font-family": theme.FONT, "min-width": "1000px", "min-height": "620px"}
-        self.panel.styles = {**self.panel.styles, **theme.CSS_VARIABLES, **look}
         if fields is not None:
             self.open(fields)
 
@@ -131,11 +133,13 @@ class Explorer:
         state = self.states[page]
         built = [state.get(name) for name in state.view_fields]
         self.view = view = PAGES[page].view(state)
+        self._inputs.follow(view)
         self._stage[:] = [view.panel, *self._await_arrival()]
         self.masthead.visible = self._port.visible = not view.bare
 
         def follow() -> None:
-            self.masthead.query = url.join({"page": page, **state.write_url()})
+            query = url.join({"page": page, **state.write_url()})
+            self.masthead.param.update(query=query, title=state.title or PAGES[page].title)
             if built != [state.get(name) for name in state.view_fields]:
                 view.close()
                 self._build_view(page)
@@ -194,6 +198,7 @@ def serve_visitor() -> None:
     settings.perform_document_validation = False  # It takes an eighth of the time to build a page.
     # Panel sets this as it writes the page. Without it, a process that gets only the socket links to a CDN.
     document.template_variables["dist_url"] = LOCAL_DIST
+    document.template = template()
     arguments = pn.state.session_args.items()
     fields = {name: values[-1].decode(errors="replace") for name, values in arguments}
     explorer = Explorer()

@@ -44,14 +44,14 @@ OUTLINES = interp_palette(("#f3c19a", FIT, "#4a1c00"), 256)
 DIVERGING = interp_palette(RdBu11, 255)
 
 CSS_VARIABLES = {
-    "--fit": FIT,
-    "--lam1": LAM1,
-    "--lam2": LAM2,
-    "--ink": INK,
-    "--muted": MUTED,
-    "--rule": RULE,
-    "--wash": WASH,
+    **{"--fit": FIT, "--lam1": LAM1, "--lam2": LAM2, "--ink": INK, "--muted": MUTED, "--rule": RULE},
+    **{"--paper": "#ffffff", "--wash": WASH, "--hover": "#eef0f4", "--edge": "#c5ccd8"},
+    **{"--tint": "#ebe9fb", "--doing": "#372c9e", "--note": "#fdf6e3"},
+    **{"--good": "#0a5c43", "--good-wash": "#e3f3ec", "--busy": "#6f4a00", "--busy-wash": "#fdf0d0"},
+    **{"--bad": "#92250a", "--bad-wash": "#fde3dc"},
 }
+THEMED = {"filter": "var(--plot-filter, none)"}
+"""The style that turns a plot, which is always drawn light, dark with the page."""
 
 _TYPE_SCALE = ContextVar("type scale", default=1.0)
 
@@ -91,6 +91,10 @@ def plot(
     Its ranges move only when told to. `zoom` is "width" or "both" to let the visitor move them.
     """
     options = {"x_range": Range1d(0, 1), "y_range": Range1d(0, 1), "sizing_mode": "stretch_both", **options}
+    options.setdefault("styles", THEMED)
+    if zoom:
+        hint = f"{title or name} plot. The arrows pan, plus and minus zoom, and 0 resets."
+        options["html_attributes"] = {"tabindex": "0", "role": "application", "aria-label": hint}
     made = figure(
         name=f"{name}-plot",
         css_classes=[f"{name}-plot"],

@@ -1,5 +1,5 @@
 // The parts of BokehJS that are not public. Without them colour is previewed in grey, a resize can be missed,
-// and a picture that is drawn smaller than its pixels skips some of them.
+// the server misses a zoom by keyboard, and a picture that is drawn smaller than its pixels skips some of them.
 export function uint32ArrayType() {
   try { return Bokeh.require("core/util/ndarray").Uint32NDArray } catch { return undefined }
 }
@@ -22,4 +22,8 @@ export function averageWhenReducing(view) {
     draw.call(this, image, ...box)
   }
   view.request_paint?.()
+}
+
+export function announceRanges(view) {
+  view.trigger_ranges_update_event?.()
 }

@@ -50,6 +50,7 @@ class State(Part):
     handover: tuple[str, str, bytes, Any] | None = output(
         "A page, and the name, bytes and content of a file for it."
     )
+    refusal: str | None = output("Why the value that was last typed was not used.")
     step = param.Integer(None, bounds=(0, None), doc="Where the page's player is paused, if it is.")
 
     url_fields: ClassVar[tuple[str, ...]] = ()
@@ -91,6 +92,11 @@ class State(Part):
     def watch(self, callback: Callable[[], Any], *names: str) -> None:
         for owner, owned in self.by_owner(names).items():
             owner.param.watch(lambda *_: callback(), owned)
+
+    @property
+    def title(self) -> str:
+        """For the browser's tab, if the page's name does not say it all."""
+        return ""
 
     @property
     def ready(self) -> bool:
@@ -136,7 +142,7 @@ class State(Part):
             self.notes = {key: text for key, text in {**self.notes, topic: message}.items() if text}
 
     def enter(self, name: str, text: str) -> None:
-        """Set a parameter from a link or a typed box. A bad value leaves it as it is, with a note."""
+        """Set a parameter from a link or a slider. A bad value leaves it as it is, with a note."""
         try:
             value = url.parse(self.owner(name).param[name], text)
         except ValueError as error:
@@ -144,6 +150,19 @@ class State(Part):
         else:
             self.note(name)
             setattr(self.owner(name), name, value)
+
+    def type_in(self, name: str, text: str) -> None:
+        """Set a parameter from a box. A bad value leaves it as it is, and the `refusal` says why."""
+        try:
+            url.parse(self.owner(name).param[name], text)
+        except ValueError as error:
+            self.refusal = (
+                f"“{text[:_LONGEST_ECHO].removesuffix('.0')}” was not used: {error}."
+                if text
+                else "Type a number."
+            )
+        else:
+            self.enter(name, text)
 
     def read_url(self, fields: Mapping[str, str]) -> None:
         """Apply each field on its own, so that a bad one does not spoil the rest."""

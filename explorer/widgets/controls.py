@@ -40,7 +40,7 @@ def control(view: View[State], name: str, choices: Mapping[str, Any] | None = No
         if event.new == state.get(name):
             return
         if isinstance(parameter, param.Number):
-            state.enter(name, "" if event.new is None else str(event.new))
+            state.type_in(name, "" if event.new is None else str(event.new))
             state.dispatcher.call(draw)  # puts back the last good value after a bad one
         else:
             state.assign(**{name: event.new})

@@ -35,7 +35,10 @@ class ImagePlot:
         ranges: tuple[Range1d, Range1d],
         zoom: bool = True,
         aspect: float = 1.0,
+        diagram: bool = False,
     ) -> None:
+        """A `diagram` turns dark with the page. A picture keeps its colours."""
+        look = theme.THEMED if diagram else {"background": "var(--wash)"}
         height = f"min(100cqw / {aspect}, 100cqh - {_TITLE_PX}px)"
         width = f"calc({aspect} * {height})"
         self.figure = plot = theme.plot(
@@ -49,10 +52,11 @@ class ImagePlot:
             x_axis_location=None,
             y_axis_location=None,
             min_border=0,
-            background_fill_color=theme.WASH,
-            styles={"width": width, "height": height, "flex": "none", "align-self": "start"},
+            background_fill_color=theme.WASH if diagram else None,
+            border_fill_color=None,
+            styles={"width": width, "height": height, "flex": "none", "align-self": "start", **look},
         )
-        plot.grid.visible = False
+        plot.grid.visible, plot.outline_line_color = False, None
         plot.js_on_change("inner_width", script("widgets/image_plot.js"))
         self.source = ColumnDataSource(blank(), name=f"{name}-image", syncable=False)
         self.colours = LinearColorMapper(palette=palette, low=0, high=1, nan_color=(0, 0, 0, 0))
@@ -63,7 +67,8 @@ class ImagePlot:
             self.caption,
             pn.pane.Bokeh(plot, sizing_mode="stretch_both", margin=0),
             sizing_mode="stretch_both",
-            styles={"container-type": "size"},
+            styles={"container-type": "size", "--aspect": str(aspect)},
+            css_classes=["picture"],
         )
 
     def in_colour(self) -> dict[str, Any]:

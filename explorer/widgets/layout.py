@@ -1,5 +1,6 @@
-"""Arranges a page with CSS grid, so that it fills the window without scrolling."""
+"""Arranges a page with CSS grid, so that it fills the window. On a narrow screen its cells stack (layout.css)."""
 
+from itertools import groupby
 from typing import Any
 
 import panel as pn
@@ -8,15 +9,32 @@ from bokeh.models import LayoutDOM
 from explorer.plots.scripts import stylesheet
 from explorer.runtime.hooks import Markup
 
+_SLIDER_PX = 62
+COLUMNS = "repeat(auto-fit, minmax(min(340px, 100%), 1fr))"
+"""The `stacked` columns of a grid whose cells may stay side by side on a tablet."""
 
-def grid(template: str, gap: Any = "8px 14px", **cells: Any) -> pn.Column:
-    """`template` is the CSS ``grid-template``, and its areas name the `cells`."""
+
+def grid(template: str, gap: Any = "8px 14px", stacked: str = "minmax(0, 1fr)", **cells: Any) -> pn.Column:
+    """`template` is the CSS ``grid-template``, and its areas name the `cells`.
+
+    On a narrow screen the cells follow each other in their order, in the columns `stacked`. One with the CSS
+    class "flows" then takes the height of its content, a row with "wraps" wraps, and one with "within-reach"
+    stays on the screen.
+    """
     styles = {"display": "grid", "grid-template": template, "gap": gap, "min-height": "0", "min-width": "0"}
-    return pn.Column(*(_cell(*item) for item in cells.items()), styles=styles, sizing_mode="stretch_both")
+    return pn.Column(
+        *(_cell(*item) for item in cells.items()),
+        styles={**styles, "--stacked": stacked},
+        sizing_mode="stretch_both",
+        css_classes=["grid", *["columns"] * (stacked == COLUMNS)],
+        stylesheets=[stylesheet("widgets/layout.css")],
+    )
 
 
 def _cell(area: str, content: Any) -> Any:
     content.styles = {**content.styles, "grid-area": area, "min-height": "0", "min-width": "0"}
+    if content.sizing_mode == "stretch_both" and not {"grid", "flows", "picture"} & {*content.css_classes}:
+        content.css_classes = [*content.css_classes, "fills"]
     if isinstance(content, LayoutDOM):
         return pn.pane.Bokeh(content, sizing_mode=content.sizing_mode, margin=0)
     return content
@@ -24,15 +42,29 @@ def _cell(area: str, content: Any) -> Any:
 
 def page(controls: list[Any], heading: Any, body: Any) -> pn.Column:
     """Controls down the left; a heading, then the plots, on the right."""
-    side = {"background": "var(--wash)", "padding": "10px 16px", "overflow": "hidden auto"}
-    body.margin = (0, 14, 8, 0)
-    return grid(
-        '"side heading" auto "side body" minmax(0, 1fr) / 300px minmax(0, 1fr)',
-        gap="0 14px",
-        side=pn.Column(*controls, styles=side, sizing_mode="stretch_both", css_classes=["sidebar"]),
-        heading=heading,
-        body=body,
+    items, sliders = [], 0
+    for sliding, run in groupby(controls, lambda control: "penalty" in control.tags):
+        members = list(run)
+        sliders += len(members) * sliding
+        items += (
+            [pn.Column(*members, sizing_mode="stretch_width", css_classes=["sliders"])]
+            if sliding
+            else members
+        )
+    side = pn.Column(
+        *items,
+        styles={"background": "var(--wash)", "padding": "10px 16px", "overflow": "hidden auto"},
+        sizing_mode="stretch_both",
+        css_classes=["sidebar", "flows"],
+        stylesheets=[stylesheet("widgets/sidebar.css")],
     )
+    body.margin = (0, 14, 8, 0)
+    template = '"side heading" auto "side body" minmax(0, 1fr) / clamp(300px, 19vw, 420px) minmax(0, 1fr)'
+    made = grid(template, gap="0 14px", side=side, heading=heading, body=body)
+    made.param.update(
+        css_classes=["grid", "page"], styles={**made.styles, "--sliders": f"{sliders * _SLIDER_PX}px"}
+    )
+    return made
 
 
 def fold(title: str, *contents: Any) -> pn.Card:
@@ -59,4 +91,8 @@ def markup(css_class: str, **options: Any) -> pn.pane.HTML:
 def row(*cells: Any) -> pn.Column:
     """Equal columns that fill their cell."""
     names = [f"cell{i}" for i in range(len(cells))]
-    return grid(f'"{" ".join(names)}" 1fr / {"1fr " * len(cells)}', **dict(zip(names, cells, strict=True)))
+    return grid(
+        f'"{" ".join(names)}" 1fr / {"1fr " * len(cells)}',
+        stacked=COLUMNS,
+        **dict(zip(names, cells, strict=True)),
+    )

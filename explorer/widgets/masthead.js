@@ -15,24 +15,31 @@ export function render({model, el}) {
   el.append(
     element("span", {className: "brand"}, "Pathwise"),
     element("nav", {}, ...tabs),
-    element("span", {className: "paper"}, "after Friedman, Hastie, Höfling and Tibshirani, 2007"),
+    element("span", {className: "end"},
+      element("span", {className: "paper"}, "after Friedman, Hastie, Höfling and Tibshirani, 2007"),
+      element("button", {
+        title: "Light or dark", ariaLabel: "Switch between light and dark", hidden: !document.documentElement.dataset.theme,
+        onclick: () => window.dispatchEvent(new Event("pathwise:theme")),
+      }, "◐")),
   )
   follow(model, ["page"], () => {
     Object.keys(model.pages).forEach((page, i) => { tabs[i].ariaCurrent = page === model.page ? "page" : null })
-    document.title = `${model.pages[model.page] ?? "Opening"} · Pathwise`
   })
 
-  // A new page is a step in the browser's history; a new setting is not.
-  const pageOf = (query) => new URLSearchParams(query).get("page")
+  // A new page or lesson is a step in the browser's history; a new setting is not.
+  const pageOf = (query) => ["page", "lesson"].map((name) => new URLSearchParams(query).get(name)).join()
+  const entitle = () => { document.title = `${model.title || "Opening"} · Pathwise` }
   let addressed = null, timer = null
   follow(model, ["query"], () => {
     if (!model.query) return
+    if (addressed === null) entitle()
     addressed ??= pageOf(model.query)
     timer ??= setTimeout(() => {
       timer = null
       const page = pageOf(model.query)
       history[page === addressed ? "replaceState" : "pushState"](null, "", model.query)
       addressed = page
+      entitle()
     }, ADDRESS_DELAY_MS)
   })
   window.addEventListener("pathwise:open", (event) => model.send_msg({query: event.detail}))

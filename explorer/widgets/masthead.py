@@ -14,6 +14,7 @@ class Masthead(Component):
 
     pages = param.Dict({}, doc="Titles by page id.")
     page = param.String("")
+    title = param.String("", doc="For the browser's tab.")
     query = param.String("", doc="What the address bar should show.")
 
     files = "widgets/masthead"

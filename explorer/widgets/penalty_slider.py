@@ -42,6 +42,7 @@ class PenaltySlider:
             value=0,
             title=title,
             show_value=False,
+            tooltips=False,
             bar_color=colour,
             tags=[0, 1, STEPS],
             syncable=False,
@@ -61,7 +62,9 @@ class PenaltySlider:
         self.box.js_on_change("tags", script("widgets/confirm.js", box=self.box))
         self.box.on_change("tags", self._confirmed)
         view.show(self._draw, name)
-        self.panel = pn.pane.Bokeh(Row(self.slider, self.box, sizing_mode="stretch_width", margin=(5, 0)))
+        self.panel = pn.pane.Bokeh(
+            Row(self.slider, self.box, sizing_mode="stretch_width", margin=(5, 0)), tags=["penalty"]
+        )
 
     def set_scale(self, scale: Scale) -> None:
         self.slider.tags = [scale.low, scale.high, STEPS]
@@ -77,7 +80,7 @@ class PenaltySlider:
             self._throttle.request()
 
     def _enter(self) -> None:
-        self._state.enter(self._name, "" if self.box.value is None else str(self.box.value))
+        self._state.type_in(self._name, "" if self.box.value is None else str(self.box.value))
         self._state.dispatcher.call(self._draw)  # puts back the last good value after a bad one
 
     def _draw(self) -> None:

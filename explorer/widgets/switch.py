@@ -23,12 +23,19 @@ class Buttons(Component):
 
     files = "widgets/switch"
 
+    def __init__(self, actions: Mapping[str, Callable[[], Any]], **options: Any) -> None:
+        super().__init__(options=list(actions), **options)
+        self._actions, self.clicks = list(actions.values()), 0
+        self.on_msg(lambda event: self.press(int(event.data)))
+
+    def press(self, index: int) -> None:
+        self.clicks += 1
+        self._actions[index]()
+
 
 def buttons(actions: Mapping[str, Callable[[], Any]], label: str = "", **options: Any) -> Buttons:
     options = {"height": 30, "sizing_mode": "stretch_width", "margin": (4, 0), **options}
-    made = Buttons(label=label, options=list(actions), **options)
-    made.on_msg(lambda event: list(actions.values())[int(event.data)]())
-    return made
+    return Buttons(actions, label=label, **options)
 
 
 def switch(view: View[State], name: str, choices: Mapping[str, Any], **options: Any) -> Buttons:

@@ -78,9 +78,9 @@ def find(name):
 class Visitor:
     """One browser tab at the size of a projector. It records errors and every address that it fetches."""
 
-    def __init__(self, browser, server):
+    def __init__(self, browser, server, **device):
         self.server = server
-        self.context = browser.new_context(viewport={"width": 1366, "height": 768})
+        self.context = browser.new_context(**{"viewport": {"width": 1366, "height": 768}, **device})
         self.page = page = self.context.new_page()
         page.set_default_timeout(PATIENCE_MS)
         page.add_init_script(path=Path(__file__).with_name("deferred.js"))

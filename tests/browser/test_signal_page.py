@@ -160,8 +160,16 @@ def test_bad_fields_and_typed_values_get_notes_that_stay_text(visitor):
     expect(visitor.page.locator(".note")).to_have_text("Ignored lam1 = “<b>bold</b>”: it must be a number.")
     assert visitor.value("lam2") == 250
     visitor.type("lam2-box", "-3")
-    expect(visitor.page.locator(".note").last).to_contain_text("it must be at least 0")
+    refusal = visitor.page.locator(".refusal")
+    expect(refusal).to_have_text("“-3” was not used: it must be at least 0.")
+    assert abs(refusal.bounding_box()["y"] - visitor.page.locator(".lam2-box").bounding_box()["y"]) < 50
     visitor.wait("lam2", "m.value === 250")
+    visitor.page.locator(".lam2-box input").press("x")
+    expect(refusal).to_contain_text("is not a number")
+    visitor.page.locator(".lam2-box input").fill("")
+    visitor.page.keyboard.type("0,5\n")
+    visitor.wait("lam2", "m.value === 0.5")
+    expect(refusal).to_have_count(0)
     assert_draws_the_fit(visitor.settled(), nile())
 
 

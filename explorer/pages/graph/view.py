@@ -56,4 +56,6 @@ def _maps(view: View[GraphState], title: str, groups: Callable[[], Groups | None
 
     view.show(draw_data, "prepared")
     view.show(draw_fit, name, of=of)
-    return layout.grid('"data fit" minmax(0, 1fr) / 1fr 1fr', data=data.figure, fit=fit.figure)
+    return layout.grid(
+        '"data fit" minmax(0, 1fr) / 1fr 1fr', stacked=layout.COLUMNS, data=data.figure, fit=fit.figure
+    )

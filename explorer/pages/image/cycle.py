@@ -34,7 +34,9 @@ class ImageCycleView(View[ImageState]):
             _MOSAIC,
             ranges,
         )
-        self._difference = ImagePlot("difference", "", [*DIVERGING[:100], *DIVERGING[-100:]], ranges)
+        self._difference = ImagePlot(
+            "difference", "", [*DIVERGING[:100], *DIVERGING[-100:]], ranges, diagram=True
+        )
         groups.set_levels(-0.5, MOSAIC_COLOURS + 0.5)
         self._difference.set_levels(-1, 1)
         self._difference.colours.nan_color = "white"

@@ -39,8 +39,10 @@ class Pictures:
         ranges = Range1d(0, 1), Range1d(1, 0)
         self.input = ImagePlot("input", "Input", GREYS, ranges)
         self.fit = ImagePlot("fit", _HINT, GREYS, ranges, aspect=state.aspect)
-        self.residual = ImagePlot("residual", "Residual", DIVERGING, ranges)
-        self.groups = ImagePlot("groups", "Fused groups<small>by jump</small>", OUTLINES, ranges)
+        self.residual = ImagePlot("residual", "Residual", DIVERGING, ranges, diagram=True)
+        self.groups = ImagePlot(
+            "groups", "Fused groups<small>by jump</small>", OUTLINES, ranges, diagram=True
+        )
         self.groups.colours.nan_color = "white"
         others = () if state.large else (self.input, self.residual, self.groups)
         self.figures = [picture.figure for picture in (self.fit, *others)]

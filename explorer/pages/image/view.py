@@ -74,7 +74,9 @@ class ImageView(View[ImageState]):
     def _panels(self, pictures: Pictures, lam2: PenaltySlider) -> pn.Column:
         state = self.state
         secondary = {name: getattr(pictures, name).panel for name in _SECONDARY.values()}
-        gallery = layout.grid(self._arrangement(), gap="4px 12px", fit=pictures.fit.panel, **secondary)
+        gallery = layout.grid(
+            self._arrangement(), "4px 12px", layout.COLUMNS, fit=pictures.fit.panel, **secondary
+        )
         self.show(
             lambda: gallery.param.update(styles={**gallery.styles, "grid-template": self._arrangement()}),
             "beside",
@@ -112,6 +114,8 @@ class ImageView(View[ImageState]):
             ),
             *more,
             sizing_mode="stretch_width",
+            css_classes=["wraps"],
+            stylesheets=[":host > * { min-width: fit-content !important; }"],
             max_width=600 if self.state.large else None,
             styles={"gap": "8px", "--type": "15px"},
         )

@@ -51,6 +51,10 @@ class Lesson(State):
         return None
 
     @property
+    def title(self) -> str:
+        return catalogue.text(self.lesson).title
+
+    @property
     def ready(self) -> bool:
         return self.result is not None
 

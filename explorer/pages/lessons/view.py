@@ -46,11 +46,12 @@ class LessonView(View[LessonT]):
             _prose("lesson-text", "stretch_both"),
             _prose("lesson-caption", "stretch_width"),
         )
-        self._text.styles = {"overflow": "auto"}
+        self._text.param.update(styles={"overflow": "auto"}, css_classes=["lesson-text", "flows"])
         self._nav = LessonNav(
             titles={key: catalogue.text(key).title for key in catalogue.FILES},
             lesson=state.lesson,
             present=present,
+            css_classes=["flows"],
             height=26 if present else 48,
             sizing_mode="stretch_width",
             margin=0,
@@ -64,7 +65,10 @@ class LessonView(View[LessonT]):
             figure=figure,
             caption=self._caption,
             controls=pn.Row(
-                *controls, sizing_mode="stretch_width", styles={"gap": "22px", "align-items": "end"}
+                *controls,
+                sizing_mode="stretch_width",
+                styles={"gap": "0 22px", "align-items": "end"},
+                css_classes=["wraps", "within-reach"],
             ),
         )
         self._text.margin, stage.margin = (22, 0, 0, 24), (14, 24, 8, 0)
@@ -75,6 +79,7 @@ class LessonView(View[LessonT]):
             stage=stage,
             nav=self._nav,
         )
+        self.panel.css_classes = ["grid", "lesson"]
         self.panel.styles = {
             **self.panel.styles,
             "--type": f"{_PRESENTED_TYPE_PX if present else _TYPE_PX}px",

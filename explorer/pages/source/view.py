@@ -7,6 +7,7 @@ import panel as pn
 from explorer.pages.source.state import UPLOAD
 from explorer.pages.source.table_preview import table_preview
 from explorer.pages.state import PageView
+from explorer.plots.scripts import stylesheet
 from explorer.widgets.controls import control, widget
 from explorer.widgets.layout import fold, markup
 
@@ -27,7 +28,14 @@ def example_menu(view: PageView) -> pn.Column:
     view.show(draw, "example", "upload")
     menu.param.watch(lambda event: setattr(source, "example", event.new), "value")
     preview = [table_preview(view, uploads)] if uploads and uploads.reader else []
-    return pn.Column(menu, about, *preview, sizing_mode="stretch_width")
+    return pn.Column(
+        menu,
+        about,
+        *preview,
+        sizing_mode="stretch_width",
+        css_classes=["example-menu"],
+        stylesheets=[stylesheet("widgets/sidebar.css")],
+    )
 
 
 def example_knobs(view: PageView) -> pn.Card:
