@@ -50,7 +50,7 @@ CSS_VARIABLES = {
     **{"--good": "#0a5c43", "--good-wash": "#e3f3ec", "--busy": "#6f4a00", "--busy-wash": "#fdf0d0"},
     **{"--bad": "#92250a", "--bad-wash": "#fde3dc"},
 }
-THEMED = {"filter": "var(--plot-filter, none)"}
+THEMED = {"filter": "var(--plot-filter, none)", "--bokeh-color": INK, "--bokeh-background-color": "white"}
 """The style that turns a plot, which is always drawn light, dark with the page."""
 
 _TYPE_SCALE = ContextVar("type scale", default=1.0)
@@ -64,6 +64,11 @@ def type_scale(factor: float) -> Iterator[None]:
         yield
     finally:
         _TYPE_SCALE.reset(token)
+
+
+def on_page(colour: str) -> str:
+    """The CSS for one of these colours outside a plot, where it must follow the theme itself."""
+    return next((f"var({name})" for name, value in CSS_VARIABLES.items() if value == colour), colour)
 
 
 def size(pixels: float) -> str:

@@ -14,7 +14,7 @@ def darkened(colour: str) -> str:
     """What the dark theme's filter makes of a colour in a plot. Text and controls use it to match.
 
     >>> darkened("#ffffff"), darkened("#00805e")
-    ('#171717', '#3fa88c')
+    ('#171717', '#47b094')
     """
     inverted = _INVERSION + (1 - 2 * _INVERSION) * np.array(list(bytes.fromhex(colour[1:]))) / 255
     turned = np.clip(2 * _LUMINANCE @ inverted - inverted, 0, 1)

@@ -1,4 +1,4 @@
-"""Arranges a page with CSS grid, so that it fills the window. On a narrow screen its cells stack (layout.css)."""
+"""Arranges a page with CSS grid, so that it fills the window. On a narrow screen its cells stack."""
 
 from itertools import groupby
 from typing import Any

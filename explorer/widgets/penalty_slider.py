@@ -5,6 +5,7 @@ from typing import Any
 import panel as pn
 from bokeh.models import CustomJS, NumericInput, PrintfTickFormatter, Row, Slider
 
+from explorer.plots import theme
 from explorer.plots.scripts import script, stylesheet
 from explorer.runtime.state import State
 from explorer.runtime.throttle import Throttle
@@ -49,7 +50,7 @@ class PenaltySlider:
             sizing_mode="stretch_width",
             margin=0,
             css_classes=[f"{name}-slider"],
-            styles={"--colour": colour, "--title": f'"{title}"'},
+            styles={"--colour": theme.on_page(colour), "--title": f'"{title}"'},
             stylesheets=look,
         )
         both = {"slider": self.slider, "box": self.box}

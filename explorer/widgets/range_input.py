@@ -23,7 +23,7 @@ class RangeInput(Component):
     low = param.Number(0)
     high = param.Number(1)
     step = param.Number(0.01)
-    colour = param.String(theme.INK)
+    colour = param.String("var(--ink)")
 
     files = "widgets/range_input"
 
@@ -36,7 +36,7 @@ def range_input(name: str, low: float, high: float, step: float, **options: Any)
 def slider(view: View[State], name: str) -> RangeInput:
     """A slider for the state's parameter `name`, from its label, bounds and step."""
     state, parameter = view.state, view.state.param[name]
-    colour = {"lam1": theme.LAM1, "lam2": theme.LAM2}.get(name, theme.INK)
+    colour = f"var(--{name})" if name in ("lam1", "lam2") else "var(--ink)"
     low, high = parameter.bounds
     made = range_input(name, low, high, parameter.step, label=parameter.label, colour=colour)
     made.min_width = theme.letters(len(parameter.label or "") + _VALUE_LETTERS)

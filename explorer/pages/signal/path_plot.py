@@ -21,7 +21,7 @@ class PathPlot:
             "path",
             "Coefficient path",
             "λ₂ (click to move there)",
-            "value before λ₁; the band goes to 0",
+            "value (the band goes to 0)",
             x_axis_type="log",
             x_range=Range1d(0.1, 1),
         )
