@@ -50,7 +50,7 @@ CSS_VARIABLES = {
     **{"--good": "#0a5c43", "--good-wash": "#e3f3ec", "--busy": "#6f4a00", "--busy-wash": "#fdf0d0"},
     **{"--bad": "#92250a", "--bad-wash": "#fde3dc"},
 }
-THEMED = {"filter": "var(--plot-filter, none)", "--bokeh-color": INK, "--bokeh-background-color": "white"}
+THEMED = {"filter": "var(--plot-filter, none)"}
 """The style that turns a plot, which is always drawn light, dark with the page."""
 
 _TYPE_SCALE = ContextVar("type scale", default=1.0)
