@@ -1,27 +1,45 @@
 """A λ2 for each fitted channel: from the size of a camera's noise, or else of least estimated error."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
 from solvers.arrays import Floats
 from solvers.noise import camera, risk
+from solvers.noise.contrast import restoring
+from solvers.noise.curves import IDENTITY, Table
 from solvers.noise.detect import Finding
 from solvers.noise.sample import as_tiles
 from solvers.noise.space import Space
 from solvers.noise.variance import measure_variance
+from solvers.tuning.sample import stack
 from solvers.tuning.search import Progress
 
 _ISOTROPIC = 1.25  # about 4/π, the mean over all directions of |∂x| + |∂y| for a gradient of length 1
 _NEGLIGIBLE = 1e-6  # of the noise: all that a grey picture has in its colour differences
 
 
+class _Trial(NamedTuple):
+    """A fitted channel's boxes, simulated noise of σ = `size` like theirs, and what judges a fit of both."""
+
+    channel: int
+    y: Floats
+    probe: Floats
+    size: float
+    held_out: Floats
+    back: risk.Back | None
+
+
 def choose_lam2s(
     findings: list[Finding], space: Space, boxes: Floats, penalty: str, z_ratio: float, progress: Progress
-) -> tuple[float, ...]:
-    """`boxes` is the picture's sample, as (channels, boxes, slices, rows, columns)."""
+) -> tuple[tuple[float, ...], tuple[Table, ...] | None]:
+    """The λ2s, and the tables that lead back from fits at them.
+
+    `boxes` is the picture's sample, as (channels, boxes, slices, rows, columns).
+    """
     scale = _ISOTROPIC if penalty == "isotropic" else 1.0
     if boxes.shape[2] > 1:  # a volume's further edges do part of the smoothing
         scale *= 2 / (2 + z_ratio)
@@ -29,23 +47,45 @@ def choose_lam2s(
     for channel, found in enumerate(findings):
         if found.kind == "camera" and not (space.opponent and channel):
             brightness = as_tiles(_forward(space, boxes, channel))
-            size = (
-                scale * found.size * camera.restraint(brightness, found.size, found.law.base, progress.poll)
-            )
+            restraint = camera.restraint(brightness, found.size, found.law.base, progress.poll)
+            size = scale * min(restraint * found.size, found.safe_lam2)
             if space.opponent:
-                return tuple(size * factor for factor in camera.LAM2S)
+                return tuple(size * factor for factor in camera.LAM2S), space.tables
             lam2[channel] = size * camera.LAM2S[0]
-    for channel, noisier, held_out, back, size in _trials(findings, space, boxes):
-        start = 0.7 * scale * size
+    trials = list(_trials(findings, space, boxes))
+    for channel, y, probe, size, held_out, back in trials:
+        start, noisier = 0.7 * scale * size, y + risk.EPSILON * probe
         lam2[channel] = risk.best_lam2(noisier, held_out, back, start, penalty, z_ratio, progress.poll)
         progress.advance(1 / (len(findings) - channel + 0.1))
-    return tuple(lam2)
+    if space.opponent and not space.stabilised and len(trials) == len(findings):
+        solve = risk.solver(penalty, z_ratio, risk.ROUGH, progress.poll)
+        return tuple(lam2), _with_contrast(space, trials, lam2, solve, len(trials[0].y) // boxes.shape[1])
+    return tuple(lam2), space.tables
 
 
-def _trials(
-    findings: list[Finding], space: Space, boxes: Floats
-) -> Iterator[tuple[int, Floats, Floats, risk.Back | None, float]]:
-    """For each channel with independent noise: its index, the data of `risk.best_lam2`, and the noise's σ."""
+def _with_contrast(
+    space: Space,
+    trials: list[_Trial],
+    lam2s: list[float],
+    solve: Callable[[Floats, float], tuple[Floats, float]],
+    repeats: int,
+) -> tuple[Table, ...] | None:
+    """The tables of red, green and blue, which also give back the contrast that fits at `lam2s` take."""
+    fitted = []
+    for trial, lam2 in zip(trials, lam2s, strict=True):
+        y, probe = (stack(a[:, 0] if a.shape[1] == 1 else a, np.nan) for a in (trial.y, trial.probe))
+        seen = ~np.isnan(y)
+        fits = (solve(values, lam2)[0][seen] for values in (y, y + risk.EPSILON * probe))
+        fitted.append(np.array([y[seen], probe[seen], *fits]))
+    colours = replace(space, tables=None).inverse(fitted)
+    return tuple(
+        restoring(table, y, probe, fit, shaken, repeats)
+        for table, (y, probe, fit, shaken) in zip(space.tables or (IDENTITY,) * 3, colours, strict=True)
+    )
+
+
+def _trials(findings: list[Finding], space: Space, boxes: Floats) -> Iterator[_Trial]:
+    """One for each channel with independent noise."""
     searched = [channel for channel, found in enumerate(findings) if found.kind in ("white", "photon")]
     if not searched:
         return
@@ -71,11 +111,11 @@ def _trials(
             if clipped and ratio > 0.5:  # the calmest blocks are the clipped ones, which understate it
                 ratio = max(ratio, 1.0)
             probe, size = ratio * probe, ratio * size
-        noisier, held_out = y + risk.EPSILON * probe, y - probe / risk.EPSILON
+        held_out = y - probe / risk.EPSILON
         if space.tables is not None and findings[channel].kind == "photon" and not space.opponent:
             back, held_out = space.tables[channel].at, boxes[channel] - probes[channel] / risk.EPSILON
         if size > _NEGLIGIBLE * findings[channel].sigma:
-            yield channel, noisier, held_out, back, size
+            yield _Trial(channel, y, probe, size, held_out, back)
 
 
 def _forward(space: Space, boxes: Floats, channel: int) -> Floats:

@@ -10,7 +10,7 @@ from scipy.special import gammaln
 from solvers.arrays import Floats
 from solvers.noise.variance import Law, clipped_moments
 
-_POINTS = 2048
+POINTS = 2048
 _SHIFT = 3 / 8  # Anscombe's
 _MANY_COUNTS = 30.0  # from here the root's mean is its asymptote, to 10⁻⁴ of a count
 
@@ -64,8 +64,8 @@ class Anscombe:
         """
         zero = 2 * math.sqrt(_SHIFT)
         top = max(2 * math.sqrt(max(highest - self.floor, 0) / self.gain + _SHIFT), zero + 1)
-        step = (top - zero) / (_POINTS - 2)
-        roots = zero + step * np.arange(-1, _POINTS - 1)
+        step = (top - zero) / (POINTS - 2)
+        roots = zero + step * np.arange(-1, POINTS - 1)
         means, k = np.linspace(0, math.sqrt(_MANY_COUNTS), 400)[1:, None] ** 2, np.arange(100)
         expected = np.exp(k * np.log(means) - means - gammaln(k + 1)) @ (2 * np.sqrt(k + _SHIFT))
         counts = np.interp(roots, np.append(zero, expected), np.append(0.0, means))
@@ -80,9 +80,9 @@ def unclipping(law: Law, lowest: float, highest: float) -> Table:
     sigma = math.sqrt(law.base)
     low, high = lowest - 4 * sigma, highest + 4 * sigma
     if (
-        high - low > _POINTS * sigma / 4
+        high - low > POINTS * sigma / 4
     ):  # too wide to resolve both ends: one is mended, black if it is clipped
         low, high = (low, low + 64 * sigma) if math.isfinite(law.low) else (high - 64 * sigma, high)
-    true = np.linspace(max(low, law.low), min(high, law.high), _POINTS)
+    true = np.linspace(max(low, law.low), min(high, law.high), POINTS)
     seen = clipped_moments(true, sigma, law.low, law.high)[0]
-    return Table(low, high, np.interp(np.linspace(low, high, _POINTS), seen, true))
+    return Table(low, high, np.interp(np.linspace(low, high, POINTS), seen, true))

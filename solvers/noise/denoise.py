@@ -56,7 +56,7 @@ def denoise_image(
     ``monitor(fraction done)`` cancels the work, which then raises `Cancelled`, by returning True.
 
     >>> truth = np.kron([[50, 100], [150, 200]], np.ones((64, 64)))
-    >>> result = denoise_image(truth + np.random.default_rng(1).normal(0, 20, truth.shape))
+    >>> result = denoise_image(np.round(truth + np.random.default_rng(1).normal(0, 20, truth.shape)))
     >>> result.noise.description, bool(np.std(result.image - truth) < 2)
     ('White noise, about 20 grey levels.', True)
     """

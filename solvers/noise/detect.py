@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.arrays import Floats
 from solvers.noise import variance
-from solvers.noise.camera import DEVIATION, Spectrum, camera_size, measure_spectrum
+from solvers.noise.camera import DEVIATION, Spectrum, camera_size, measure_spectrum, safe_lam2
 from solvers.noise.drawing import ROUNDING, grey_level, is_drawn, quantum
 from solvers.noise.model import NoiseCurve
 from solvers.noise.sample import binned
@@ -27,6 +27,7 @@ class Finding:
     curve: NoiseCurve
     law: Law = _NO_LAW
     size: float = 0.0
+    safe_lam2: float = math.inf
 
 
 def find_noise(tiles: Floats, noise: str, rgb: bool) -> list[Finding]:
@@ -44,11 +45,14 @@ def _together(tiles: Floats, noise: str) -> list[Finding]:
         fitted = tiles if len(tiles) == 1 else np.einsum("ij,j...->i...", OPPONENT, tiles)
         grey = not np.any(np.abs(tiles - tiles[0]) > 0)
         brightness = measure_spectrum(fitted[0])
-        size = camera_size(brightness, None if grey else fitted[1:], step, forced=noise == "camera")
+        colours = None if grey else fitted[1:]
+        size = camera_size(brightness, colours, step, forced=noise == "camera")
         if size and noise == "auto" and size <= ROUNDING * step:
             return [_nothing(channel) for channel in tiles]
         if size:
-            return [_camera(channel, size, brightness) for channel in tiles]
+            rise = step * math.sqrt(len(tiles))
+            safe = safe_lam2(brightness, size, colours, rise) if noise == "auto" else math.inf
+            return [_camera(channel, size, safe, brightness) for channel in tiles]
     findings = [_independent(channel, noise) for channel in tiles]
     if noise == "auto" and all(found.sigma <= ROUNDING * step for found in findings):
         return [_nothing(channel) for channel in tiles]
@@ -63,13 +67,13 @@ def _nothing(tiles: Floats) -> Finding:
     return Finding("none", 0.0, NoiseCurve(level, np.zeros(2), np.zeros(2)))
 
 
-def _camera(tiles: Floats, size: float, brightness: Spectrum) -> Finding:
+def _camera(tiles: Floats, size: float, safe: float, brightness: Spectrum) -> Finding:
     spectrum = measure_spectrum(tiles)
     sigma = DEVIATION * spectrum.size * size / brightness.size
     curve = NoiseCurve(spectrum.level, DEVIATION * spectrum.sizes, np.full(len(spectrum.level), sigma))
     # A JPEG of white noise keeps most of its finest grain.
     grain = brightness.fine if brightness.middle < 2 * brightness.fine else 0.0
-    return Finding("camera", sigma, curve, Law(0.0, max(DEVIATION * size, grain) ** 2), size)
+    return Finding("camera", sigma, curve, Law(0.0, max(DEVIATION * size, grain) ** 2), size, safe)
 
 
 def _by_law(kind: str, law: Law, measured: Measured, typical: float) -> Finding:

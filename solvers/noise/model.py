@@ -23,16 +23,22 @@ class NoiseModel:
     curves: tuple[NoiseCurve, ...] = field(repr=False)
 
 
-def describe(kind: str, sizes: list[float]) -> str:
-    """One sentence. `sizes` has a standard deviation for each channel, or for photons a count's step."""
+def describe(kind: str, sizes: list[float], *, whole: bool) -> str:
+    """One sentence. `sizes` has a standard deviation for each channel, or for photons a count's step.
+
+    Only `whole` numbers are called grey levels: others may be heights, or run from 0 to 1.
+    """
     if kind == "none":
         return "No noise was found, so the picture is left as it is."
     low, high = min(sizes), max(sizes)
     size = _rounded(sum(sizes) / len(sizes)) if high <= 1.3 * low else f"{_rounded(low)} to {_rounded(high)}"
     levels = "1 grey level" if size == "1" else f"{size} grey levels"
+    count = f"{levels} a count"
+    if not whole:
+        levels, count = f"{size} in the picture's units", f"{size} a count, in the picture's units"
     return {
         "white": f"White noise, about {levels}.",
-        "photon": f"Photon noise, about {levels} a count.",
+        "photon": f"Photon noise, about {count}.",
         "camera": f"Camera noise, about {levels}, in grains wider than a pixel.",
     }[kind]
 

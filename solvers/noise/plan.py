@@ -64,10 +64,10 @@ def plan_denoising(
     findings = find_noise(tiles, noise, rgb)
     progress.advance(0.3)
     space = _space(findings, planes, tiles, rgb)
-    lam2 = choose_lam2s(findings, space, boxes, penalty, z_ratio, progress)
+    lam2, tables = choose_lam2s(findings, space, boxes, penalty, z_ratio, progress)
     progress.advance(1.0)
     return DenoisingPlan(
-        space.roots, space.sigmas, space.basis, space.tables, _model(findings), lam2, z_ratio
+        space.roots, space.sigmas, space.basis, tables, _model(findings, tiles), lam2, z_ratio
     )
 
 
@@ -97,11 +97,12 @@ def _check(planes: NDArray[Any], noise: str, rgb: Any, volume: Any, penalty: str
     return depth
 
 
-def _model(findings: list[Finding]) -> NoiseModel:
+def _model(findings: list[Finding], tiles: Floats) -> NoiseModel:
     kinds = [found.kind for found in findings]
     kind = max(("photon", "camera", "white"), key=kinds.count) if set(kinds) != {"none"} else "none"
     sizes = [found.law.gain if kind == "photon" else found.sigma for found in findings if found.kind == kind]
-    return NoiseModel(kind, describe(kind, sizes), tuple(found.curve for found in findings))
+    whole = not np.any(tiles % 1 > 0)
+    return NoiseModel(kind, describe(kind, sizes, whole=whole), tuple(found.curve for found in findings))
 
 
 def _space(findings: list[Finding], planes: NDArray[Any], tiles: Floats, rgb: bool) -> Space:

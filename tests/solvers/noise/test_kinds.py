@@ -2,8 +2,11 @@
 
 import numpy as np
 import pytest
+from PIL import Image
+from skimage import data
 
 from solvers import choose_penalties, denoise_image, fused_lasso
+from solvers.noise import plan_denoising
 from tests.solvers.noise import pictures
 from tests.solvers.noise.pictures import as_bytes, colour_scene, gain, normal, psnr, scene
 
@@ -107,6 +110,45 @@ def test_texture_is_not_taken_for_a_cameras_grain():
     truth = pictures.texture()[..., None] * [0.9, 1.0, 0.8]
     y = pictures.through_camera(truth, 6)
     assert gain(denoise_image(y, -1), y, truth) > -0.5
+
+
+@pytest.mark.parametrize("sigma", [3, 8])
+@pytest.mark.parametrize("colour", [True, False])
+def test_sharp_texture_with_a_cameras_own_spectrum_is_not_harmed(colour, sigma):
+    grass = Image.fromarray(data.grass()[:256, :256]).resize((128, 128), Image.Resampling.LANCZOS)
+    truth = np.asarray(grass)[..., None] * [0.9, 1.0, 0.8]
+    y = pictures.through_camera(truth, sigma)
+    y, truth = (y, truth) if colour else (as_bytes(y.mean(axis=-1)), truth.mean(axis=-1))
+    assert gain(denoise_image(y, -1 if colour else None), y, truth) > -0.2
+
+
+@pytest.mark.parametrize("sigma", [0.5, 1.5])
+@pytest.mark.parametrize("name", ["brick", "grass", "gravel"])
+def test_photographs_of_texture_with_weak_noise_are_not_harmed(name, sigma):
+    truth = getattr(data, name)()[:256]
+    y = as_bytes(truth + normal(truth.shape, sigma))
+    assert gain(denoise_image(y), y, truth) > -0.5
+
+
+@pytest.mark.parametrize("clipped", [True, False])
+def test_the_way_back_restores_contrast(clipped):
+    spots = np.kron(normal((32, 32), seed=2) > 1, np.ones((3, 3)))
+    truth = (80 + 100 * spots)[..., None] + [10, 0, -10]
+    y = truth + normal(truth.shape, 25)
+    y = np.clip(y, 50, None) if clipped else y
+    plan = plan_denoising(np.moveaxis(y, -1, 0)[:, None], rgb=True)
+    assert all(np.all(np.diff(table.values) >= 0) for table in plan.tables)
+    # The fit alone lowers a spot by λ2 · 12 edges / 9 pixels / √3, which is about 10.
+    assert abs((denoise_image(y, -1, rgb=True).image - truth)[spots > 0].mean()) < 3
+
+
+def test_only_whole_numbers_are_called_grey_levels():
+    y = scene() + normal((128, 128), 20)
+    y[0, 0] = np.nan
+    assert denoise_image(np.round(y)).noise.description == "White noise, about 20 grey levels."
+    assert denoise_image(y / 100).noise.description == "White noise, about 0.2 in the picture's units."
+    counts = np.random.default_rng(0).poisson(scene() / 4)
+    assert denoise_image(counts / 8).noise.description.endswith(" a count, in the picture's units.")
 
 
 def _drawings():
