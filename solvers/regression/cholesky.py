@@ -39,7 +39,7 @@ class Factor(NamedTuple):
 
 
 @inner_kernel
-def _forward(upper: Floats, size: int, vector: Floats) -> None:
+def forward(upper: Floats, size: int, vector: Floats) -> None:
     for i in range(size):
         entry = vector[i] = vector[i] / upper[i, i]
         for j in range(uint64(i + 1), uint64(size)):
@@ -47,7 +47,7 @@ def _forward(upper: Floats, size: int, vector: Floats) -> None:
 
 
 @inner_kernel
-def _backward(upper: Floats, size: int, vector: Floats) -> None:
+def backward(upper: Floats, size: int, vector: Floats) -> None:
     for i in range(size - 1, -1, -1):
         total = 0.0
         for j in range(uint64(i + 1), uint64(size)):
@@ -58,7 +58,7 @@ def _backward(upper: Floats, size: int, vector: Floats) -> None:
 @inner_kernel
 def extend(upper: Floats, size: int, products: Floats, square: float) -> None:
     """Add a column, given its square and its `products` with those before it, which are overwritten."""
-    _forward(upper, size, products)
+    forward(upper, size, products)
     pivot, least = square, _LEAST_PIVOT * square
     for i in range(size):
         upper[i, size] = products[i]
@@ -67,7 +67,7 @@ def extend(upper: Floats, size: int, products: Floats, square: float) -> None:
 
 
 @inner_kernel
-def _remove(upper: Floats, size: int, place: int) -> None:
+def remove(upper: Floats, size: int, place: int) -> None:
     """Close the factor over column `place`, and rotate it back to triangular."""
     for i in range(size):
         for j in range(uint64(i - 1 if i > place else place), uint64(size - 1)):
@@ -113,14 +113,14 @@ def finish(
         for place in range(size - 1, -1, -1):
             if beta[members[place]] == 0:
                 holds[members[place]] = False
-                _remove(upper, size, place)
+                remove(upper, size, place)
                 size -= 1
                 for i in range(place, size):
                     members[i], slack[i] = members[i + 1], slack[i + 1]
         for i in range(size):
             step[i] = slack[i]
-        _forward(upper, size, step)
-        _backward(upper, size, step)
+        forward(upper, size, step)
+        backward(upper, size, step)
         reach, blocker = 1.0, -1
         for i in range(size):
             old = beta[members[i]]
@@ -155,5 +155,5 @@ def solve_shifted(rows: Floats, vector: Floats, upper: Floats, products: Floats)
         for i in range(size + 1):
             products[i] = dot(rows, i, rows[size])
         extend(upper, size, products, products[size] + 1)
-    _forward(upper, len(rows), vector)
-    _backward(upper, len(rows), vector)
+    forward(upper, len(rows), vector)
+    backward(upper, len(rows), vector)

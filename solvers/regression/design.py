@@ -1,11 +1,12 @@
 """A regression's data, checked and standardised, and the way back to the units of X."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import sparse
 
 from solvers.arrays import Bools, Floats
 from solvers.checks import real_array
@@ -23,7 +24,8 @@ class Design:
 
     `X` is (n, p) float64 in Fortran order. The `constant` columns, which cannot explain anything, are
     exactly zero in it and have scale 1. Without an intercept nothing is centred, and only a column of
-    zeros is constant.
+    zeros is constant. With weights, the means and norms are weighted, each row is multiplied by the root of
+    its weight, and rows of weight 0 are left out.
 
     >>> design = Design.of([[0, 7], [0, 7], [2, 7], [2, 7]], [1, 1, 5, 5])
     >>> design.X[:, 0].tolist(), design.constant.tolist()
@@ -41,17 +43,41 @@ class Design:
     constant: Bools
     standardize: bool
     intercept: bool
+    mean_weight: float = field(default=1.0, kw_only=True)
 
     @classmethod
-    def of(cls, X: ArrayLike, y: ArrayLike, *, standardize: bool = True, intercept: bool = True) -> "Design":
+    def of(
+        cls,
+        X: ArrayLike,
+        y: ArrayLike,
+        *,
+        standardize: bool = True,
+        intercept: bool = True,
+        weights: ArrayLike | None = None,
+    ) -> "Design":
         """Check and copy the data. `standardize` scales each column to unit L2 norm."""
-        X, y = _shaped(X, y)
-        columns, x_means, norms = _centred("X", X, intercept, standardize)
-        response, y_mean, _ = _centred("y", y[:, None], intercept, False)
+        if sparse.issparse(X):
+            raise ValueError(
+                "X must be dense here: only regression_path's Lasso and ElasticNet take a sparse X"
+            )
+        X, y, given = counted_rows(*(_shaped if weights is None else checked_data)(X, y), weights)
+        columns, x_means, norms = standardised("X", X, given, intercept, standardize)
+        response, y_mean, _ = standardised("y", y[:, None], given, intercept, False)
+        if given is not None:
+            columns *= np.sqrt(given)[:, None]
+            response *= np.sqrt(given)[:, None]
         constant = norms == 0
         scales = np.where(constant, 1.0, norms) if standardize else np.ones(len(norms))
         return cls(
-            columns, response[:, 0], x_means, float(y_mean[0]), scales, constant, standardize, intercept
+            columns,
+            response[:, 0],
+            x_means,
+            float(y_mean[0]),
+            scales,
+            constant,
+            standardize,
+            intercept,
+            mean_weight=1.0 if given is None else float(given.mean()),
         )
 
     def restore(self, beta: Floats, intercept: Any = 0.0) -> tuple[Floats, Any]:
@@ -72,38 +98,106 @@ class Design:
         return tuple(notes)
 
 
-def checked_data(X: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
-    """X as (n, p) and y as (n,), finite float64. They may share the caller's memory."""
+def checked_data(X: Any, y: ArrayLike) -> tuple[Any, Floats]:
+    """X as (n, p), CSC if sparse, and y as (n,), finite float64. They may share the caller's memory."""
     X, y = _shaped(X, y)
     _require_finite("X", X)
     _require_finite("y", y[:, None])
     return X, y
 
 
-def _shaped(X: ArrayLike, y: ArrayLike) -> tuple[Floats, Floats]:
-    by_column = type(X) is np.ndarray and X.flags.f_contiguous
-    X = real_array("X", np.transpose(X)).T if by_column else real_array("X", X)
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
+
+
+def counted_rows(X: Any, y: Floats, weights: ArrayLike | None) -> tuple[Any, Floats, Floats | None]:
+    """X, y and a checked copy of the weights, without the rows of weight 0."""
+    if weights is None:
+        return X, y, None
+    array = real_array("weights", weights)
+    if array.shape != y.shape:
+        raise ValueError(
+            f"weights must hold one value for each of the {len(y)} rows of X, not have shape {array.shape}"
+        )
+    if (bad := np.flatnonzero(~(np.isfinite(array) & (array >= 0)))).size:
+        raise ValueError(f"weights must be finite and at least 0, not {array[bad[0]]} at row {bad[0]}")
+    if not (kept := np.flatnonzero(array)).size:
+        raise ValueError("weights must not all be 0")
+    require_scale("weights", array.max(), array.max(keepdims=True))
+    return (X, y, array.copy()) if len(kept) == len(y) else (X[kept], y[kept], array[kept])
+
+
+def require_scale(name: str, peak: float, norms: Floats) -> None:
+    """Refuse a largest entry, or `norms` of columns that vary, whose squares cannot be summed."""
+    if not max(peak, norms.max(initial=0.0)) < _LARGEST:
+        raise ValueError(f"{name} is too large: sums of squares overflow near {_LARGEST:g}; rescale it")
+    if norms.min(initial=1.0) < _SMALLEST:
+        raise ValueError(f"{name} is too small: sums of squares underflow near {_SMALLEST:g}; rescale it")
+
+
+def standardised(
+    name: str, table: Floats, weights: Floats | None, centre: bool, scale: bool
+) -> tuple[Floats, Floats, Floats]:
+    """A standardised copy in Fortran order with constant columns zeroed, the means, and the norms."""
+    columns, means, norms = _centred(name, table, centre, scale and weights is None)
+    if weights is None:
+        return columns, means, norms
+    for _ in range(2 if centre else 0):
+        shifts = weights @ columns / weights.sum()
+        columns -= shifts
+        means += shifts
+    varying, norms = norms > 0, np.sqrt(np.einsum("ij,ij,i->j", columns, columns, weights))
+    require_scale(name, 0.0, norms[varying])
+    if scale:
+        columns /= np.where(varying, norms, 1.0)
+    return columns, means, norms
+
+
+def _shaped(X: Any, y: ArrayLike) -> tuple[Any, Floats]:
+    if sparse.issparse(X):
+        X = _real_sparse(X) if X.ndim == 2 else X
+    elif type(X) is np.ndarray and X.flags.f_contiguous:
+        X = real_array("X", np.transpose(X)).T
+    else:
+        X = real_array("X", X)
     y = real_array("y", y)
     if X.ndim != 2:
         raise ValueError(f"X must be a table of n rows and p columns, not of shape {X.shape}")
-    if X.size == 0:
+    if 0 in X.shape:
         raise ValueError(f"X is empty: its shape is {X.shape}")
     if y.shape != X.shape[:1]:
         raise ValueError(
-            f"y must hold one value for each of the {len(X)} rows of X, not have shape {y.shape}"
+            f"y must hold one value for each of the {X.shape[0]} rows of X, not have shape {y.shape}"
         )
     return X, y
 
 
-def _require_finite(name: str, table: Floats) -> None:
-    if not np.isfinite(table).all():
+def _real_sparse(X: Any) -> Any:
+    X = sparse.csc_array(X)
+    X = sparse.csc_array((real_array("X", X.data), X.indices, X.indptr), shape=X.shape)
+    if not X.has_canonical_format:
+        X = X.copy()
+        X.sum_duplicates()
+    return X
+
+
+def _require_finite(name: str, table: Any) -> None:
+    if sparse.issparse(table):
+        if (bad := np.flatnonzero(~np.isfinite(table.data))).size:
+            place = (
+                f"row {table.indices[bad[0]]}, column {np.searchsorted(table.indptr, bad[0], 'right') - 1}"
+            )
+            raise ValueError(f"{name} must be finite, not {table.data[bad[0]]} at {place}")
+    elif not np.isfinite(table).all():
         row, column = np.argwhere(~np.isfinite(table))[0]
         place = f"row {row}, column {column}" if name == "X" else f"row {row}"
         raise ValueError(f"{name} must be finite, not {table[row, column]} at {place}")
 
 
 def _centred(name: str, table: Floats, centre: bool, scale: bool) -> tuple[Floats, Floats, Floats]:
-    """A standardised copy in Fortran order with constant columns zeroed, the means, and the norms."""
+    """`standardised` for equal weights."""
     columns = np.array(table, order="F")
     means, norms = np.empty((2, table.shape[1]))
     _standardise(columns.T, bool(centre), bool(scale), means, norms)

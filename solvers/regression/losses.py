@@ -11,8 +11,9 @@ from solvers.arrays import Floats
 from solvers.regression.absolute import AbsoluteSolver
 from solvers.regression.design import Design
 from solvers.regression.fused.path import FusedSolver
+from solvers.regression.general.solver import GeneralSolver
 from solvers.regression.iterates import DescentStep, StepOptions, absolute_steps, squared_steps
-from solvers.regression.penalties import FusedLasso, LADLasso, Lasso, Penalty
+from solvers.regression.penalties import ElasticNet, FusedLasso, GroupLasso, LADLasso, Lasso, Penalty
 from solvers.regression.solver import PathSolver
 from solvers.regression.squared import SquaredSolver
 
@@ -63,7 +64,17 @@ class AbsoluteLoss(Loss):
         return np.abs(y - predicted)
 
 
-LOSSES: dict[str, Loss] = {loss.name: loss for loss in (SquaredLoss(), AbsoluteLoss())}
+class LogisticLoss(Loss):
+    """Σ log(1 + exp(ηᵢ)) − yᵢηᵢ, where η = β₀ + Xβ and y is 0 or 1. The held-out error is the deviance."""
+
+    name = "logistic"
+    methods: ClassVar = dict.fromkeys((Lasso, ElasticNet, GroupLasso, FusedLasso), Method(GeneralSolver))
+
+    def errors(self, y: Floats, predicted: Floats) -> Floats:
+        return 2 * np.logaddexp(0.0, (1 - 2 * y) * predicted)
+
+
+LOSSES: dict[str, Loss] = {loss.name: loss for loss in (SquaredLoss(), AbsoluteLoss(), LogisticLoss())}
 
 
 def named_loss(name: str) -> Loss:

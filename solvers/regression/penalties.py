@@ -130,7 +130,25 @@ class FusedLasso(Penalty):
         return FusedLasso(self.lam2 * (weight / unit)), weight / unit
 
 
+_BUILT_IN = (Lasso, ElasticNet, Berhu, Garotte, GroupLasso, LADLasso, FusedLasso)
+
+
 def checked_penalty(penalty: Penalty) -> Penalty:
     if not isinstance(penalty, Penalty):
         raise ValueError(f"penalty must be a penalty such as Lasso() or ElasticNet(1.0), not {penalty!r}")
+    kind = type(penalty)
+    if isinstance(penalty, FusedLasso | LADLasso) and reshaped(penalty):
+        raise ValueError(f"penalty {kind.__name__} overrides shape or basis, which its solver does not read")
+    if not isinstance(penalty, _BUILT_IN) and not reshaped(penalty):
+        raise ValueError(
+            f"penalty {kind.__name__} does not say what it penalises: a subclass of Penalty has to override "
+            "shape or basis, the only methods that define it to the solver"
+        )
     return penalty
+
+
+def reshaped(penalty: Penalty) -> bool:
+    """Whether `penalty` is a subclass with its own `shape` or `basis`, which only `SquaredSolver` reads."""
+    kind = type(penalty)
+    parent = next((base for base in _BUILT_IN if isinstance(penalty, base)), Penalty)
+    return kind.shape is not parent.shape or kind.basis is not parent.basis

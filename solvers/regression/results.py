@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.arrays import Bools, Floats, Ints
-from solvers.checks import nonnegative, real_array
+from solvers.checks import nonnegative
+from solvers.regression.predict import predictions
 
 
 def _freeze(result: Any) -> None:
@@ -29,6 +30,8 @@ class RegressionFit:
     gap: float
     tol: float
     bound: float
+    loss: str = "squared"
+    notes: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         _freeze(self)
@@ -42,12 +45,9 @@ class RegressionFit:
     def n_nonzero(self) -> int:
         return int(np.count_nonzero(self.beta))
 
-    def predict(self, X: ArrayLike) -> Floats:
-        """intercept + X·beta, for rows in the units of the fitted X."""
-        rows = real_array("X", X)
-        if rows.ndim not in (1, 2) or rows.shape[-1] != len(self.beta):
-            raise ValueError(f"X must have {len(self.beta)} columns, not shape {rows.shape}")
-        return self.intercept + rows @ self.beta
+    def predict(self, X: ArrayLike, *, linear: bool = False) -> Floats:
+        """intercept + X·beta, for rows in X's units. A logistic fit gives P(y = 1), unless `linear`."""
+        return predictions(X, self.beta, self.intercept, self.loss == "logistic" and not linear)
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +90,7 @@ class RegressionPath:
     constant_columns: Ints
     notes: tuple[str, ...]
     _solve: Restart = field(repr=False)
+    loss: str = field(default="squared", kw_only=True)
 
     def __post_init__(self) -> None:
         _freeze(self)
@@ -108,6 +109,10 @@ class RegressionPath:
         point, place = np.nonzero(np.diff(active, axis=0, prepend=False))
         return RegressionEvents(self.lams[order[point]], used[place], active[point, place])
 
+    def predict(self, X: ArrayLike, *, linear: bool = False) -> Floats:
+        """`RegressionFit.predict` at every λ, of shape (rows of X, len(lams))."""
+        return predictions(X, self.betas.T, self.intercepts, self.loss == "logistic" and not linear)
+
     def at(self, lam: float) -> RegressionFit:
         """The solution at any λ ≥ 0, solved from the nearest grid point. Threads may call it at once."""
         lam = nonnegative("lam", lam)
@@ -115,7 +120,14 @@ class RegressionPath:
             i = matches[0]
             objective, gap, bound = float(self.objectives[i]), float(self.gaps[i]), float(self.bounds[i])
             return RegressionFit(
-                self.betas[i].copy(), float(self.intercepts[i]), lam, objective, gap, self.tol, bound
+                self.betas[i].copy(),
+                float(self.intercepts[i]),
+                lam,
+                objective,
+                gap,
+                self.tol,
+                bound,
+                self.loss,
             )
         fit = self._solve.at(lam)
         warn_unconverged(np.array([lam]), np.array([fit.gap]), self.tol)

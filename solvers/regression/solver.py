@@ -13,7 +13,7 @@ Monitor = Callable[[float], bool | None]
 class Points:
     """A solver's answers at descending `lams`, for the design: `coefficients` is (len(columns), len(lams)).
 
-    `starts[i]` is the solver's warm start from point i.
+    `starts[i]` is the solver's warm start from point i. `notes` are sentences on these answers.
     """
 
     lams: Floats
@@ -24,6 +24,7 @@ class Points:
     gaps: Floats
     bounds: Floats
     starts: list[Any]
+    notes: tuple[str, ...] = ()
 
 
 class PathSolver(Protocol):

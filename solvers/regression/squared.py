@@ -40,7 +40,7 @@ class SquaredSolver:
         if start is not None and lams[0] < top:
             beta = np.zeros(len(problem.blocks.columns))
             top, beta[start[1]] = min(start[0], top), start[2]
-        grid, wanted = _refined_grid(lams, top, self.depth * self.lam_max)
+        grid, wanted = refined_grid(lams, top, self.depth * self.lam_max)
         run = _PathState(problem, grid, beta, self.tol, self.max_iter)
         done = 0
         while done < len(grid):
@@ -62,7 +62,7 @@ class SquaredSolver:
         )
 
 
-def _refined_grid(lams: Floats, top: float, bottom: float) -> tuple[Floats, Ints]:
+def refined_grid(lams: Floats, top: float, bottom: float) -> tuple[Floats, Ints]:
     """`lams` with extra values inside its long drops, and the indices of `lams` in the result."""
     grid, places = [], []
     for lam in lams.tolist():

@@ -44,6 +44,8 @@ def descent_steps(
     if grain not in ("sweep", "move"):
         raise ValueError(f"grain must be 'sweep' or 'move', not {grain!r}")
     steps = checked_loss(loss, penalty).method(penalty).steps
+    if loss == "logistic":
+        raise ValueError("loss must be 'squared' or 'absolute' here: the paper has no logistic iterates")
     if steps is None:
         raise ValueError(
             f"penalty {penalty!r} is not separable, so coordinate descent can stop short of the optimum: "

@@ -43,7 +43,7 @@ def _dual_points(
         theta = _balanced(problem, beta, residual, lam1, lam2)
         if lam1 > 0:
             pulls = columns @ theta
-            excess = _overload(pulls, lam1, lam2)
+            excess = overload(pulls, lam1, lam2)
             yield theta / excess, pulls / excess
         if lam2 > 0:
             theta = problem.without_level(theta)
@@ -71,7 +71,7 @@ def _balanced(problem: Problem, beta: Floats, residual: Floats, lam1: float, lam
     return residual + ((forces / masses - sums @ residual) @ left[:, kept] / singular[kept]) @ right[kept]
 
 
-def _overload(pulls: Floats, lam1: float, lam2: float) -> float:
+def overload(pulls: Floats, lam1: float, lam2: float) -> float:
     """The largest ratio of an interval's pull to its cost, or 1 if that is more (Dinkelbach's iteration)."""
     ratio = 1.0
     while True:

@@ -14,6 +14,7 @@ from solvers.fit import Fit
 from solvers.regression.fused.certificate import objective_and_gap
 from solvers.regression.fused.problem import Problem
 from solvers.regression.fused.rounds import rounds
+from solvers.regression.predict import predictions
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,8 @@ class FusedRegressionFit(Fit):
 
     intercept: float
     penalised: Floats = field(repr=False)
+    loss: str = "squared"
+    notes: tuple[str, ...] = ()
 
     @cached_property
     def s1(self) -> float:
@@ -37,12 +40,9 @@ class FusedRegressionFit(Fit):
         """`s1`, under the name that a `RegressionFit` gives it."""
         return self.s1
 
-    def predict(self, X: ArrayLike) -> Floats:
-        """intercept + X·beta, for a table of p columns or a single row."""
-        X = checks.real_array("X", X)
-        if X.ndim not in (1, 2) or X.shape[-1] != self.beta.size:
-            raise ValueError(f"X must have {self.beta.size} columns, not shape {X.shape}")
-        return self.intercept + X @ self.beta
+    def predict(self, X: ArrayLike, *, linear: bool = False) -> Floats:
+        """intercept + X·beta, for a table or a single row. A logistic fit gives P(y = 1), unless `linear`."""
+        return predictions(X, self.beta, self.intercept, self.loss == "logistic" and not linear)
 
     def with_lam1(self, lam1: float) -> "FusedRegressionFit":
         """The fit of the same data and `lam2` at another `lam1`: a new solve, started from this one."""

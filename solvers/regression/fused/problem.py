@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from solvers.arrays import Floats
 from solvers.chain.problem import binary_unit
-from solvers.regression.design import Design
+from solvers.regression.design import Design, flag
 
 _LARGEST_PENALTY = 1e100  # far beyond the last change of the solution, and safe to sum
 _CANCELLED = 2.0**-46
@@ -26,19 +26,29 @@ class Problem:
     x_means: Floats
     y_mean: float
     scales: Floats
+    mean_weight: float
 
     @classmethod
-    def of(cls, X: ArrayLike, y: ArrayLike, standardize: bool, intercept: bool) -> Self:
-        for name, flag in (("standardize", standardize), ("intercept", intercept)):
-            if not isinstance(flag, bool | np.bool_):
-                raise ValueError(f"{name} must be True or False, not {flag!r}")
-        return cls.from_design(Design.of(X, y, standardize=bool(standardize), intercept=bool(intercept)))
+    def of(
+        cls, X: ArrayLike, y: ArrayLike, standardize: bool, intercept: bool, weights: ArrayLike | None = None
+    ) -> Self:
+        standardize, intercept = flag("standardize", standardize), flag("intercept", intercept)
+        return cls.from_design(Design.of(X, y, standardize=standardize, intercept=intercept, weights=weights))
 
     @classmethod
     def from_design(cls, design: Design) -> Self:
         x_unit, y_unit = (binary_unit(max(a.max(), -a.min()) or 1.0) for a in (design.X, design.y))
         columns = np.divide(design.X.T, x_unit, order="C")
-        return cls(columns, design.y / y_unit, x_unit, y_unit, design.x_means, design.y_mean, design.scales)
+        return cls(
+            columns,
+            design.y / y_unit,
+            x_unit,
+            y_unit,
+            design.x_means,
+            design.y_mean,
+            design.scales,
+            design.mean_weight,
+        )
 
     @cached_property
     def norms(self) -> Floats:
@@ -48,7 +58,7 @@ class Problem:
     @cached_property
     def masses(self) -> Floats:
         """The norm of each column before centring: the scale of the rounding errors that came with it."""
-        levels = np.sqrt(self.y.size) * self.x_means / self.scales / self.x_unit
+        levels = np.sqrt(self.y.size * self.mean_weight) * self.x_means / self.scales / self.x_unit
         return np.where(self.norms > 0, np.hypot(self.norms, levels), 0.0)
 
     @cached_property

@@ -9,6 +9,8 @@ from solvers import checks
 from solvers.fit import Fit
 from solvers.regression.fused.fit import FusedRegressionFit, solve
 from solvers.regression.fused.problem import Problem
+from solvers.regression.general.design import general_design
+from solvers.regression.penalties import FusedLasso
 
 _LARGEST_START = 1e30  # in units where X and y are about 1
 
@@ -19,6 +21,8 @@ def fused_regression(
     lam1: float = 0.0,
     lam2: float = 1.0,
     *,
+    loss: str = "squared",
+    weights: ArrayLike | None = None,
     standardize: bool = False,
     intercept: bool = True,
     tol: float = 1e-6,
@@ -31,6 +35,9 @@ def fused_regression(
     unit norm; `beta` is in the units of X either way. Zeros and fused neighbours are exact, and `tol` only
     decides what the fit reports as converged. If there are several solutions, one of them is returned.
 
+    `weights`, and ``loss="logistic"`` for a y of 0 and 1, are as in `regression_path`. A logistic fit stops
+    at `tol`, and its `notes` say if the classes are separable.
+
     `warm_start` is an earlier fit with p coefficients. ``monitor(gap)`` is called between rounds, and stops
     the solve by returning True. A small problem takes one round.
 
@@ -41,7 +48,9 @@ def fused_regression(
     >>> fit.beta.round(9).tolist(), fit.n_groups, round(fit.intercept, 9)
     ([2.0, 2.0], 1, 5.0)
     """
-    problem = Problem.of(X, y, standardize, intercept)
+    if not isinstance(loss, str) or loss not in ("squared", "logistic"):
+        raise ValueError(f"loss must be 'squared' or 'logistic', not {loss!r}")
+    problem = Problem.of(X, y, standardize, intercept, weights)
     lam1, lam2 = checks.nonnegative("lam1", lam1), checks.nonnegative("lam2", lam2)
     tol = checks.positive("tol", tol)
     if monitor is not None and not callable(monitor):
@@ -58,6 +67,16 @@ def fused_regression(
         earlier = warm_start.penalised if isinstance(warm_start, FusedRegressionFit) else warm_start.beta
         usable = np.abs(earlier) < _LARGEST_START * problem.beta_unit
         start[usable] = earlier[usable] / problem.beta_unit
+    if loss == "logistic":
+        # Imported here, since the logistic solver is built on this package.
+        from solvers.regression.general.fused_fit import logistic_fit
+        from solvers.regression.general.solver import GeneralSolver
+
+        design = general_design(
+            X, y, logistic=True, standardize=standardize, intercept=intercept, weights=weights
+        )
+        solver = GeneralSolver(design, FusedLasso(lam2), tol, None)
+        return logistic_fit(solver, lam1, lam2, start * problem.beta_unit, monitor)
     return solve(problem, lam1, lam2, tol, start, monitor)
 
 

@@ -23,7 +23,7 @@ def test_the_lad_lasso_is_the_lasso_with_the_absolute_loss(call):
 @pytest.mark.parametrize(
     ("penalty", "loss", "message"),
     [
-        (Lasso(), "huber", "loss must be 'squared' or 'absolute'"),
+        (Lasso(), "huber", "loss must be 'squared' or 'absolute' or 'logistic'"),
         (LADLasso(), "squared", "loss must be 'absolute' for LADLasso"),
         (ElasticNet(1), "absolute", "loss 'absolute' takes .* not ElasticNet"),
         (FusedLasso(1), "absolute", "loss 'absolute' takes .* not FusedLasso"),
