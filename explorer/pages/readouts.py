@@ -7,9 +7,21 @@ import panel as pn
 
 from explorer.analysis.summary import Summary
 from explorer.pages.state import PageView
+from explorer.pages.terms import explained
 from explorer.runtime.compiling import MESSAGE
 from explorer.widgets.layout import markup
-from explorer.widgets.readouts import Readout, Verdict, coefficient, definitions, duration, notes, number
+from explorer.widgets.readouts import (
+    Readout,
+    Verdict,
+    coefficient,
+    definitions,
+    duration,
+    gap_text,
+    notes,
+    number,
+)
+
+_CERTIFICATE = '<a href="?page=lessons&amp;lesson=certificate" title="Why this is a proof">{}</a>'
 
 
 def typeset(formula: str, weighted: bool = False, **penalties: float) -> str:
@@ -36,8 +48,9 @@ def heading(
     objective: Callable[[], str],
     *names: str,
     verdict: Callable[[], Verdict] | None = None,
+    lead: Callable[[], str] = str,
 ) -> pn.pane.HTML:
-    """The line above the plots: ``objective()``, the verdict, and any notes.
+    """The line above the plots: any ``lead()``, then ``objective()``, the verdict, and any notes.
 
     It follows the state's parameters `names`, and the player's frames.
     """
@@ -53,8 +66,9 @@ def heading(
             if verdict
             else fit_verdict(view)
         )
+        text = _CERTIFICATE.format(text) if kind == "good" else text
         pane.object = (
-            f'<div class="line"><span class="objective">{objective()}</span>'
+            f'{lead()}<div class="line"><span class="objective">{explained(objective())}</span>'
             f'<span class="badge {kind}" role="status">{text}</span></div>{notes(state)}'
         )
 
@@ -66,7 +80,11 @@ def heading(
 def certificate_readouts(summary: Any) -> list[Readout]:
     return [
         ("Objective", number(summary.objective, 7), "The value of the formula above the plots"),
-        ("Duality gap", number(summary.gap, 2), "A proven bound on the objective's relative error"),
+        (
+            "Duality gap",
+            gap_text(summary.gap),
+            "A proof of how good the fit is: no fit has an objective lower by more than this share",
+        ),
     ]
 
 
@@ -84,9 +102,21 @@ def fused_readouts(summary: Summary) -> list[Readout]:
             ("Pieces", f"{summary.pieces:,}", "Stretches over which the fit is one straight line")
         )
     if summary.psnr is not None:
-        readouts.append(("PSNR", f"{summary.psnr:.2f} dB".replace("inf", "∞"), "Against the noiseless image"))
+        readouts.append(
+            (
+                "PSNR",
+                f"{number(summary.psnr)} dB",
+                "Peak signal-to-noise ratio against the noiseless image: higher is better",
+            )
+        )
     if summary.ssim is not None:
-        readouts.append(("SSIM", f"{summary.ssim:.3f}", "Structural similarity to the noiseless image"))
+        readouts.append(
+            (
+                "SSIM",
+                number(summary.ssim, 3),
+                "Structural similarity to the noiseless image: 1 is a perfect match",
+            )
+        )
     return [*readouts, ("Solve time", duration(summary.seconds), "The time that the server took for this λ₂")]
 
 

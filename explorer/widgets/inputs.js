@@ -48,6 +48,14 @@ export function render({model}) {
   }))
   listen("click focusin", () => setTimeout(() => nameSliders(views()), 400))
 
+  // A link within the explorer opens without a reload, which would lose an upload.
+  listen("click", (event) => {
+    const link = event.composedPath().find((part) => part.matches?.(".lead a, .badge a"))
+    if (!link || event.ctrlKey || event.metaKey || event.shiftKey) return
+    event.preventDefault()
+    window.dispatchEvent(new CustomEvent("pathwise:open", {detail: link.search}))
+  })
+
   checkTyping()
   model.on("refusal", () => refuse(model.refusal.text))
   listen("keydown", (event) => moveByKeys(event, views))

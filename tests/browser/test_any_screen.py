@@ -18,7 +18,8 @@ PAGES = [
     "page=regression",
     "page=lessons&lesson=stuck",
 ]
-BOXES = """[...Bokeh.index.all_views()].filter((view) => view.model.name?.endsWith("-plot") && view.el.offsetWidth)
+BOXES = """[...Bokeh.index.all_views()]
+    .filter((view) => view.model.name?.endsWith("-plot") && view.el.offsetWidth)
     .map((view) => view.el.getBoundingClientRect().toJSON())"""
 
 
@@ -110,7 +111,9 @@ def test_controls_used_while_a_view_is_replaced_are_not_lost(visitor):
     page.evaluate(
         """() => {
             const send = WebSocket.prototype.send, held = []
-            window.hold = () => { WebSocket.prototype.send = function (message) { held.push(() => send.call(this, message)) } }
+            window.hold = () => {
+                WebSocket.prototype.send = function (message) { held.push(() => send.call(this, message)) }
+            }
             window.resume = () => { WebSocket.prototype.send = send; held.forEach((go) => go()) }
             window.held = held
         }"""
@@ -144,3 +147,20 @@ def test_back_and_forward_move_between_lessons_which_name_their_tabs(visitor):
     expect(page.locator("h1")).to_contain_text("stuck")
     page.go_forward()
     expect(page).to_have_title(second)
+
+
+def test_the_landing_page_explains_itself_and_leads_to_the_lessons(visitor):
+    def hint(locator):
+        locator.focus()
+        return locator.evaluate("(element) => getComputedStyle(element, '::after').content")
+
+    page = visitor.open().page
+    loss, sparsity, fusion = map(hint, page.locator(".term").all())
+    assert ("loss" in loss, "zero" in sparsity, "jumps" in fusion) == (True, True, True)
+    assert "proof" in hint(page.locator(".readouts [data-hint]").nth(1))
+    assert visitor.readout("Duality gap") == "0, to rounding"
+    page.get_by_role("link", name="Certified optimal").click()
+    page.wait_for_url("**lesson=certificate**")
+    page.go_back()
+    page.get_by_role("link", name="Start the lessons").click()
+    page.wait_for_url("**lesson=problem**")

@@ -140,7 +140,7 @@ class Pictures:
             )
         else:
             title, about, psnr = "Pinned", describe(state.pinned), state.pinned.summary.psnr
-        quality = "" if psnr is None else f", PSNR {psnr:.2f} dB".replace("inf", "∞")
+        quality = "" if psnr is None else f", PSNR {number(psnr)} dB"
         self.input.caption.object = f"{title}<small>{about}{quality}</small>"
         ends = number(reach, 2)
         self.residual.caption.object = f'Residual<small>−{ends} <span class="ramp"></span> +{ends}</small>'

@@ -22,6 +22,11 @@ from explorer.widgets.controls import control, widget
 from explorer.widgets.switch import switch
 
 _WHOLE, _OTHER = "Whole genome", "Zoomed by hand"
+_LEAD = (
+    '<p class="lead">Grey dots are noisy measurements of {}; '
+    "the orange line is the fit that minimises this formula. "
+    '<a href="?page=lessons&amp;lesson=problem">Start the lessons</a></p>'
+)
 _LOWER = {"Segments": "segments", "Fusion events": "path", "Criterion": "criterion"}
 
 
@@ -45,7 +50,7 @@ class SignalView(View[SignalState]):
                 *([choosing_fold(self, self._segments_box())] if model.fused else []),
                 example_knobs(self),
             ],
-            heading(self, self._objective, "lam1", "lam2"),
+            heading(self, self._objective, "lam1", "lam2", "example", lead=self._lead),
             self._with_path(fit, controls)
             if model.fused
             else layout.grid(
@@ -80,6 +85,11 @@ class SignalView(View[SignalState]):
         )
         self.show(lambda: settings.param.update(visible=self.state.detection.changes), "changes")
         return pn.Column(control(self, "changes"), settings, sizing_mode="stretch_width")
+
+    def _lead(self) -> str:
+        source = self.state.source
+        measured = "the DNA along a genome" if source.example.startswith("coriell") else "a signal"
+        return "" if source.uploaded else _LEAD.format(measured)
 
     def _objective(self) -> str:
         state = self.state
