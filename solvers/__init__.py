@@ -6,7 +6,7 @@ from solvers.changes import Changes, find_changes
 from solvers.cycle import CycleEvent, CycleEvents, CycleState, smoothing_cycle
 from solvers.fit import Fit
 from solvers.fused import fused_lasso
-from solvers.graph import fused_lasso_graph
+from solvers.graph import fused_lasso_graph, graph_fusion_bound
 from solvers.isotropic import IsotropicFit, isotropic_tv
 from solvers.noise import DenoisedImage, NoiseModel, denoise_image
 from solvers.regression import (
@@ -30,6 +30,7 @@ from solvers.regression.fused import FusedRegressionFit, fused_regression
 from solvers.trend import TrendFit, trend_filter
 from solvers.tuning.choose import PenaltyChoice, choose_penalties
 from solvers.tuning.folds import CrossValidation, cross_validate
+from solvers.tuning.graph import choose_graph_penalty
 from solvers.tuning.groups import refit
 from solvers.tuning.noise import estimate_noise
 
@@ -63,6 +64,7 @@ __all__ = [
     "RegressionFit",
     "RegressionPath",
     "TrendFit",
+    "choose_graph_penalty",
     "choose_penalties",
     "cross_validate",
     "denoise_image",
@@ -74,6 +76,7 @@ __all__ = [
     "fused_regression",
     "fused_regression_path",
     "fusion_path",
+    "graph_fusion_bound",
     "isotropic_tv",
     "refit",
     "regression_path",

@@ -1,6 +1,7 @@
 """The fused lasso on a graph: check the arguments, rescale, and solve."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +10,7 @@ from solvers import checks
 from solvers.arrays import Floats
 from solvers.fit import Fit
 from solvers.graph.certificate import GraphCertificate
+from solvers.graph.data import NodeData
 from solvers.graph.divide import divide
 from solvers.graph.groups import region_values
 from solvers.graph.problem import Graph
@@ -23,6 +25,8 @@ def fused_lasso_graph(
     weights: ArrayLike | None = None,
     edge_weights: ArrayLike | None = None,
     tol: float = 1e-6,
+    warm_start: Fit | None = None,
+    monitor: Callable[[float], bool] | None = None,
 ) -> Fit:
     """Minimise ½ Σ wᵢ(yᵢ − βᵢ)² + lam1·Σ wᵢ|βᵢ| + lam2·Σ eᵢⱼ|βᵢ − βⱼ| over the edges (i, j), exactly.
 
@@ -37,21 +41,20 @@ def fused_lasso_graph(
     >>> fit.beta.tolist(), fit.objective, fit.gap
     ([6.0, 1.0, 1.0, 1.0], 21.0, 0.0)
     """
-    y = checks.real_array("y", y)
-    if y.ndim != 1:
-        raise ValueError(f"y must have 1 axis, with one value per node, not {y.ndim}")
-    peak, _ = checks.data_peak(y)
+    data = NodeData.checked(y, edges, weights, edge_weights)
     lam1, lam2 = checks.nonnegative("lam1", lam1), checks.nonnegative("lam2", lam2)
     tol = checks.positive("tol", tol)
-    w = checks.observation_weights(weights, y)
-    missing = np.isnan(y)
-    graph = Graph.checked(y.size, edges, edge_weights).without(missing)
-
-    # Powers of two bring y and w below 1 without rounding, so that no product overflows.
-    w = np.where(missing, 0.0, 1.0 if w is None else w)
-    shift, weight_shift = -math.frexp(peak)[1], -math.frexp(w.max())[1]
-    values = np.ldexp(np.nan_to_num(y), shift)
-    w = np.maximum(np.ldexp(w, weight_shift), np.finfo(float).tiny)
+    if monitor is not None and not callable(monitor):
+        raise ValueError(f"monitor must be a function of the gap, not {type(monitor).__name__}")
+    if warm_start is not None:
+        if not isinstance(warm_start, Fit):
+            raise ValueError(f"warm_start must be an earlier Fit, not {type(warm_start).__name__}")
+        if warm_start.beta.shape != data.y.shape:
+            raise ValueError(
+                f"warm_start must have the shape of y, {data.y.shape}, not {warm_start.beta.shape}"
+            )
+    graph, values, w, missing = data.graph, data.y, data.weights, data.missing
+    shift, weight_shift = data.shift, data.weight_shift
     capacity = _capacities(graph, lam2, shift + weight_shift)
 
     arc_flow, region = divide(graph, values, w, capacity[graph.arc_edge])

@@ -1,6 +1,7 @@
 """Seeded graphs for the tests and the benchmarks."""
 
 import numpy as np
+from scipy.spatial import Delaunay, KDTree
 
 from tests.solvers.oracle import grid_edges
 
@@ -42,3 +43,12 @@ def random_problem(seed):
     if seed % 5 == 0:
         y[1:][rng.random(n - 1) < 0.2] = np.nan
     return y, edges, weights, scale * edge_weights
+
+
+def mesh(n, rng, noise=0.2):
+    """y, the edges of a Delaunay mesh on random points in no order, and the truth: twelve flat regions."""
+    points = rng.random((n, 2))
+    starts, heads = Delaunay(points).vertex_neighbor_vertices
+    tails = np.repeat(np.arange(n), np.diff(starts))
+    truth = rng.random(12)[KDTree(rng.random((12, 2))).query(points)[1]]
+    return truth + noise * rng.normal(size=n), np.column_stack([tails, heads])[tails < heads], truth
