@@ -18,6 +18,7 @@ SUITES = (
     "graph",
     "cycle",
     "regression",
+    "logistic",
     "choosing",
     "denoising",
     "workbooks",
