@@ -95,7 +95,9 @@ def compare(case, solve, raw, X, y, entries, logistic, target, hopeless, rounds)
     times |= {f"{name} >": seconds for name, seconds in bounds.items()}
     winner = min(times, key=times.get, default="none")
     notes += [f"{name} {seconds * 1e3:.0f}" for name, seconds in times.items()]
-    return Row(case, ours, winner, times.get(winner, math.nan), target, f"gap {gap:.0e}; ms: {', '.join(notes)}")
+    return Row(
+        case, ours, winner, times.get(winner, math.nan), target, f"gap {gap:.0e}; ms: {', '.join(notes)}"
+    )
 
 
 def logistic_data(n, p, rho):

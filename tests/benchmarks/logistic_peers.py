@@ -66,7 +66,9 @@ def adelie(X, y, lams, accuracy):
 
     options = {"early_exit": False, "progress_bar": False, "max_iters": 10**7}
     start = time.perf_counter()
-    state = ad.grpnet(X, ad.glm.binomial(y), lmda_path=lams / len(y), tol=accuracy, irls_tol=accuracy, **options)
+    state = ad.grpnet(
+        X, ad.glm.binomial(y), lmda_path=lams / len(y), tol=accuracy, irls_tol=accuracy, **options
+    )
     seconds = time.perf_counter() - start
     return state.betas.toarray(), state.intercepts, seconds
 

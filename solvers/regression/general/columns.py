@@ -42,6 +42,25 @@ def column_dot(columns: Columns, j: int, vector: Floats) -> float:
 
 
 @inner_kernel
+def column_dots(columns: Columns, chosen: Ints, count: int, vector: Floats, out: Floats) -> None:
+    """The products of the first `count` of `chosen` with `vector`. Dense columns share its loads in fours."""
+    values, rows, starts = columns
+    tiled = 0 if len(rows) or len(values) == 0 else count - count % 4
+    for k in range(0, tiled, 4):
+        a, b = uint64(starts[chosen[k]]), uint64(starts[chosen[k + 1]])
+        c, d = uint64(starts[chosen[k + 2]]), uint64(starts[chosen[k + 3]])
+        first = second = third = fourth = 0.0
+        for i in range(uint64(len(vector))):
+            first += values[a + i] * vector[i]
+            second += values[b + i] * vector[i]
+            third += values[c + i] * vector[i]
+            fourth += values[d + i] * vector[i]
+        out[k], out[k + 1], out[k + 2], out[k + 3] = first, second, third, fourth
+    for k in range(tiled, count):
+        out[k] = column_dot(columns, chosen[k], vector)
+
+
+@inner_kernel
 def column_add(columns: Columns, j: int, factor: float, vector: Floats) -> None:
     values, rows, starts = columns
     first, last = uint64(starts[j]), uint64(starts[j + 1])
@@ -82,7 +101,7 @@ def moments(columns: Columns, j: int, weights: Floats, total: float, centre: boo
 
 
 @outer_kernel
-def products(columns: Columns, order: Ints, vector: Floats, out: Floats) -> None:
-    """Xᵀ·vector, for the columns in `order`. BLAS threads cost more than they save here."""
-    for j in order:
+def products(columns: Columns, vector: Floats, out: Floats) -> None:
+    """Xᵀ·vector. BLAS threads cost more than they save here."""
+    for j in range(len(out)):
         out[j] = column_dot(columns, j, vector)

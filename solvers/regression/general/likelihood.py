@@ -3,10 +3,9 @@
 import math
 
 import numpy as np
-from scipy.special import xlogy
 
 from solvers.arrays import Floats
-from solvers.regression.vectors import outer_kernel
+from solvers.regression.vectors import inner_kernel, outer_kernel
 
 # A dual point may leave the logistic loss's domain by this share of its own size, which is rounding.
 _ROUNDING = 1e-13
@@ -30,36 +29,73 @@ def derivatives(
             residual[i], curvature[i] = weights[i] * (y[i] - eta[i]), weights[i]
 
 
+@inner_kernel
+def _log1p(x: float) -> float:
+    """log(1 + x) to 13 digits, at half the cost of the library's."""
+    if abs(x) > 1e-3:
+        return math.log(1 + x)
+    return x * (1 - x * (1 / 2 - x * (1 / 3 - x * (1 / 4 - x / 5))))
+
+
+@outer_kernel
+def _value(logistic: bool, y: Floats, weights: Floats, eta: Floats) -> float:
+    total = 0.0
+    for i in range(len(y)):
+        if logistic:
+            margin = (2 * y[i] - 1) * eta[i]
+            total += weights[i] * (_log1p(math.exp(-abs(margin))) + 0.5 * (abs(margin) - margin))
+        else:
+            total += 0.5 * weights[i] * (y[i] - eta[i]) * (y[i] - eta[i])
+    return total
+
+
+@outer_kernel
+def _dual(logistic: bool, y: Floats, weights: Floats, theta: Floats, share: float) -> float:
+    total = size = outside = 0.0
+    for i in range(len(y)):
+        scaled = share * theta[i]
+        if not logistic:
+            total += scaled * (y[i] - 0.5 * scaled / weights[i])
+            continue
+        wrong = (2 * y[i] - 1) * scaled / weights[i]  # the probability of the other class
+        size += abs(scaled)
+        if 0 < wrong < 1:
+            total -= weights[i] * (wrong * math.log(wrong) + (1 - wrong) * _log1p(-wrong))
+        else:
+            outside += weights[i] * (wrong - 1 if wrong > 0 else -wrong)
+    return total if outside <= _ROUNDING * size else -math.inf
+
+
+@outer_kernel
+def _norm(weights: Floats, theta: Floats) -> float:
+    total = 0.0
+    for i in range(len(theta)):
+        total += theta[i] * theta[i] / weights[i]
+    return math.sqrt(total)
+
+
 class Likelihood:
     """Σ w·(log(1 + exp(η)) − y·η) if `logistic`, and otherwise ½·Σ w·(y − η)²."""
 
     def __init__(self, logistic: bool, y: Floats, weights: Floats) -> None:
         self.logistic, self.y, self.weights = logistic, y, weights
         self.signs = 2 * y - 1
-        self._per_weight = self.signs / weights
 
     def value(self, eta: Floats) -> float:
-        if not self.logistic:
-            return 0.5 * float((self.weights * (self.y - eta) ** 2).sum())
-        losses = np.log1p(np.exp(-np.abs(eta))) - np.minimum(self.signs * eta, 0.0)
-        return float((self.weights * losses).sum())
+        return _value(self.logistic, self.y, self.weights, eta)
 
     def derivatives(self, eta: Floats) -> tuple[Floats, Floats]:
         residual, curvature = np.empty(len(eta)), np.empty(len(eta))
         derivatives(self.logistic, self.y, self.weights, eta, residual, curvature)
         return residual, curvature
 
-    def dual(self, theta: Floats) -> float:
-        """The least of value(η) + θ·η. For the logistic loss it is the entropy of y − θ/w."""
-        if not self.logistic:
-            return float((theta * (self.y - 0.5 * theta / self.weights)).sum())
-        wrong = theta * self._per_weight
-        if not (wrong.min() > 0 and wrong.max() < 1):
-            inside = np.clip(wrong, 0.0, 1.0)
-            if not self.weights @ np.abs(wrong - inside) <= _ROUNDING * np.abs(theta).sum():
-                return -math.inf
-            return -float(self.weights @ (xlogy(inside, inside) + xlogy(1 - inside, 1 - inside)))
-        return -float((self.weights * (wrong * np.log(wrong) + (1 - wrong) * np.log1p(-wrong))).sum())
+    def dual(self, theta: Floats, share: float) -> float:
+        """The least of value(η) + share·θ·η. For the logistic loss it is the entropy of y − share·θ/w."""
+        return _dual(self.logistic, self.y, self.weights, theta, share)
+
+    def norm(self, theta: Floats) -> float:
+        """The largest pull that θ can have on a column of unit weighted norm."""
+        return _norm(self.weights, theta)
 
     def best_constant(self) -> float:
         if self.logistic:

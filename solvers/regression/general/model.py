@@ -12,7 +12,7 @@ from numpy import uint64
 
 from solvers.arrays import Floats, Ints
 from solvers.regression.cholesky import Factor, backward, extend, forward, remove
-from solvers.regression.general.columns import Columns, column_add, column_dot, weighted_add
+from solvers.regression.general.columns import Columns, column_add, column_dot, column_dots, weighted_add
 from solvers.regression.vectors import inner_kernel
 
 _SWEEPS_PER_ROUND, _MOST_ROUNDS, _MOST_CONJUGATE = 3, 30, 200
@@ -64,8 +64,7 @@ def admit(columns: Columns, model: Model, net: Net, factor: Factor, j: int) -> N
     for i in range(len(weighted)):
         weighted[i] = -mean * model.weights[i]
     weighted_add(columns, j, 1.0, model.weights, weighted)
-    for i in range(size):
-        factor.step[i] = column_dot(columns, factor.members[i], weighted)
+    column_dots(columns, factor.members, size, weighted, factor.step)
     extend(factor.upper, size, factor.step, model.squares[j] + net.ridge * net.factors[j])
     factor.members[size], factor.holds[j], factor.size[0] = j, True, size + 1
 

@@ -1,22 +1,43 @@
 """The lasso and elastic net, with penalty factors and signs, on dense or sparse columns."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Ints
 from solvers.regression.cholesky import Factor
 from solvers.regression.general.design import GeneralDesign
 from solvers.regression.general.model import Model, Net
 from solvers.regression.general.steps import Rows, minimise
 from solvers.regression.general.terms import State, Terms
+from solvers.regression.general.working import (
+    choose_work,
+    extrapolate,
+    largest_pull,
+    same_support,
+    strong_pulls,
+    sums,
+)
 from solvers.regression.penalties import Penalty
+from solvers.regression.screening import ColumnStats, Screen
 
 _STEPS = 25  # between certificates
 _LEAST_CAPACITY = 500  # of the factor, which for sparse X is otherwise no larger than X
-_LEAST_NEWCOMERS = 100
+_SCREENED = 0.93
+_WIDE = 2  # columns for each row, beyond which dense columns are screened
+
+
+class _Memory(NamedTuple):
+    """What one solve carries from λ to λ."""
+
+    rows: Rows
+    model: Model
+    factor: Factor
+    screen: Screen | None
+    allowed: Floats
+    work: Ints
 
 
 class SeparableTerms(Terms):
@@ -36,20 +57,24 @@ class SeparableTerms(Terms):
         self.free = np.flatnonzero((self.factors == 0) & ~design.constant)
         self.per_factor = np.divide(1.0, self.factors, out=np.zeros(p), where=self.factors > 0)
         self.lengths = np.diff(X.indptr) if sparse.issparse(X) else None
+        self.stats, self.places, self.least_factor = None, np.arange(p + 1), float(self.factors.min())
+        self.centred_y = design.weights * (design.y - np.average(design.y, weights=design.weights))
+        if self.lengths is None and p > _WIDE * n and self.least_factor > 0:
+            self.stats = ColumnStats.of(X.T, self.centred_y)
 
     def _sizes(self, pulls: Floats) -> Floats:
         """The λ at which each penalised column would enter."""
         return (np.maximum(pulls, 0.0) if self.design.positive else np.abs(pulls)) * self.per_factor
 
     def bound(self, beta: Floats) -> float:
-        return float(np.einsum("j,j", self.factors, np.abs(beta)))
+        return sums(self.factors, beta)[0]
 
     def value(self, beta: Floats, lam: float) -> float:
-        squares = float(np.einsum("j,j,j", self.factors, beta, beta)) if self.ridge else 0.0
-        return lam * self.bound(beta) + 0.5 * self.ridge * squares
+        sizes, squares = sums(self.factors, beta)
+        return lam * sizes + 0.5 * self.ridge * squares
 
     def lam_max(self, pulls: Floats) -> float:
-        return float(self._sizes(pulls).max())
+        return largest_pull(pulls, self.per_factor, self.design.positive)
 
     def _free(self, lam: float) -> Any:
         return self.free if lam or self.ridge else np.flatnonzero(~self.design.constant)
@@ -66,53 +91,50 @@ class SeparableTerms(Terms):
             return []
         if not (lam or self.ridge):
             return [(1.0, 0.0)]
-        sizes = self._sizes(pulls)
-        options = [(lam / max(lam, sizes.max()), 0.0)] if lam else []
+        options = [(lam / max(lam, self.lam_max(pulls)), 0.0)] if lam else []
         if self.ridge:
-            excess = np.maximum(sizes - lam, 0.0)
+            excess = np.maximum(self._sizes(pulls) - lam, 0.0)
             options.append((1.0, float(np.einsum("j,j,j", self.factors, excess, excess)) / (2 * self.ridge)))
         return options
 
-    def predict(self, state: State, earlier: State, ratio: float) -> None:
-        support = np.flatnonzero(state.beta != 0)
-        now = state.beta[support]
-        ahead = now + ratio * (now - earlier.beta[support])
-        # Stopping one coefficient at zero would upset the correlated ones, so all stop there.
-        crossing = ahead * now < 0
-        if crossing.any() and self.lengths is None:
-            ratio *= float((now[crossing] / (now - ahead)[crossing]).min())
-            ahead = now + ratio * (now - earlier.beta[support])
-        state.beta[support] = np.where(ahead * now > 0, ahead, 0.0)
-        state.intercept += ratio * (state.intercept - earlier.intercept)
+    def extrapolate(self, state: State, earlier: list[State], places: list[float]) -> None:
+        last, first = earlier[0], earlier[-1]
+        # Newton's form of the parabola through the three points, or of the line through two.
+        ratio, bend = 1 / places[0], 0.0
+        if len(earlier) == 2 and self.design.logistic and same_support(state.beta, first.beta):
+            bend = (1 + places[0]) / places[1]
+        ahead, behind = ratio * (1 + bend), bend / (places[-1] - places[0]) if bend else 0.0
+        share = extrapolate(state.beta, last.beta, first.beta, ahead, behind, self.lengths is None)
+        state.intercept += share * (
+            ahead * (state.intercept - last.intercept) - behind * (last.intercept - first.intercept)
+        )
+
+    def screened_pulls(self, state: State, theta: Floats, lam: float) -> Floats:
+        if self.stats is None or state.memory is None:
+            return self.pulls(theta)
+        memory, pulls = state.memory, np.zeros(len(state.beta))
+        # A threshold that the strong rule would use on the default grid, if the factors are equal.
+        threshold = _SCREENED * lam * self.least_factor
+        strong_pulls(self.X.T, self.places, state.beta, theta, threshold, memory.screen, pulls, memory.work)
+        return pulls
 
     def improve(self, state: State, lam: float, previous: float, accuracy: float) -> None:
         design, (n, p) = self.design, self.X.shape
         if state.memory is None:
             rows = Rows.of(design.logistic, bool(design.intercept), design.y, design.weights)
-            state.memory = rows, Model.empty(n, p), Factor.empty(self.capacity, p), np.empty(p)
-        rows, model, factor, allowed = state.memory
-        chosen = state.beta != 0
-        if lam < math.inf:
-            # The strong rule, cut short where it keeps a crowd, as among highly correlated columns.
-            sizes = self._sizes(state.pulls)
-            sizes[chosen] = 0.0
-            wanted = np.flatnonzero(sizes > max(2 * lam - previous, 0.8 * lam))
-            if len(wanted) > (most := max(int(np.count_nonzero(chosen)), _LEAST_NEWCOMERS)):
-                wanted = wanted[np.argpartition(sizes[wanted], -most)[-most:]]
-            chosen[wanted] = True
-        else:
-            lam = 0.0
-        chosen[self.free] = True
-        chosen[factor.members[: factor.size[0]]] = True
-        work = np.flatnonzero(chosen)
+            screen = None if self.stats is None else Screen.start(self.stats, self.centred_y)
+            factor = Factor.empty(self.capacity, p)
+            state.memory = _Memory(rows, Model.empty(n, p), factor, screen, np.empty(p), np.empty(p, np.intp))
+        rows, model, factor, _, allowed, work = state.memory
+        threshold = max(2 * lam - previous, 0.8 * lam) if lam < math.inf else math.inf
+        net = Net(self.factors, lam if lam < math.inf else 0.0, self.ridge, design.positive)
+        size = choose_work(
+            net, state.beta, state.pulls, factor.holds, threshold, self.norms, state.residual_norm, accuracy,
+            allowed, work,
+        )  # fmt: skip
+        work = work[:size]
         if self.lengths is not None:  # loops of equal length in a row are predicted by the processor
             work = work[np.argsort(self.lengths[work].astype(np.uint16), kind="stable")]
-        # The gap grows with a violation's share of the slope, but only with its square where there is none.
-        slopes, unit = lam * self.factors[work], state.residual_norm * self.norms[work]
-        allowed[work] = (
-            np.maximum(accuracy * np.where(slopes > 0, slopes, 0.01 * unit), 2e-15 * unit) + 1e-300
-        )
-        net = Net(self.factors, lam, self.ridge, design.positive)
         state.intercept = minimise(
             self.columns, rows, model, factor, net, work, allowed, max(accuracy, 1e-13), _STEPS,
             state.beta, state.intercept, state.eta,

@@ -1,7 +1,6 @@
 """The path for any `Terms`: improve, certify, and repeat."""
 
 import math
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -23,6 +22,7 @@ Start = tuple[float, Ints, Floats, float]
 
 _MAX_ITER = 100
 _IDLE_ROUNDS = 6  # in which neither the objective nor the gap falls, before rounding is blamed
+_MOST_PROJECTIONS = 8
 _SAFEGUARD = 1e-8  # gaps are relative to at least this share of the loss at β = 0
 _DEPTH = 1e-6  # below this share of λ_max, drops get no extra λs, and the dual point of λ = 0 is tried too
 _ROUNDING = 1e-11  # the cosine between a dual point and a column that count as orthogonal
@@ -73,26 +73,28 @@ class GeneralSolver:
 
     def _measure(self, state: State) -> None:
         residual = self.terms.loss.derivatives(state.eta)[0]
-        state.residual_norm, state.pulls = self._norm(residual), self.terms.pulls(residual)
-
-    def _norm(self, theta: Floats) -> float:
-        return math.sqrt(float((theta * theta / self.design.weights).sum()))
+        state.residual_norm, state.pulls = self.terms.loss.norm(residual), self.terms.pulls(residual)
 
     def solve(self, lams: Floats, start: Start | None = None, monitor: Monitor | None = None) -> Points:
         """The answers at strictly descending `lams`, or at the first few if `monitor` says stop."""
         start = self.top if start is None or lams[0] >= self.lam_max else start
         terms, state, previous = self.terms, self.state(start), min(start[0], self.lam_max)
         grid, wanted = refined_grid(lams, previous, _DEPTH * self.lam_max)
-        earlier, stride, reported = None, 0.0, set(wanted.tolist())
-        starts, figures, notes = [], [], ()
+        earlier: list[State] = []
+        distances: list[float] = []
+        reported = set(wanted.tolist())
+        starts, figures = [], []
+        notes: tuple[str, ...] = ()
         for point, lam in enumerate(grid.tolist()):
-            here, step = replace(state, beta=state.beta.copy()), 0.0
+            here, step = State(state.beta.copy(), state.intercept, state.eta, state.pulls), 0.0
             if 0 < lam < previous:  # logistic coefficients move about evenly in log λ
                 step = math.log(previous / lam) if self.design.logistic else previous - lam
-            if earlier is not None and 0 < step < 2 * stride:
-                terms.predict(state, earlier, step / stride)
+            if earlier and 0 < step < 2 * distances[0]:
+                terms.extrapolate(state, earlier, [distance / step for distance in distances])
             objective, gap = self.converge(state, lam, max(previous, lam), moved=step > 0)
-            earlier, stride, previous = here, step, min(lam, self.lam_max)
+            earlier = [here, *earlier[:1]] if step else []
+            distances = [step, *(step + distance for distance in distances[:1])] if step else []
+            previous = min(lam, self.lam_max)
             if point in reported:
                 starts.append(_saved(state, lam))
                 figures.append((state.intercept, objective, gap, terms.bound(state.beta)))
@@ -140,7 +142,7 @@ class GeneralSolver:
         objective = terms.loss.value(state.eta) + terms.value(state.beta, lam)
         scale = max(objective, self.safeguard)
         residual, curvature = terms.loss.derivatives(state.eta)
-        state.residual_norm = self._norm(residual)
+        state.residual_norm = self.terms.loss.norm(residual)
         dual, state.pulls = self._dual(state, lam, residual, curvature)
         if 0 < lam < _DEPTH * self.lam_max and objective - dual > self.tol * scale:
             dual = max(dual, self._dual(state, 0.0, residual, curvature)[0])
@@ -152,14 +154,21 @@ class GeneralSolver:
         theta = (
             residual - curvature * (residual.sum() / curvature.sum()) if self.design.intercept else residual
         )
-        pulls = moving = terms.pulls(theta)
+        pulls = moving = terms.screened_pulls(state, theta, lam) if free is None else terms.pulls(theta)
         if free is not None:
             projected = self._orthogonal(free, theta, curvature)
+            # Rows that these columns separate have a dual of 0, which Newton's step overshoots.
+            for _ in range(_MOST_PROJECTIONS if self.design.logistic else 0):
+                if projected is None or terms.loss.dual(projected, 1.0) > -math.inf:
+                    break
+                inside = terms.loss.signs * projected > 0
+                curvature = np.where(inside, curvature, 1e-30 * curvature)
+                projected = self._orthogonal(free, projected * inside, curvature)
             if projected is None:
                 return 0.0, moving
             theta, pulls = projected, terms.pulls(projected)
         options = terms.duals(pulls, state.beta, lam, _ROUNDING * state.residual_norm)
-        return max([0.0, *(terms.loss.dual(share * theta) - cost for share, cost in options)]), moving
+        return max([0.0, *(terms.loss.dual(theta, share) - cost for share, cost in options)]), moving
 
     def _orthogonal(self, free: Any, theta: Floats, curvature: Floats) -> Floats | None:
         """θ after a Newton step on the columns `free` and the intercept, or None if they still pull on it."""
@@ -178,7 +187,7 @@ class GeneralSolver:
         else:
             step = np.linalg.lstsq(free * roots[:, None] / norms, theta / roots, rcond=1e-13)[0]
         theta = theta - curvature * (free @ (step / norms))
-        limits = _ROUNDING * self._norm(theta) * np.sqrt(squares @ self.design.weights)
+        limits = _ROUNDING * self.terms.loss.norm(theta) * np.sqrt(squares @ self.design.weights)
         return theta if np.all(np.abs(free.T @ theta) <= limits) else None
 
     def separation(self, state: State, lam: float) -> tuple[str, ...]:

@@ -11,7 +11,7 @@ import numpy as np
 
 from solvers.arrays import Floats, Ints
 from solvers.regression.cholesky import Factor, remove
-from solvers.regression.general.columns import Columns, column_add, column_dot, moments
+from solvers.regression.general.columns import Columns, column_add, column_dots, moments
 from solvers.regression.general.likelihood import derivatives
 from solvers.regression.general.model import Model, Net, admit, factored_minimum, swept_minimum, violation
 from solvers.regression.vectors import inner, inner_kernel, outer_kernel
@@ -74,12 +74,14 @@ def minimise(
         total = total if rows.intercept else 0.0
         worst = abs(total) / (0.1 * accuracy * spread) if total else 0.0
         active = entries = 0
-        for j in work:
+        products = model.column_scratch[0]
+        column_dots(columns, work, len(work), residual, products)
+        for k, j in enumerate(work):
             if model.squares[j] < 0:
                 means[j], model.squares[j] = moments(
                     columns, j, model.weights, model.total[0], rows.intercept
                 )
-            model.pulls[j], new[j] = column_dot(columns, j, residual) - means[j] * total, beta[j]
+            model.pulls[j], new[j] = products[k] - means[j] * total, beta[j]
             excess = violation(net, j, beta[j], model.pulls[j])
             if excess > worst * allowed[j]:
                 worst = excess / allowed[j]

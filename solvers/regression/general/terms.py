@@ -39,14 +39,10 @@ class Terms(ABC):
     def columns(self) -> Columns:
         return Columns.of(self.X)
 
-    @cached_property
-    def _order(self) -> Ints:
-        return np.arange(self.X.shape[1])
-
     def pulls(self, theta: Floats) -> Floats:
         """Xᵀθ."""
         out = np.empty(self.X.shape[1])
-        products(self.columns, self._order, theta, out)
+        products(self.columns, theta, out)
         return out
 
     @abstractmethod
@@ -78,8 +74,15 @@ class Terms(ABC):
         An infinite `lam` asks for the fit of the unpenalised columns alone.
         """
 
-    def predict(self, state: State, earlier: State, ratio: float) -> None:  # noqa: B027
-        """Optionally carry `state` on by `ratio` times its move from `earlier`."""
+    def extrapolate(self, state: State, earlier: list[State], places: list[float]) -> None:  # noqa: B027
+        """Optionally move `state` on along the path, from the one or two `earlier` states, the latest first.
+
+        `places` are their distances back, in units of the step ahead.
+        """
+
+    def screened_pulls(self, state: State, theta: Floats, lam: float) -> Floats:
+        """`pulls`, except that those too weak to matter at `lam` may be left at 0."""
+        return self.pulls(theta)
 
     def outward(self, used: Ints, coefficients: Floats) -> tuple[Ints, Floats]:
         """The design's columns that the `used` ones stand for, and their coefficients."""
