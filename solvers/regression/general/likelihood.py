@@ -29,6 +29,20 @@ def derivatives(
             residual[i], curvature[i] = weights[i] * (y[i] - eta[i]), weights[i]
 
 
+@outer_kernel
+def model_weights(weights: Floats, residual: Floats, curvature: Floats, out: Floats) -> None:
+    """The logistic curvature, raised where it is so small that it would ask for an enormous step.
+
+    That is in a row that is badly wrong, and in one whose pull is lost in the rounding of the others'.
+    """
+    spread = total = 0.0
+    for i in range(len(out)):
+        spread, total = spread + abs(residual[i]), total + weights[i]
+    for i in range(len(out)):
+        least = 1e-4 * abs(residual[i]) + 1e-10 * weights[i] * spread / total
+        out[i] = curvature[i] if curvature[i] > least else least
+
+
 @inner_kernel
 def _log1p(x: float) -> float:
     """log(1 + x) to 13 digits, at half the cost of the library's."""

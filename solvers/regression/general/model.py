@@ -16,6 +16,9 @@ from solvers.regression.general.columns import Columns, column_add, column_dot, 
 from solvers.regression.vectors import inner_kernel
 
 _SWEEPS_PER_ROUND, _MOST_ROUNDS, _MOST_CONJUGATE = 3, 30, 200
+# These shares of the diagonal keep the factor of dependent columns accurate. A step along their null space
+# ends where a coefficient reaches zero, but nothing ends it among unpenalised ones.
+_DAMPING, _FREE_DAMPING = 1e-12, 1e-10
 
 
 class Net(NamedTuple):
@@ -65,7 +68,8 @@ def admit(columns: Columns, model: Model, net: Net, factor: Factor, j: int) -> N
         weighted[i] = -mean * model.weights[i]
     weighted_add(columns, j, 1.0, model.weights, weighted)
     column_dots(columns, factor.members, size, weighted, factor.step)
-    extend(factor.upper, size, factor.step, model.squares[j] + net.ridge * net.factors[j])
+    damping = _DAMPING if net.lam * net.factors[j] > 0 else _FREE_DAMPING
+    extend(factor.upper, size, factor.step, model.squares[j] * (1 + damping) + net.ridge * net.factors[j])
     factor.members[size], factor.holds[j], factor.size[0] = j, True, size + 1
 
 

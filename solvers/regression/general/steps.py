@@ -12,7 +12,7 @@ import numpy as np
 from solvers.arrays import Floats, Ints
 from solvers.regression.cholesky import Factor, remove
 from solvers.regression.general.columns import Columns, column_add, column_dots, moments
-from solvers.regression.general.likelihood import derivatives
+from solvers.regression.general.likelihood import derivatives, model_weights
 from solvers.regression.general.model import Model, Net, admit, factored_minimum, swept_minimum, violation
 from solvers.regression.vectors import inner, inner_kernel, outer_kernel
 
@@ -114,21 +114,22 @@ def minimise(
         length = _search(rows, eta, rise)
         if length < 1:
             rows.debt[0] = math.inf
+        if length == 0:
+            break
         level += length * shift
         for j in work:
             beta[j] = new[j] if length == 1 else beta[j] + length * (new[j] - beta[j])
-        if length == 0:
-            break
     return level
 
 
 @inner_kernel
 def _renew(rows: Rows, model: Model, factor: Factor) -> None:
+    if rows.logistic:
+        model_weights(rows.weights, rows.residual, rows.curvature, model.weights)
     total = 0.0
     for i in range(len(rows.y)):
-        # A row that is badly wrong has almost no curvature, and would ask for an enormous step.
-        least = 1e-4 * abs(rows.residual[i]) if rows.logistic else 0.0
-        model.weights[i] = rows.curvature[i] if rows.curvature[i] > least else least
+        if not rows.logistic:
+            model.weights[i] = rows.weights[i]
         total += model.weights[i]
     for j in range(len(model.squares)):
         model.squares[j], factor.holds[j] = -1.0, False
@@ -187,7 +188,7 @@ def _search(rows: Rows, eta: Floats, rise: float) -> float:
         if abs(move[i]) > longest:
             longest = abs(move[i])
     length = 1.0
-    for _ in range(50):
+    for _ in range(50 if bend < math.inf else 0):
         for i in range(len(eta)):
             trial[i] = eta[i] + length * move[i]
         derivatives(rows.logistic, rows.y, rows.weights, trial, rows.residual, rows.curvature)

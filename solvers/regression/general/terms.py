@@ -11,7 +11,7 @@ import numpy as np
 from solvers.arrays import Floats, Ints
 from solvers.regression.general.columns import Columns, products
 from solvers.regression.general.design import GeneralDesign
-from solvers.regression.general.likelihood import Likelihood
+from solvers.regression.general.likelihood import Likelihood, model_weights
 
 _HALVINGS = 40
 
@@ -96,9 +96,8 @@ class Terms(ABC):
         ``solve(rows, target)`` minimises ½‖target − rowsᵀb‖² + penalty(b).
         """
         residual, curvature = self.loss.derivatives(state.eta)
-        # A row that is badly wrong has almost no curvature, and would get an enormous target.
         if self.loss.logistic:
-            curvature = np.maximum(curvature, 1e-4 * np.abs(residual))
+            model_weights(self.design.weights, residual, curvature, curvature)
         columns, old, roots = self.X.T[work], state.beta[work], np.sqrt(curvature)
         means, level = np.zeros(len(work)), 0.0
         if self.design.intercept:
