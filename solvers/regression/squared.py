@@ -12,6 +12,7 @@ from solvers.regression.design import Design
 from solvers.regression.newton import MOST_STEPS, proximal_step
 from solvers.regression.penalties import Penalty
 from solvers.regression.problem import Problem
+from solvers.regression.reweighted.run import ReweightedRun
 from solvers.regression.screening import Screen
 from solvers.regression.solver import Monitor, Points
 
@@ -42,9 +43,10 @@ class SquaredSolver:
             top, beta[start[1]] = min(start[0], top), start[2]
         grid, wanted = refined_grid(lams, top, self.depth * self.lam_max)
         run = _PathState(problem, grid, beta, self.tol, self.max_iter)
+        advance = ReweightedRun(run, top).advance if ReweightedRun.takes(problem) else run.advance
         done = 0
         while done < len(grid):
-            done = run.advance(done, min(done + _POINTS_PER_REPORT, len(grid)) if monitor else len(grid))
+            done = advance(done, min(done + _POINTS_PER_REPORT, len(grid)) if monitor else len(grid))
             if monitor and monitor(done / len(grid)):
                 break
         wanted = wanted[wanted < done]

@@ -19,6 +19,7 @@ SUITES = (
     "cycle",
     "regression",
     "logistic",
+    "penalties",
     "choosing",
     "denoising",
     "workbooks",

@@ -66,12 +66,12 @@ def celer(X, y, lams, accuracy):
     return result[1].T, seconds
 
 
-def adelie(X, y, lams, accuracy):
+def adelie(X, y, lams, accuracy, groups=None):
     import adelie as ad
 
     options = {"intercept": False, "early_exit": False, "progress_bar": False, "max_iters": 10**7}
     state, seconds = _timed(
-        lambda: ad.grpnet(X, ad.glm.gaussian(y), lmda_path=lams / len(y), tol=accuracy, **options)
+        lambda: ad.grpnet(X, ad.glm.gaussian(y), groups=groups, lmda_path=lams / len(y), tol=accuracy, **options)
     )
     return state.betas.toarray(), seconds
 

@@ -61,3 +61,20 @@ def lasso_gaps(X, y, betas, lams):
 def standardised(X, y):
     X, y = centred(X, y, True)
     return X / np.linalg.norm(X, axis=0), y
+
+
+def orthonormal_groups(X, width):
+    """Centred X with each run of `width` columns made orthonormal, and each run's triangular factor."""
+    n, p = X.shape
+    q, r = np.linalg.qr((X - X.mean(axis=0)).reshape(n, -1, width).transpose(1, 0, 2))
+    return np.asfortranarray(q.transpose(1, 0, 2).reshape(n, p)), r
+
+
+def group_gaps(X, y, betas, lams, width):
+    """As `lasso_gaps`, for the group lasso on runs of `width` columns."""
+    shape, slopes = (len(lams), -1, width), lams * np.sqrt(width)
+    residuals = y - betas.reshape(len(lams), -1) @ X.T
+    primal = 0.5 * (residuals**2).sum(axis=1) + slopes * np.linalg.norm(betas.reshape(shape), axis=2).sum(axis=1)
+    pulls = np.linalg.norm((residuals @ X).reshape(shape), axis=2).max(axis=1)
+    duals = residuals * (slopes / np.maximum(slopes, pulls))[:, None]
+    return primal - (duals @ y - 0.5 * (duals**2).sum(axis=1)), primal
