@@ -86,7 +86,7 @@ def group_basis(labels: tuple[Hashable, ...], columns: Floats, orthonormal: bool
 
 
 def _by_svd(groups: Floats, orthonormal: bool) -> tuple[Floats, Floats, Floats]:
-    """For a stack of groups: the turned columns, out·group, and `back`, for which the group is backᵀ·turned."""
+    """`turned`, `out` and `back` for a stack of groups: turned = out·group and group = backᵀ·turned."""
     count, width, _ = groups.shape
     left, singular, right = np.linalg.svd(groups, full_matrices=False)
     cutoff = _DEPENDENT if orthonormal else np.finfo(float).eps * width

@@ -32,8 +32,8 @@ class SquaredSolver:
         problem = Problem(design, penalty)
         self.problem, self.tol, self.max_iter = problem, tol, max_iter or _MAX_ITER
         self.lam_max, self.notes = problem.lam_max, design.notes
-        # Down to this share of λ_max, long drops get extra λs. They save time only with a factor.
-        self.depth = 1e-9 if problem.factorable else 1e-3
+        # Down to this share of λ_max, long drops get extra λs. Below it Newton's method fails on rounding.
+        self.depth = 1e-9 if problem.factorable else 1e-6
 
     def solve(self, lams: Floats, start: Start | None = None, monitor: Monitor | None = None) -> Points:
         """The answers at strictly descending `lams`, or at the first few if `monitor` says stop."""

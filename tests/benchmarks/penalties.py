@@ -5,7 +5,6 @@ until that holds. Once it is well behind it is abandoned, and the speed-up is a 
 timed from the raw data, and adelie from orthonormal groups. ``penalties:full`` runs every cell.
 """
 
-import math
 import warnings
 from functools import partial
 

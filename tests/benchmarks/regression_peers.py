@@ -71,7 +71,9 @@ def adelie(X, y, lams, accuracy, groups=None):
 
     options = {"intercept": False, "early_exit": False, "progress_bar": False, "max_iters": 10**7}
     state, seconds = _timed(
-        lambda: ad.grpnet(X, ad.glm.gaussian(y), groups=groups, lmda_path=lams / len(y), tol=accuracy, **options)
+        lambda: ad.grpnet(
+            X, ad.glm.gaussian(y), groups=groups, lmda_path=lams / len(y), tol=accuracy, **options
+        )
     )
     return state.betas.toarray(), seconds
 

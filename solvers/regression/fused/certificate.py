@@ -39,6 +39,10 @@ def _dual_points(
 ) -> Iterator[tuple[Floats, Floats]]:
     """Feasible θ with their Xᵀθ. The later ones serve where a penalty is 0 or lost in rounding."""
     columns = problem.columns
+    if lam1 > 0:  # This often serves, and spares an SVD.
+        pulls = columns @ residual
+        excess = overload(pulls, lam1, lam2)
+        yield residual / excess, pulls / excess
     if lam1 > 0 or lam2 > 0:
         theta = _balanced(problem, beta, residual, lam1, lam2)
         if lam1 > 0:

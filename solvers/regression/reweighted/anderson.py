@@ -1,4 +1,4 @@
-"""Anderson acceleration, which makes up for an old factorisation: mix the iterates whose steps cancel best."""
+"""Anderson acceleration makes up for an old factorisation: it mixes the iterates whose steps cancel best."""
 
 from typing import NamedTuple
 

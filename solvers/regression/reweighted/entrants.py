@@ -57,11 +57,11 @@ def enlist(groups: Groups, point: Point, memory: Memory, residual: Floats, thres
 
     count = 0
     for g in range(len(known)):
-        slot = np.uint64(slots[g])
+        age = np.uint64(slots[g])
         # Pulls on the residual that was just overwritten no longer bound anything.
         if slots[g] == now:
             known[g] = math.inf
-        bound = ratios[slot] * known[g] + groups.norms[g] * distances[slot]
+        bound = ratios[age] * known[g] + groups.norms[g] * distances[age]
         if bound <= threshold * weights[g] or point.listed[g]:
             continue
         total = 0.0

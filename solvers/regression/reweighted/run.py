@@ -13,6 +13,7 @@ from solvers.regression.reweighted.entrants import Memory
 from solvers.regression.reweighted.follow import follow
 from solvers.regression.reweighted.state import Groups, Point
 from solvers.regression.reweighted.system import System
+from solvers.regression.shrinkage import Shape
 
 _MOST_STEPS = 80  # Most λs take under 10.
 
@@ -46,12 +47,15 @@ class ReweightedRun:
         n, count = len(blocks.y), len(norms)
         self.system, self.memory = System.empty(n, count), Memory.empty(n, count)
         self.history = History.empty(n, len(self.system.owners))
-        self._restart(lam)
+        self._restart(lam or 1.0)  # λ_max is 0 where there is nothing to fit
 
     @staticmethod
     def takes(problem: Problem) -> bool:
         """Whether this is a group lasso or Berhu, which have no exact finish."""
-        return not problem.factorable and problem.lam_max > 0
+        knee = problem.shape.knee
+        if problem.grouped:
+            return problem.shape == Shape()
+        return knee > 0 and problem.shape == Shape(ridge_per_lam=1 / knee, knee=knee)
 
     def advance(self, first: int, last: int) -> int:
         """Solve at least one point from `first` on and before `last`. Return the next."""

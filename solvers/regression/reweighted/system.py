@@ -86,7 +86,7 @@ def factorise(groups: Groups, point: Point, system: System, lam: float) -> float
 
 @inner_kernel
 def admit(groups: Groups, point: Point, system: System, lam: float, margin: float) -> int:
-    """Give a row to each listed group that is off its bounds or wants to be. Return how many found no room."""
+    """Give a row to each listed group that is, or would move, off its bounds. Count those without room."""
     directions, solved, matrix = system.directions, system.solved, system.box.matrix
     n, size, first = len(groups.y), system.counts[SIZE], system.counts[ROWS]
     last, refused = first, 0
@@ -125,7 +125,9 @@ def admit(groups: Groups, point: Point, system: System, lam: float, margin: floa
 
 
 @inner_kernel
-def newton_step(groups: Groups, point: Point, system: System, lam: float, growth: float, margin: float) -> bool:
+def newton_step(
+    groups: Groups, point: Point, system: System, lam: float, growth: float, margin: float
+) -> bool:
     """Move θ by `system.step` and the levels with it, taking K to have grown by the factor `growth`.
 
     Return whether a level has reached or left a bound.

@@ -74,7 +74,9 @@ def group_gaps(X, y, betas, lams, width):
     """As `lasso_gaps`, for the group lasso on runs of `width` columns."""
     shape, slopes = (len(lams), -1, width), lams * np.sqrt(width)
     residuals = y - betas.reshape(len(lams), -1) @ X.T
-    primal = 0.5 * (residuals**2).sum(axis=1) + slopes * np.linalg.norm(betas.reshape(shape), axis=2).sum(axis=1)
+    primal = 0.5 * (residuals**2).sum(axis=1) + slopes * np.linalg.norm(betas.reshape(shape), axis=2).sum(
+        axis=1
+    )
     pulls = np.linalg.norm((residuals @ X).reshape(shape), axis=2).max(axis=1)
     duals = residuals * (slopes / np.maximum(slopes, pulls))[:, None]
     return primal - (duals @ y - 0.5 * (duals**2).sum(axis=1)), primal
