@@ -3,7 +3,7 @@
 import functools
 import gc
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +12,7 @@ from bokeh.settings import settings
 from panel.io.resources import LOCAL_DIST
 
 from explorer.menu import DEFAULT_PAGE, PAGES
+from explorer.pages.source.memory import Memory, fingerprint
 from explorer.pages.source.routing import page_for, read_for
 from explorer.pages.source.uploads import refusal
 from explorer.pages.state import PageState
@@ -40,8 +41,9 @@ _ARRIVAL_SECONDS = 5.0  # A browser that has not drawn a view by then gets its c
 class Explorer:
     """Keeps the state of each page that has been visited, and the view of the one that is open."""
 
-    def __init__(self, fields: Mapping[str, str] | None = None) -> None:
-        """Without `fields`, no page is open yet."""
+    def __init__(self, fields: Mapping[str, str] | None = None, from_files: bool = True) -> None:
+        """Without `fields`, no page is open yet. Data that is not `from_files` has no snippet to read it."""
+        self._from_files = from_files
         self.dispatcher = Dispatcher()
         self.states: dict[str, State] = {}
         self.view: View[State] | None = None
@@ -49,16 +51,16 @@ class Explorer:
         self.masthead = Masthead(pages=titles, sizing_mode="stretch_width", height=44, margin=0)
         self.masthead.on_msg(self._navigate)
         self._stage = pn.Column(sizing_mode="stretch_both", css_classes=["stage"])
-        self._port = FilePort(width=250, height=44, margin=0)
-        self._transfer = ChunkedTransfer(self._port.send, self.take, self._export, self._tell)
-        self._port.on_msg(lambda event: self._transfer.hear(event.data))
+        self.port = FilePort(guarded=from_files, width=250, height=44, margin=0)
+        self._transfer = ChunkedTransfer(self.port.send, self.take, self._export, self._tell)
+        self.port.on_msg(lambda event: self._transfer.hear(event.data))
         self._exporter = Exporter(self.dispatcher, self._transfer.deliver, self._tell)
         self._routing = LatestJobRunner(self.dispatcher, self._tell)
         self._progress = Progress(self._cancel)
         self._inputs = Inputs()
         self.panel = pn.Column(
             self.masthead,
-            self._port,
+            self.port,
             self._inputs,
             self._stage,
             self._progress.panel,
@@ -87,11 +89,16 @@ class Explorer:
         self.masthead.page = page
         self._build_view(page)
 
-    def take(self, name: str, raw: bytes) -> None:
-        """Open a file, on the page that suits it."""
+    def take(self, name: str, raw: bytes, memories: Mapping[str, str] | None = None) -> None:
+        """Open a file, on the page that suits it. `memories` are of earlier files, by their fingerprints."""
 
         def route() -> None:
             self._routing.cancel()
+            key = fingerprint(raw) if memories else ""
+            memory = Memory.read(memories.get(key)) if memories else None
+            if memory and memory.page in PAGES:
+                self._hand_over(memory.page, name, raw, None, memory)
+                return
             page = page_for(name, raw, self.masthead.page)
 
             def read(handle: JobHandle) -> None:
@@ -109,12 +116,14 @@ class Explorer:
 
         self.dispatcher.call(route)
 
-    def _hand_over(self, page: str, name: str, raw: bytes, content: Any) -> None:
+    def _hand_over(
+        self, page: str, name: str, raw: bytes, content: Any, memory: Memory | None = None
+    ) -> None:
         if page != self.masthead.page:
             self._tell(remark=("file", ""))
             self.open({"page": page})
         if isinstance(state := self.states[page], PageState) and state.uploads:
-            state.uploads.take(name, raw, content)
+            state.uploads.take(name, raw, content, memory)
 
     def leave(self) -> None:
         """The visitor has gone."""
@@ -135,7 +144,7 @@ class Explorer:
         self.view = view = PAGES[page].view(state)
         self._inputs.follow(view)
         self._stage[:] = [view.panel, *self._await_arrival()]
-        self.masthead.visible = self._port.visible = not view.bare
+        self.masthead.visible = self.port.visible = not view.bare
 
         def follow() -> None:
             query = url.join({"page": page, **state.write_url()})
@@ -150,9 +159,21 @@ class Explorer:
                 self._hand_over(*handover)
 
         view.show(hand_over, "handover")
+        if isinstance(state, PageState):
+            view.show(
+                lambda: self._remember(page, state), "prepared", *state.url_fields, *state.unlinked_fields
+            )
         view.show(follow, *state.url_fields, *state.view_fields)
         view.show(lambda: self._progress.show(state.progress), "progress")
-        view.show(lambda: self._port.param.update(exports=list(state.exports())), *state.exports_depend_on)
+        view.show(lambda: self._list_exports(state), *state.exports_depend_on)
+
+    def _list_exports(self, state: State) -> None:
+        self.port.exports = [label for label in state.exports() if self._from_files or "Python" not in label]
+
+    def _remember(self, page: str, state: PageState[Any]) -> None:
+        if (upload := state.source.upload) and state.source.uploaded:
+            memory = Memory.of(page, url.join(state.source.chosen()), upload.reading)
+            self.port.memory = {"fingerprint": upload.reading.fingerprint, "text": memory.text()}
 
     def _await_arrival(self) -> list[Arrival]:
         """Bokeh's widgets throw if they are changed between being built and drawn, so changes wait."""
@@ -191,19 +212,29 @@ def _freeze_imports() -> None:
 
 
 def serve_visitor() -> None:
-    """Fill the current session's document."""
+    """Fill the current session's document, for `panel serve`."""
     _freeze_imports()
-    document: Any = pn.state.curdoc
     pn.extension()  # Naming none keeps the scripts of Panel's extensions out of the page.
     settings.perform_document_validation = False  # It takes an eighth of the time to build a page.
+    fields = {name: values[-1].decode(errors="replace") for name, values in pn.state.session_args.items()}
+    explorer = Explorer()
+
+    def open_given() -> None:
+        """`pathwise FILE` names a file to open. An address that names an example shows that instead."""
+        if (given := os.environ.get("PATHWISE_OPEN")) and fields.get("example", "upload") == "upload":
+            explorer.take(Path(given).name, Path(given).read_bytes())
+
+    connect(explorer, fields, open_given)
+    explorer.panel.servable(title="Pathwise", location=False)
+
+
+def connect(explorer: Explorer, fields: Mapping[str, str], arrived: Callable[[], None]) -> None:
+    """Tie `explorer` to the current session. It opens `fields`, and calls `arrived` once the browser has it."""
+    document: Any = pn.state.curdoc
     # Panel sets this as it writes the page. Without it, a process that gets only the socket links to a CDN.
     document.template_variables["dist_url"] = LOCAL_DIST
     document.template = template()
-    arguments = pn.state.session_args.items()
-    fields = {name: values[-1].decode(errors="replace") for name, values in arguments}
-    explorer = Explorer()
     begin = functools.cache(lambda: explorer.open(fields))
-    explorer.panel.servable(title="Pathwise", location=False)
     document.js_on_event("connection_lost", script("widgets/dropped.js"))
 
     def begin_unless_connected() -> None:
@@ -214,9 +245,7 @@ def serve_visitor() -> None:
     async def arrive() -> None:
         explorer.dispatcher.attach(document)
         begin()
-        # `pathwise FILE` names a file to open. An address that names an example shows that instead.
-        if (given := os.environ.get("PATHWISE_OPEN")) and fields.get("example", "upload") == "upload":
-            explorer.take(Path(given).name, Path(given).read_bytes())
+        arrived()
 
     document.add_timeout_callback(on_event_loop(document, begin_unless_connected), _HEAD_START_MS)
     pn.state.onload(arrive)

@@ -49,6 +49,14 @@ class Denoised:
     labels: np.ndarray | None
     gap: float
 
+    @property
+    def beta(self) -> Floats:
+        """`values`, by the name that the solvers' fits use."""
+        return self.values
+
+    def __repr__(self) -> str:
+        return f"Denoised(shape={self.values.shape}, gap={self.gap:.1g})"
+
 
 def denoise(
     picture: Picture,

@@ -1,5 +1,6 @@
 """What the states of Signal, Image, Graph and Regression share: data, penalties, a fit and a player."""
 
+import threading
 from collections.abc import Callable, Hashable, Mapping
 from typing import Any, ClassVar, Generic
 
@@ -77,6 +78,22 @@ class PageState(State, Generic[Prepared]):
     def frames(self) -> Frames:
         """What to play for the current settings. A `ValueError` says why nothing can be."""
         raise NotImplementedError
+
+    def certified(self) -> Any:
+        """The fit at the current settings, for a started state without a browser."""
+        self.wait()
+        return self.summary.fit if hasattr(self.summary, "fit") else self.get("fit")
+
+    def wait(self, until: Callable[[], bool] = lambda: False) -> None:
+        """Work until there is none left or ``until()`` holds. Raises a `ValueError` if there is no fit."""
+        self.dispatcher.settle(threading.TIMEOUT_MAX, until)
+        reading = self.uploads.reading if self.uploads else None
+        if (
+            cause := self.failure
+            or self.notes.get("file")
+            or (reading and (reading.question or reading.problem))
+        ):
+            raise ValueError(str(cause))
 
     def forget(self) -> None:
         """Drop what was computed from the outgoing data or model."""

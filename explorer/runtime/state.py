@@ -1,7 +1,7 @@
 """What every page's state has: parts, background jobs, notes to the visitor, and a URL."""
 
 from collections.abc import Callable, Iterable, Mapping
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from typing import Any, ClassVar, TypeVar
 
 import param
@@ -54,6 +54,8 @@ class State(Part):
     step = param.Integer(None, bounds=(0, None), doc="Where the page's player is paused, if it is.")
 
     url_fields: ClassVar[tuple[str, ...]] = ()
+    unlinked_fields: ClassVar[tuple[str, ...]] = ()
+    """Settings that an upload keeps, though the URL does not hold them."""
     view_fields: ClassVar[tuple[str, ...]] = ()
     """The parameters whose change calls for a different view."""
     exports_depend_on: ClassVar[tuple[str, ...]] = ()
@@ -171,6 +173,14 @@ class State(Part):
                 self.enter(name, fields[name])
         unknown = [name[:_LONGEST_ECHO] for name in fields if name not in self.url_fields]
         self.note("link", f"Ignored {', '.join(unknown)}: this page has no such setting." if unknown else "")
+
+    def parse_fields(self, fields: Mapping[str, str]) -> dict[str, Any]:
+        """The values of those `fields` that are this page's, and are good."""
+        values = {}
+        for name in {*self.url_fields, *self.unlinked_fields} & {*fields}:
+            with suppress(ValueError):
+                values[name] = url.parse(self.owner(name).param[name], fields[name])
+        return values
 
     def write_url(self) -> dict[str, Any]:
         unused = {name for part in (self, *self._parts) for name in part.unused_fields()}

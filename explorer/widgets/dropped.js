@@ -17,6 +17,6 @@ export default () => {
   const uploaded = new URLSearchParams(location.search).get("example") === "upload"
   const button = element("button", {onclick: reload, style: "cursor: pointer; font: inherit; line-height: 1.5; margin-left: 14px"}, "Reload")
   const text = "The connection to the server was lost, so the readouts are out of date. "
-    + (uploaded ? "After reloading, open your file again." : "Reloading keeps your settings.")
+    + (uploaded ? "After reloading, open your file again to get its settings back." : "Reloading keeps your settings.")
   document.body.append(element("div", {className: "dropped", role: "alert", style: LOOK}, text, button))
 }

@@ -19,11 +19,21 @@ function save(blob, download) {
 const figures = () => [...Bokeh.index.all_views()]
   .filter((view) => view.model.name?.endsWith("-plot") && view.el?.offsetWidth > 0)
 
+// The settings of the last few files outlast a reload, in this tab alone.
+const STORE = "pathwise-files", MOST_REMEMBERED = 12
+function memories() {
+  try { return JSON.parse(sessionStorage.getItem(STORE)) ?? {} } catch { return {} }
+}
+function remember({fingerprint, text}) {
+  const others = Object.entries(memories()).filter(([key]) => key !== fingerprint).slice(1 - MOST_REMEMBERED)
+  try { sessionStorage.setItem(STORE, JSON.stringify(Object.fromEntries([...others, [fingerprint, text]]))) } catch { /* full, or switched off */ }
+}
+
 export function render({model, el}) {
   let sending = null, serial = 0, pieces = []
   const send = (file, name = file.name) => {
     sending = file
-    model.send_msg({begin: name, size: file.size, serial: ++serial})
+    model.send_msg({begin: name, size: file.size, serial: ++serial, memories: memories()})
   }
   const picker = element("input", {type: "file", hidden: true, onchange() {
     if (picker.files[0]) send(picker.files[0])
@@ -35,6 +45,10 @@ export function render({model, el}) {
   const veil = element("div", {className: "veil", hidden: true}, "Drop a table or an image")
   el.append(picker, open, download, menu, veil)
 
+  model.on("memory", () => remember(model.memory))
+  window.addEventListener("beforeunload", (event) => {
+    if (model.guarded && model.memory.fingerprint && !document.querySelector(".dropped")) event.preventDefault()
+  })
   model.on("request", async () => {
     const {from, serial: asked} = model.request
     const piece = await encoded(sending.slice(from, from + PIECE)).catch(() => "")

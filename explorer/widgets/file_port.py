@@ -24,6 +24,10 @@ class FilePort(Component):
     exports = param.List([], doc="The labels of what can be downloaded.")
     request = param.Dict({}, doc="Which piece of an upload to send next.")
     delivery = param.Dict({}, doc="A piece of a download.")
+    memory = param.Dict(
+        {}, doc="The `fingerprint` of the open file, and `text` for the tab to keep about it."
+    )
+    guarded = param.Boolean(True, doc="Whether to warn before an upload is lost by leaving the page.")
 
     files = "widgets/file_port"
 
@@ -43,26 +47,28 @@ class FilePort(Component):
 class ChunkedTransfer:
     """The server's end of a `FilePort`. The size limit holds here, whatever the browser claims.
 
-    It calls ``take(name, raw)`` for a finished upload, ``export(label)`` for a click on a download, and
-    ``tell(remark=..., progress=...)`` with news for the visitor.
+    It calls ``take(name, raw, memories)`` for a finished upload, ``export(label)`` for a click on a download,
+    and ``tell(remark=..., progress=...)`` with news for the visitor.
     """
 
     def __init__(
         self,
         send: Callable[[dict[str, Any]], None],
-        take: Callable[[str, bytes], None],
+        take: Callable[[str, bytes, dict[str, str]], None],
         export: Callable[[str], None],
         tell: Callable[..., None],
     ) -> None:
         self._send, self._take, self._export, self._tell = send, take, export, tell
         self._name, self._size, self._serial = "", 0, None
         self._received = bytearray()
+        self._memories: dict[str, str] = {}
         self._download = ("", b"")
 
     def hear(self, message: dict[str, Any]) -> None:
         if "begin" in message:
             self._name, self._size = str(message["begin"])[-_LONGEST_NAME:], int(message["size"])
             self._serial, self._received = message["serial"], bytearray()
+            self._memories = dict(message.get("memories", {}))
             if self._size > MOST_BYTES:
                 self._refuse(f"it is {self._size / 1e6:,.0f} MB, and the limit is {MOST_BYTES / 1e6:.0f} MB")
             else:
@@ -95,7 +101,7 @@ class ChunkedTransfer:
             raw = bytes(self._received)
             self.cancel()
             self._tell(progress=None)
-            self._take(self._name, raw)
+            self._take(self._name, raw, self._memories)
 
     def _refuse(self, cause: str) -> None:
         self.cancel()

@@ -42,7 +42,11 @@ def serve(command=None, cwd=ROOT, env=None):
     command = command or [sys.executable, "-m", "panel", "serve", "explorer", "--address=127.0.0.1"]
     with tempfile.TemporaryDirectory() as folder, (Path(folder) / "log").open("w") as log:
         process = subprocess.Popen(
-            [*command, f"--port={port}"], cwd=cwd, env={**os.environ, **(env or {})}, stdout=log, stderr=log
+            [*command, f"--port={port}"],
+            cwd=cwd,
+            env={**os.environ, "PATHWISE_PRECOMPILE": "0", **(env or {})},
+            stdout=log,
+            stderr=log,
         )
         server = Server(port, Path(log.name), process)
         try:

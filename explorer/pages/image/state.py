@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import param
 
-from explorer.analysis.denoise import IMAGE_MODELS, automatic_penalties
+from explorer.analysis.denoise import IMAGE_MODELS, Denoised, automatic_penalties, denoise
 from explorer.analysis.spaces import fitted_depth
 from explorer.examples.images import IMAGES
 from explorer.pages.choosing.state import CHOOSING_FIELDS, Chooser, Search
@@ -54,6 +54,7 @@ class ImageState(PageState[PreparedImage]):
         *("beside", "zoom", "separate", "lam3", *_OPTIONAL, *CHOOSING_FIELDS, *CYCLE_FIELDS),
     )
     view_fields = ("mode", "lower", "penalty", "separate", "detail", "kind", "large")
+    unlinked_fields = ("follow",)
     exports_depend_on = ("prepared", "found")
     outputs = ("choice", "solve", "result", "found", "shown", "points")
 
@@ -199,6 +200,19 @@ class ImageState(PageState[PreparedImage]):
         part = f"The cycle runs on {y.shape[1]} × {y.shape[0]} pixels in grey, from the middle of the zoom."
         self.note("reading", part if y.size < self.data.picture.y.size else "")
         return self.cycle.frames(image_cycle_input(y))
+
+    def certified(self) -> Denoised:
+        self.wait(lambda: self.fitting)
+        self.stop()
+        request, space = self.request, self.working.space
+        options: dict[str, Any] = {
+            "volume": self.volume,
+            "refit": self.refit and request.model.fused,
+            "noise": space,
+        }
+        return denoise(
+            self.data.picture, self.lam1, (request.lam3, request.lam2), penalty=request.penalty, **options
+        )
 
     def pin(self) -> None:
         """Keep the current result to compare with, or let go of the one that is kept."""

@@ -199,7 +199,7 @@ class SignalState(PageState[PreparedSignal]):
         return SIGNAL_MODELS[self._tuned_for].sloped != self.model.current.sloped
 
     def _example_opened(self) -> None:
-        self._tuned_for = self.source.current.settings["penalty"]
+        self._tuned_for = self.model.penalty
 
     def _chosen(self, chosen: tuple[float, dict[str, float]] | None = None, **values: Any) -> None:
         self.receive(**values)

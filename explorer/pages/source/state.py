@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import Any, Generic, TypeVar
 
@@ -21,13 +21,17 @@ Prepared = TypeVar("Prepared")
 
 @dataclass(frozen=True, eq=False)
 class Upload(Generic[Prepared]):
-    """A visitor's file, ready to be shown. `code` is Python that reads it, and `reading` how it was read."""
+    """A visitor's file, ready to be shown. `code` is Python that reads it, and `reading` how it was read.
+
+    `kept` has the settings that the visitor last left it with, which take the place of the example's.
+    """
 
     example: Example[Any]
     key: Hashable
     prepared: Prepared
     code: str
     reading: Any
+    kept: dict[str, Any] = field(default_factory=dict)
 
 
 class DataSource(Part, Generic[Prepared]):
@@ -46,6 +50,7 @@ class DataSource(Part, Generic[Prepared]):
         self.knobs = list(dict.fromkeys(name for example in examples.values() for name in example.knobs))
         self.key: Hashable = None
         self._private = Cache(_PRIVATE_BYTES)
+        self._opened: Upload[Prepared] | None = None
         self._loading = state.runner()
         self.param["example"].objects = list(examples)
         self.example = next(iter(examples))
@@ -85,6 +90,11 @@ class DataSource(Part, Generic[Prepared]):
         """Python that sets `data` to what is being fitted."""
         return self._own.code if self._own else snippets.example_source(self.current.make, self._settings())
 
+    def chosen(self) -> dict[str, Any]:
+        """The page's settings, less those that belong to examples or to the player."""
+        names = (*self._state.url_fields, *self._state.unlinked_fields)
+        return {name: self._state.get(name) for name in names if name not in ("example", "step", *self.knobs)}
+
     def unused_fields(self) -> set[str]:
         return {*self.knobs} - {*self.current.knobs}
 
@@ -100,8 +110,11 @@ class DataSource(Part, Generic[Prepared]):
     def open_example(self, *_: Any) -> None:
         """Give the page the current example's settings, without fitting the outgoing data to them."""
         state = self._state
-        started, state.started = state.started, False
-        state.assign(**{"zoom": None, **self.current.knobs, **self.current.settings}, notes={})
+        if self._opened is not None:
+            self._opened.kept.update(self.chosen())
+        self._opened, started, state.started = self._own, state.started, False
+        kept = self._own.kept if self._own else {}
+        state.assign(**{"zoom": None, **self.current.knobs, **self.current.settings, **kept}, notes={})
         state.started = started
         self.load()
 

@@ -9,7 +9,9 @@ import param
 from explorer.examples.example import Example
 from explorer.files import snippets
 from explorer.files.errors import Ambiguous
+from explorer.pages.source.memory import Memory, fingerprint
 from explorer.pages.source.state import DataSource, Prepared, Upload
+from explorer.runtime import url
 from explorer.runtime.jobs import JobHandle
 from explorer.runtime.state import Part, State, output
 
@@ -45,6 +47,8 @@ class Reading:
     empty_bins: int = 0
     answers: dict[str, str] = field(default_factory=dict)
     series: tuple[str, ...] = ()
+    fingerprint: str = ""
+    memory: Memory | None = None
 
 
 class Uploads(Part, Generic[Prepared]):
@@ -64,9 +68,10 @@ class Uploads(Part, Generic[Prepared]):
         self._state, self._source, self._opening, self.reader = state, source, opening, reader
         self._runner = state.runner(self._receive)
 
-    def take(self, name: str, raw: bytes, content: Any = None) -> None:
-        """`content` is the file's table or picture, if it has been read already."""
-        self._read(Reading(name, raw, {}, content), afresh=True)
+    def take(self, name: str, raw: bytes, content: Any = None, memory: Memory | None = None) -> None:
+        """`content` is the file's table or picture, if it has been read already. `memory` says how to open it."""
+        options = memory.options if memory else {}
+        self._read(Reading(name, raw, options, None if options else content, memory=memory), afresh=True)
 
     def hand_over(self) -> None:
         """Open the table on the page that it was found to suit."""
@@ -119,11 +124,14 @@ class Uploads(Part, Generic[Prepared]):
         key = object()
         prepared = self._source.prepare(key, data)
         example = Example(reading.name, _ABOUT, lambda: data, settings or self._opening(prepared))
-        return Upload(example, key, prepared, code, reading)
+        kept = self._state.parse_fields(url.split(reading.memory.settings)) if reading.memory else {}
+        return Upload(example, key, prepared, code, replace(reading, memory=None), kept)
 
     def _read(self, reading: Reading, afresh: bool = False, settings: dict[str, Any] | None = None) -> None:
         def job(handle: JobHandle) -> None:
+            nonlocal reading
             handle.publish(progress=(f"Reading {reading.name}", None))
+            reading = replace(reading, fingerprint=reading.fingerprint or fingerprint(reading.raw))
             try:
                 if self.reader is None:
                     handle.publish(upload=self._picture(reading))
@@ -142,7 +150,9 @@ class Uploads(Part, Generic[Prepared]):
         from explorer.files.images import read_image  # The readers' libraries are slow to import.
 
         picture = reading.table or read_image(reading.raw, reading.name)
-        return self._prepare(Reading(reading.name, b"", {}), picture, snippets.image_source(reading.name))
+        return self._prepare(
+            replace(reading, raw=b"", table=None), picture, snippets.image_source(reading.name)
+        )
 
     def _table(
         self,
@@ -158,6 +168,8 @@ class Uploads(Part, Generic[Prepared]):
             if reading.table is None:
                 table = tables.read_table(reading.raw, reading.name, tables.ReadOptions(**reading.options))
                 reading = replace(reading, table=table, roles=_if_suitable(reader, table, reading.roles))
+            if reading.memory and reading.memory.roles:
+                reading = replace(reading, roles=_recalled(reader, reading.table, reading.memory))
             if reading.roles is None:
                 reading = replace(reading, roles=reader.guess(reading.table, reading.answers))
             table, roles = reading.table, reading.roles
@@ -176,7 +188,8 @@ class Uploads(Part, Generic[Prepared]):
                 raise
             handle.publish(reading=replace(reading, problem=str(error)), previewing=True)
         else:
-            handle.publish(reading=reading, previewing=settings is None, upload=upload)
+            previewing = settings is None and reading.memory is None
+            handle.publish(reading=upload.reading, previewing=previewing, upload=upload)
 
     def _receive(self, upload: Upload[Prepared] | None = None, **values: Any) -> None:
         if upload is not None:
@@ -186,6 +199,16 @@ class Uploads(Part, Generic[Prepared]):
 
 def refusal(name: str, error: Exception) -> str:
     return str(error) if name in str(error) else f"Could not open {name}: {error}"
+
+
+def _recalled(reader: Reader, table: Any, memory: Memory) -> Any:
+    from explorer.files.tables import RegressionRoles, SignalRoles
+
+    try:
+        kind = {"signal": SignalRoles, "regression": RegressionRoles}[memory.page]
+        return _if_suitable(reader, table, kind(**memory.roles))
+    except (KeyError, TypeError):
+        return None
 
 
 def _if_suitable(reader: Reader, table: Any, roles: Any) -> Any:
