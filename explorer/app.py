@@ -229,7 +229,7 @@ def serve_visitor() -> None:
 
 
 def connect(explorer: Explorer, fields: Mapping[str, str], arrived: Callable[[], None]) -> None:
-    """Tie `explorer` to the current session. It opens `fields`, and calls `arrived` once the browser has it."""
+    """Tie `explorer` to the current session. It opens `fields`, and calls `arrived` once it is on screen."""
     document: Any = pn.state.curdoc
     # Panel sets this as it writes the page. Without it, a process that gets only the socket links to a CDN.
     document.template_variables["dist_url"] = LOCAL_DIST

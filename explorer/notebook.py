@@ -75,7 +75,7 @@ class Exploration:
     def result(self) -> Any:
         """The certified fit at the sliders, or at the automatic choice if no browser has shown the page yet.
 
-        It is a `solvers.Fit`, `TrendFit` or `RegressionFit`, or an image's `Denoised`. All have `beta` and `gap`.
+        It is a solver's fit, or an image's `Denoised`. All have `beta` and `gap`.
         """
         memory = self._memory
         if self._solved[0] != memory:

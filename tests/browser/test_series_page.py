@@ -70,3 +70,23 @@ def test_a_regression_is_offered_its_page_and_an_error_stays_where_it_was_droppe
     press(visitor, "Open it on the Regression page")
     page.wait_for_url("**page=regression**")
     expect(page.locator(".example-control option:checked")).to_contain_text("trial.csv")
+
+
+def test_a_reload_warns_and_the_same_file_then_reopens_as_it_was(visitor, tmp_path):
+    path = written(
+        tmp_path / "two.csv", year=np.arange(1900, 1980), rain=RNG.normal(size=80), flow=RNG.normal(9, 1, 80)
+    )
+    page, warnings = visitor.open("example=nile").page, []
+    page.on("dialog", lambda dialog: (warnings.append(dialog.type), dialog.accept()))
+    visitor.upload(path)
+    page.get_by_role("dialog").get_by_role("button", name="flow").click()
+    visitor.wait("fit-points", "m.data.y.length === 80")
+    page.get_by_label("Show the detected changes").uncheck()
+    visitor.type("lam2-box", 0.75)
+    visitor.settled().page.wait_for_url("**lam2=0.75**")
+    page.reload()
+    assert warnings == ["beforeunload"]
+    visitor.settled().upload(path)
+    visitor.wait("fit-points", "m.data.y.length === 80 && m.data.y[0] > 4")
+    assert visitor.settled().value("lam2") == 0.75
+    expect(page.get_by_label("Show the detected changes")).not_to_be_checked()

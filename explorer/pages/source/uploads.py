@@ -69,7 +69,7 @@ class Uploads(Part, Generic[Prepared]):
         self._runner = state.runner(self._receive)
 
     def take(self, name: str, raw: bytes, content: Any = None, memory: Memory | None = None) -> None:
-        """`content` is the file's table or picture, if it has been read already. `memory` says how to open it."""
+        """`content` is the file's table or picture, if that has been read. `memory` says how to open it."""
         options = memory.options if memory else {}
         self._read(Reading(name, raw, options, None if options else content, memory=memory), afresh=True)
 
