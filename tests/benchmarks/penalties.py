@@ -5,6 +5,7 @@ until that holds. Once it is well behind it is abandoned, and the speed-up is a 
 timed from the raw data, and adelie from orthonormal groups. ``penalties:full`` runs every cell.
 """
 
+import logging
 import warnings
 from functools import partial
 
@@ -20,8 +21,9 @@ from tests.solvers.regression.reference import group_gaps, orthonormal_groups
 SQUARES = ((100, 100), (500, 500), (1000, 1000))
 WIDTH = 5
 OTHERS = {"garotte": Garotte(), "Berhu": Berhu(1.0), "LAD": LADLasso(), "fused": FusedLasso(1.0)}
-BEHIND = 4  # adelie is abandoned at this multiple of our time.
-PREFIXES = (25, 50, 75)  # It cannot be interrupted, so it first tries these starts of the path.
+BUDGET = 0.3  # seconds of a cell after which there are no more turns
+BEHIND = 3  # adelie is abandoned at this multiple of our time.
+FIRST_SWEEPS = 100  # It cannot be interrupted, so its cap on sweeps starts here and is doubled.
 
 
 def group_cell(n, p, rho):
@@ -36,22 +38,27 @@ def group_cell(n, p, rho):
 
     gap = worst_gap(np.einsum("gij,kgj->kgi", triangles, path.betas.reshape(len(lams), -1, WIDTH)))
     assert gap <= ACCURACY, gap
-    limit, case = BEHIND * seconds_of(solve), f"group, {n} × {p}, ρ = {rho}"
+    ours = seconds_of(solve)
+    limit, case = BEHIND * ours, f"group, {n} × {p}, ρ = {rho}"
     peer = partial(peers.adelie, X, y, groups=np.arange(0, p, WIDTH))
     peer(lams[:3], ON_CHANGE[0])
-    tolerances, accurate = list(ON_CHANGE), False
-    for length in (*PREFIXES, len(lams)):
-        while True:
-            betas, seconds = peer(lams[:length], tolerances[0])
-            accurate = len(betas) == length and worst_gap(betas) <= ACCURACY
-            if accurate or seconds > limit or len(tolerances) == 1:
-                break
-            del tolerances[0]
-        if seconds > limit:
+    tolerances, sweeps = list(ON_CHANGE), FIRST_SWEEPS
+    while True:
+        betas, seconds = peer(lams, tolerances[0], sweeps=sweeps)
+        accurate = len(betas) == 0 or worst_gap(betas) <= ACCURACY
+        finished = accurate and len(betas) == len(lams)
+        if finished or seconds > limit:
             break
-    calls = {"ours": partial(seconds_of, solve), "adelie": lambda: peer(lams[:length], tolerances[0])[1]}
-    times = best_reported(calls, 5, 0.5)
-    bound = "" if accurate and length == len(lams) else f"; a lower bound, from {length} λs"
+        if accurate:
+            sweeps *= 2
+        else:
+            del tolerances[0]
+    calls = {
+        "ours": partial(seconds_of, solve),
+        "adelie": lambda: peer(lams, tolerances[0], sweeps=sweeps)[1],
+    }
+    times = best_reported(calls, 5, BUDGET) if seconds < BUDGET else {"ours": ours, "adelie": seconds}
+    bound = "" if finished else f"; a lower bound, from {len(betas)} λs"
     return Row(case, times["ours"], "adelie", times["adelie"], 2.0, f"gap {gap:.0e}{bound}")
 
 
@@ -65,7 +72,7 @@ def other_cells(n, p, rho):
     def solve(name):
         paths[name] = regression_path(data.X, data.y, penalties[name])
 
-    times = best_times({name: partial(solve, name) for name in penalties}, 5, 0.5)
+    times = best_times({name: partial(solve, name) for name in penalties}, 5, BUDGET)
     net = times.pop("elastic net")
     for name, seconds in times.items():
         assert paths[name].converged
@@ -74,9 +81,11 @@ def other_cells(n, p, rho):
 
 
 def cells(grouped, others):
+    logging.disable(logging.ERROR)  # adelie logs each time that it reaches its cap.
     with warnings.catch_warnings(action="ignore"):
         for cell in grouped:
             yield group_cell(*cell)
+    logging.disable(logging.NOTSET)
     list(other_cells(30, 10, 0.5))  # compiles
     for cell in others:
         yield from other_cells(*cell)

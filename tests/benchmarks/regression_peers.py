@@ -66,10 +66,10 @@ def celer(X, y, lams, accuracy):
     return result[1].T, seconds
 
 
-def adelie(X, y, lams, accuracy, groups=None):
+def adelie(X, y, lams, accuracy, groups=None, sweeps=10**7):
     import adelie as ad
 
-    options = {"intercept": False, "early_exit": False, "progress_bar": False, "max_iters": 10**7}
+    options = {"intercept": False, "early_exit": False, "progress_bar": False, "max_iters": sweeps}
     state, seconds = _timed(
         lambda: ad.grpnet(
             X, ad.glm.gaussian(y), groups=groups, lmda_path=lams / len(y), tol=accuracy, **options
