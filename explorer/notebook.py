@@ -2,9 +2,11 @@
 
 import asyncio
 import io
+import math
 import secrets
 import sys
 import threading
+import time
 import webbrowser
 from concurrent.futures import Future
 from contextlib import suppress
@@ -13,7 +15,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import panel as pn
 from panel.io.server import get_server
 
 from explorer.app import Explorer, connect
@@ -25,7 +26,7 @@ from explorer.runtime.dispatcher import Dispatcher
 __all__ = ["Exploration", "explore"]
 
 _PAGES = ("signal", "image", "regression")
-_SWEEP_MS = 1000
+_RELOAD_SECONDS = 3  # A tab that comes back within this was not closed.
 
 
 def explore(
@@ -62,7 +63,6 @@ class Exploration:
         self._name, self._raw, self._memory, self._height = name, raw, memory, height
         self._fingerprint = fingerprint(raw)
         self._solved: tuple[Memory | None, Any] = None, None
-        self._tabs, self._left = 0, threading.Event()
         started: Future[Any] = Future()
         path = secrets.token_urlsafe(16)
         threading.Thread(
@@ -92,16 +92,18 @@ class Exploration:
 
     def wait(self) -> None:
         """Return when the page's tab has been closed, or on Ctrl+C."""
+        seen = math.inf
         with suppress(KeyboardInterrupt):
-            while not self._left.wait(0.2):  # Without a timeout, Windows would not see Ctrl+C.
-                pass
+            while (server := self._server) and time.monotonic() < seen + _RELOAD_SECONDS:
+                if any(session.connection_count for session in server.get_sessions()):
+                    seen = time.monotonic()
+                time.sleep(0.1)
 
     def close(self) -> None:
         """Stop serving the page. `result` stays available."""
         if self._server is not None:
             server, self._server = self._server, None
             server.io_loop.add_callback(lambda: (server.stop(wait=False), server.io_loop.stop()))
-        self._left.set()
 
     def __repr__(self) -> str:
         return f"Exploration({self._memory.page} page at {self.url})"
@@ -120,8 +122,6 @@ class Exploration:
                 title="Pathwise",
                 redirect_root=False,
                 use_index=False,
-                check_unused_sessions_milliseconds=_SWEEP_MS,
-                unused_session_lifetime_milliseconds=5 * _SWEEP_MS,
             )
             server.start()
         except Exception as error:
@@ -138,19 +138,11 @@ class Exploration:
                 self._memory = Memory.read(event.new["text"]) or self._memory
 
         def arrive() -> None:
-            self._tabs += 1
-            self._left.clear()
-            document.on_session_destroyed(leave)
             explorer.take(self._name, self._raw, {self._fingerprint: self._memory.text()})
 
-        def leave(_context: Any) -> None:
-            self._tabs -= 1
-            if self._tabs == 0:
-                self._left.set()
-
-        document: Any = pn.state.curdoc
         explorer.port.param.watch(remember, "memory")
-        connect(explorer, {"page": self._memory.page}, arrive)
+        page = self._memory.page
+        connect(explorer, {"page": page} | ({} if page == "regression" else {"example": "typed"}), arrive)
         return explorer.panel
 
 
