@@ -68,6 +68,12 @@ def admit(columns: Columns, model: Model, net: Net, factor: Factor, j: int) -> N
         weighted[i] = -mean * model.weights[i]
     weighted_add(columns, j, 1.0, model.weights, weighted)
     column_dots(columns, factor.members, size, weighted, factor.step)
+    # This sum is 0 but for rounding, which matters where a few rows carry nearly all the weight.
+    total = 0.0
+    for i in range(len(weighted)):
+        total += weighted[i]
+    for i in range(size):
+        factor.step[i] -= model.means[factor.members[i]] * total
     damping = _DAMPING if net.lam * net.factors[j] > 0 else _FREE_DAMPING
     extend(factor.upper, size, factor.step, model.squares[j] * (1 + damping) + net.ridge * net.factors[j])
     factor.members[size], factor.holds[j], factor.size[0] = j, True, size + 1

@@ -181,12 +181,13 @@ class GeneralSolver:
             squares = np.square(free).T
         norms = np.sqrt(squares @ curvature)
         norms[norms == 0] = 1.0
+        excess = free.T @ theta / norms
         if sparse.issparse(free):
             scaled = sparse.diags_array(roots) @ free @ sparse.diags_array(1 / norms)
-            step = lsmr(scaled, theta / roots, atol=1e-15, btol=1e-15, conlim=0, maxiter=1000)[0]
+            change = lsmr(scaled.T, excess, atol=1e-13, btol=1e-13, conlim=1e12, maxiter=1000)[0]
         else:
-            step = np.linalg.lstsq(free * roots[:, None] / norms, theta / roots, rcond=1e-13)[0]
-        theta = theta - curvature * (free @ (step / norms))
+            change = np.linalg.lstsq((free * roots[:, None] / norms).T, excess, rcond=1e-13)[0]
+        theta = theta - roots * change
         limits = _ROUNDING * self.terms.loss.norm(theta) * np.sqrt(squares @ self.design.weights)
         return theta if np.all(np.abs(free.T @ theta) <= limits) else None
 
