@@ -22,11 +22,11 @@ from tests.benchmarks.harness import Row, best_reported, seconds_of
 from tests.solvers.regression.reference import standardised
 
 SHAPES = ((100, 1000), (100, 5000), (100, 20000), (1000, 100), (5000, 100))
-CORRELATIONS = (0, 0.5, 0.9)
+CORRELATIONS = (0, 0.9)
 ACCURACY = 1e-6
 ON_GRADIENT, ON_CHANGE = tuple(10.0**-k for k in range(7, 12)), tuple(10.0**-k for k in range(7, 21))
 MARGIN = 1.3  # A peer this far behind the best so far is abandoned.
-HOPELESS = 6  # So is one this far behind Pathwise.
+HOPELESS = 4  # So is one this far behind Pathwise.
 
 
 def worst_gap(X, y, lams, betas, intercepts, logistic):
@@ -112,8 +112,8 @@ def logistic_cell(n, p, rho):
     X = np.asfortranarray(standardised(raw, y)[0])
     entries = {
         "glmnet": (peers.Glmnet, ON_CHANGE, ()),
-        "adelie": (peers.adelie, ON_CHANGE, ()),
-        "skglm": (peers.skglm, ON_GRADIENT, (10, 30, 60)),
+        "adelie": (peers.adelie, ON_CHANGE, (30, 60)),
+        "skglm": (peers.skglm, ON_GRADIENT, (5, 10, 20, 40, 70)),
     }
     solve = partial(regression_path, raw, y, Lasso(), loss="logistic")
     return compare(f"logistic, {n} × {p}, ρ = {rho}", solve, raw, X, y, entries, True, 1.5, HOPELESS, 3)

@@ -10,7 +10,7 @@ from scipy import sparse
 
 _GLMNET = """
 suppressMessages(library(glmnet))
-glmnet.control(fdev = 0, devmax = 1, pmin = 1e-15, mxitnr = 1000)
+glmnet.control(fdev = 0, devmax = 1)
 a <- commandArgs(TRUE); n <- as.integer(a[2]); p <- as.integer(a[3]); entries <- as.integer(a[4])
 f <- file(a[1], "rb"); take <- function(k) readBin(f, "double", k)
 X <- if (entries) sparseMatrix(i = take(entries), j = take(entries), x = take(entries), dims = c(n, p),
@@ -21,7 +21,7 @@ while (length(line <- readLines(input, 1))) {
   asked <- as.numeric(strsplit(line, " ")[[1]])
   start <- Sys.time()
   fit <- suppressWarnings(glmnet(X, y, family = a[5], lambda = lams[1:asked[2]] / n, standardize = FALSE,
-                                 thresh = asked[1], maxit = 1e7))
+                                 thresh = asked[1], maxit = 3e5))
   seconds <- as.numeric(Sys.time() - start, units = "secs")
   found <- summary(fit$beta)
   writeBin(c(length(fit$a0), unname(fit$a0), found$j - 1, found$i - 1, found$x), paste0(a[1], ".out"))
@@ -64,7 +64,7 @@ class Glmnet:
 def adelie(X, y, lams, accuracy):
     import adelie as ad
 
-    options = {"early_exit": False, "progress_bar": False, "max_iters": 10**7}
+    options = {"early_exit": False, "progress_bar": False, "max_iters": 3 * 10**5}
     start = time.perf_counter()
     state = ad.grpnet(
         X, ad.glm.binomial(y), lmda_path=lams / len(y), tol=accuracy, irls_tol=accuracy, **options

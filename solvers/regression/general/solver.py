@@ -205,7 +205,7 @@ class GeneralSolver:
         if margins.min() > 0:
             return (
                 f"The classes are separable: the fit at λ = {lam:.4g} classifies every row correctly. "
-                "Only the penalty keeps the coefficients finite, so probabilities at small λ are too certain.",
+                "Only the penalty keeps the coefficients finite, so small λs give overconfident fits.",
             )
         if unbounded:
             return (

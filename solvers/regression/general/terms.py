@@ -104,7 +104,7 @@ class Terms(ABC):
             means, level = columns @ curvature / curvature.sum(), residual.sum() / curvature.sum()
         rows = (columns - means[:, None]) * roots
         new = solve(rows, old @ rows + residual / roots - level * roots) if len(work) else old
-        shift = level - means @ (new - old)
+        shift = float(level - means @ (new - old))
         move = (new - old) @ columns + shift
         before = self.loss.value(state.eta) + self.value(state.beta, lam)
         beta = state.beta.copy()
