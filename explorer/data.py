@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from explorer.times import DAY, SECOND, spell_date, spell_elapsed
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Bools, Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -145,12 +145,35 @@ class Network:
     y: Floats
 
 
+@dataclass(frozen=True)
+class Term:
+    """How a file's column becomes columns of X.
+
+    A factor has `levels`, with the baseline first and "" for a missing cell. A number has none, and a missing
+    one becomes `fill`.
+    """
+
+    name: str
+    levels: tuple[str, ...] = ()
+    fill: float = np.nan
+    dated: bool = False
+
+    @property
+    def names(self) -> list[str]:
+        """Those of its columns in X."""
+        return [f"{self.name}: {level or '(missing)'}" for level in self.levels[1:]] or [self.name]
+
+
 @dataclass(frozen=True, eq=False)
 class Predictors:
     """A response `y` and the columns `X`, with their `names`.
 
     `groups` names each column's group, so that a factor's dummy columns share one. If the columns have
-    an order, as a spectrum's do, `positions` holds their coordinates.
+    an order, as a spectrum's do, `positions` holds their coordinates. If `y` has just two values, `classes`
+    names the lower and the higher. Columns with 0 in `penalty_factors` are not penalised.
+
+    The rest comes from a file: its `terms`, the names in its `header`, each row's number in `rows` (from 1),
+    and the cells of X that were `filled` in. `warnings` are those of the `notes` that must not be missed.
     """
 
     X: Floats
@@ -160,4 +183,31 @@ class Predictors:
     groups: tuple[str, ...] | None = None
     positions: Floats | None = None
     position_label: str = "column"
+    notes: tuple[str, ...] = ()
+    classes: tuple[str, str] | None = None
+    weights: Floats | None = None
+    penalty_factors: Floats | None = None
+    terms: tuple[Term, ...] = ()
+    header: tuple[str, ...] = ()
+    rows: Ints | None = None
+    filled: Bools | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def outcome(self) -> Floats:
+        """1 for the higher of two classes, and 0 for the lower."""
+        return (self.y == self.y.max()).astype(float)
+
+
+@dataclass(frozen=True, eq=False)
+class NewRows:
+    """The rows of the file `name`, in a fit's columns. One that cannot be predicted holds NaN.
+
+    `y` is their response, if the file has it. `labels` come from a column that names the rows.
+    """
+
+    name: str
+    X: Floats
+    y: Floats | None = None
+    labels: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()

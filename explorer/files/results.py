@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from explorer.data import Predictors, Signal
+from explorer.data import NewRows, Predictors, Signal
 from explorer.files.cells import Column, csv_text, number_column, numbers, tab_text, table_bytes, text_column
 from explorer.files.coordinates import intervals, without_overlap
 from solvers import FusionPath, TrendFit
@@ -154,12 +154,43 @@ def events_csv(signal: Signal, path: FusionPath) -> bytes:
     return _csv(columns, len(events))
 
 
-def coefficients_csv(table: Predictors, intercept: float, beta: Floats) -> bytes:
-    """``term,coefficient``: the intercept, then every column, in its own units."""
+def coefficients_csv(table: Predictors, intercept: float, beta: Floats, norms: Floats | None = None) -> bytes:
+    """``term,coefficient``: the intercept, then every column, in its own units.
+
+    The columns' `norms` add ``standardised_coefficient``, which is per unit of norm.
+    """
     _check_shape("beta", beta, (len(table.names),))
     terms = [INTERCEPT, *map(csv_text, table.names)]
     columns = {"term": lambda rows: terms[rows], "coefficient": number_column(np.r_[intercept, beta])}
+    if norms is not None:
+        columns["standardised_coefficient"] = number_column(np.r_[np.nan, beta * norms])
     return _csv(columns, len(terms))
+
+
+def fitted_csv(table: Predictors, fitted: Floats, logistic: bool) -> bytes:
+    """``row,observed,fitted,residual`` for the rows that were fitted, by their number in the file."""
+    rows = np.arange(1, table.y.size + 1) if table.rows is None else table.rows
+    observed = table.outcome if logistic else table.y
+    values = {"row": rows, "observed": observed, "fitted": fitted, "residual": observed - fitted}
+    return _csv({name: number_column(column) for name, column in values.items()}, rows.size)
+
+
+def predictions_csv(table: Predictors, new: NewRows, predicted: Floats, logistic: bool) -> bytes:
+    """``row,[label,]prediction[,class][,observed,residual]``. A logistic prediction is a probability."""
+    rows = np.arange(predicted.size)
+    columns = {"row": number_column(rows + 1)}
+    if new.labels:
+        columns["label"] = text_column([*map(csv_text, new.labels)], rows)
+    columns["prediction"] = number_column(predicted)
+    if logistic and table.classes:
+        likelier = np.where(np.isnan(predicted), 2, predicted > 0.5)
+        columns["class"] = text_column([*map(csv_text, table.classes), ""], likelier)
+    if new.y is not None:
+        observed = new.y
+        if logistic:
+            observed = np.select([new.y == table.y.min(), new.y == table.y.max()], [0, 1], np.nan)
+        columns |= {"observed": number_column(observed), "residual": number_column(observed - predicted)}
+    return _csv(columns, rows.size)
 
 
 def path_csv(table: Predictors, lams: Floats, intercepts: Floats, betas: Floats) -> bytes:

@@ -1,5 +1,6 @@
 """Reading a user's table, and turning it into a signal or a regression problem."""
 
+from explorer.files.tables.new_rows import to_new_rows
 from explorer.files.tables.options import ReadOptions
 from explorer.files.tables.predictors import RegressionRoles, to_predictors
 from explorer.files.tables.reading import read_table
@@ -22,6 +23,7 @@ __all__ = [
     "read_table",
     "series_names",
     "suggested_page",
+    "to_new_rows",
     "to_predictors",
     "to_signal",
 ]

@@ -1,11 +1,13 @@
 """Columns that should not predict a response."""
 
+import math
 import re
 
 import numpy as np
 
 from explorer.files.tables.table import Column, Table
 
+LABELS_ROWS = "labels the rows"
 _ID_KEY = re.compile(
     r"id|index|idx|row(names?|id|number)?|obs|unnamed0|(sample|subject|patient|case)(id|no)?"
 )
@@ -27,9 +29,9 @@ def reason_to_leave_out(table: Table, column: Column, response: Column | None) -
         if labels <= _SPLIT_LEVELS or (_SPLIT_KEY.fullmatch(column.key) and len(labels) == 2):
             return "marks training and test rows"
         if len(labels) > max(min(n, 5000) / 2, 4) or (len(labels) == n and _ID_KEY.fullmatch(column.key)):
-            return "labels the rows"
+            return LABELS_ROWS
     elif _numbers_the_rows(table, column):
-        return "labels the rows"
+        return LABELS_ROWS
     elif _SPLIT_KEY.fullmatch(column.key) and np.unique(column.values).size <= (
         20 if "fold" in column.key else 2
     ):
@@ -37,6 +39,16 @@ def reason_to_leave_out(table: Table, column: Column, response: Column | None) -
     if response and response.kind == "number" and _follows(column, response):
         return "a function of the response"
     return None
+
+
+def separating_columns(X: np.ndarray, higher: np.ndarray) -> np.ndarray:
+    """The columns of X in which the rows marked `higher` all lie on one side of the others."""
+    n, k = higher.size, int(higher.sum())
+    orders = math.lgamma(n + 1) - math.lgamma(k + 1) - math.lgamma(n - k + 1)
+    if 2 * X.shape[1] * math.exp(-orders) > 0.001:  # the chance that some column does so by luck
+        return np.zeros(0, int)
+    one, other = X[higher], X[~higher]
+    return np.flatnonzero((one.min(axis=0) > other.max(axis=0)) | (one.max(axis=0) < other.min(axis=0)))
 
 
 def _numbers_the_rows(table: Table, column: Column) -> bool:
