@@ -9,7 +9,13 @@ import solvers
 from explorer.data import Predictors
 from solvers.regression.fused import penalty_limits
 
-_SQUARES = "½ ‖<i>y</i> − <i>β</i>₀ − <i>Xβ</i>‖²"
+_RESIDUAL = "<i>y<sub>i</sub></i> − <i>β</i>₀ − <i>x<sub>i</sub>β</i>"
+_ETA = "<i>η<sub>i</sub></i>"
+_LOSSES = {
+    "squared": f"½ Σ {{w}}({_RESIDUAL})²",
+    "absolute": f"Σ {{w}}|{_RESIDUAL}|",
+    "logistic": f"Σ {{w}}[ log(1 + exp {_ETA}) − <i>y<sub>i</sub></i>{_ETA} ]",
+}
 _BETA = "<i>β<sub>j</sub></i>"
 _LASSO = f"{{lam}} Σ |{_BETA}|"
 
@@ -47,22 +53,34 @@ class PenaltySpec:
 
     title: str
     formula: str
-    """HTML with the fields ``lam`` and ``second``."""
+    """The penalty in HTML, with the fields ``lam`` and ``second``."""
     build: Callable[[Predictors, float], solvers.Penalty]
     """The solvers' penalty, from the data and the second parameter."""
     code: str
-    """Python that fits `data`, with the fields ``lam``, ``second`` and ``standardize``."""
+    """Python for what `build` makes of `data`, with the field ``second``."""
     second: SecondParameter | None = None
     aliases: tuple[str, ...] = ()
     """Other spellings that the command line accepts."""
     solve: Callable[[Predictors, float, float, bool, Fit | None], Fit] | None = None
     """Fits (data, λ, second parameter, standardize) from an earlier fit, without waiting for a path."""
+    solve_code: str = ""
+    """Python for `solve`, with the fields ``lam``, ``second`` and ``standardize``."""
+    losses: tuple[str, ...] = ("squared",)
+    """Those that it can be added to. The first is its own."""
     ordered: bool = False
     """It uses the order of the columns, so its coefficients are drawn as a profile."""
     grouped: bool = False
     """It selects whole groups of columns."""
     cycle: bool = False
     """Its descent is the smoothing cycle, in place of plain sweeps."""
+
+    def objective(self, loss: str, weighted: bool, lam: str, second: str) -> str:
+        """The loss and the penalty in HTML."""
+        fit = _LOSSES[loss].format(w="<i>w<sub>i</sub></i>" * weighted)
+        if loss == "squared" and not weighted:
+            fit = "½ ‖<i>y</i> − <i>β</i>₀ − <i>Xβ</i>‖²"
+        link = ", &ensp;<i>η</i> = <i>β</i>₀ + <i>Xβ</i>" * (loss == "logistic")
+        return f"{fit} + {self.formula.format(lam=lam, second=second)}{link}"
 
 
 def _typical_norm(table: Predictors, standardize: bool) -> float:
@@ -134,11 +152,6 @@ _FUSION = SecondParameter(
 )
 
 
-def _path_code(penalty: str) -> str:
-    call = f"solvers.regression_path(data.X, data.y, solvers.{penalty}, standardize={{standardize}})"
-    return call + ".at({lam!r})"
-
-
 def _group_lasso(table: Predictors, _: float) -> solvers.Penalty:
     return solvers.GroupLasso(np.unique(table.groups or table.names, return_inverse=True)[1])
 
@@ -148,56 +161,60 @@ def _solve_fused(table: Predictors, lam: float, lam2: float, standardize: bool, 
     return solvers.fused_regression(table.X, table.y, lam, lam2, standardize=standardize, warm_start=start)
 
 
+_EITHER = ("squared", "logistic")
 PENALTIES = {
-    "lasso": PenaltySpec(
-        "Lasso", f"{_SQUARES} + {_LASSO}", lambda *_: solvers.Lasso(), _path_code("Lasso()")
-    ),
+    "lasso": PenaltySpec("Lasso", _LASSO, lambda *_: solvers.Lasso(), "Lasso()", losses=_EITHER),
     "elastic-net": PenaltySpec(
         "Elastic net",
-        f"{_SQUARES} + {_LASSO} + {{second}} Σ {_BETA}² / 2",
+        f"{_LASSO} + {{second}} Σ {_BETA}² / 2",
         lambda _, ridge: solvers.ElasticNet(ridge),
-        _path_code("ElasticNet({second!r})"),
+        "ElasticNet({second!r})",
         second=_RIDGE,
         aliases=("enet",),
+        losses=_EITHER,
     ),
     "garotte": PenaltySpec(
         "Non-negative garotte",
-        f"{_SQUARES} + {{lam}} Σ <i>c<sub>j</sub></i>, &ensp;"
+        f"{{lam}} Σ <i>c<sub>j</sub></i>, &ensp;"
         f"{_BETA} = <i>c<sub>j</sub></i> {_BETA}<sup>LS</sup>, <i>c<sub>j</sub></i> ≥ 0",
         lambda *_: solvers.Garotte(),
-        _path_code("Garotte()"),
+        "Garotte()",
         aliases=("garrote", "garrotte"),
     ),
     "group": PenaltySpec(
         "Group lasso",
-        f"{_SQUARES} + {{lam}} Σ √<i>p<sub>g</sub></i> ‖<i>β<sub>g</sub></i>‖",
+        f"{{lam}} Σ √<i>p<sub>g</sub></i> ‖<i>β<sub>g</sub></i>‖",
         _group_lasso,
-        _path_code("GroupLasso(data.groups or data.names)"),
+        "GroupLasso(data.groups or data.names)",
         aliases=("grouped",),
         grouped=True,
+        losses=_EITHER,
     ),
     "berhu": PenaltySpec(
         "Berhu",
-        f"{_SQUARES} + {{lam}} Σ [ |{_BETA}| up to δ = {{second}}, then ({_BETA}² + δ²) / 2δ ]",
+        f"{{lam}} Σ [ |{_BETA}| up to δ = {{second}}, then ({_BETA}² + δ²) / 2δ ]",
         lambda _, delta: solvers.Berhu(delta),
-        _path_code("Berhu({second!r})"),
+        "Berhu({second!r})",
         second=_DELTA,
     ),
     "lad": PenaltySpec(
         "LAD-lasso",
-        f"Σ |<i>y<sub>i</sub></i> − <i>β</i>₀ − <i>x<sub>i</sub>β</i>| + {_LASSO}",
+        _LASSO,
         lambda *_: solvers.LADLasso(),
-        _path_code("LADLasso()"),
+        "LADLasso()",
+        losses=("absolute",),
     ),
     "fused": PenaltySpec(
         "Fused lasso",
-        f"{_SQUARES} + {_LASSO} + {{second}} Σ |{_BETA} − <i>β</i><sub><i>j</i>−1</sub>|",
+        f"{_LASSO} + {{second}} Σ |{_BETA} − <i>β</i><sub><i>j</i>−1</sub>|",
         lambda _, lam2: solvers.FusedLasso(lam2),
-        "solvers.fused_regression(data.X, data.y, {lam!r}, {second!r}, standardize={standardize})",
+        "FusedLasso({second!r})",
+        solve_code="solvers.fused_regression(data.X, data.y, {lam!r}, {second!r}, standardize={standardize})",
         second=_FUSION,
         solve=_solve_fused,
         ordered=True,
         cycle=True,
+        losses=_EITHER,
     ),
 }
 SECONDS = {spec.second.name: spec.second for spec in PENALTIES.values() if spec.second}

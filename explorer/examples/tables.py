@@ -19,6 +19,13 @@ def diabetes() -> Predictors:
     )
 
 
+def cancer() -> Predictors:
+    columns = _read("wdbc")
+    malignant = columns.pop("malignant")
+    X = np.column_stack(list(columns.values()))
+    return Predictors(X, malignant, tuple(columns), "diagnosis", classes=("benign", "malignant"))
+
+
 def tecator() -> Predictors:
     columns = _read("tecator")
     fat = columns.pop("fat")
@@ -92,6 +99,12 @@ TABLES: dict[str, Example[Predictors]] = {
         "Party identification from six factors, each of which enters as a group.",
         election,
         {"penalty": "group", "lam1": 3.2, "lam2": 2, "delta": 5},
+    ),
+    "cancer": Example(
+        "Breast cancer (yes or no)",
+        "Whether 569 tumours are malignant, from 30 measurements: a logistic fit.",
+        cancer,
+        {"penalty": "lasso", "loss": "logistic", "lam1": 0.2, "lam2": 0.1, "delta": 2},
     ),
     "simulation": Example(
         "Simulation (29)",

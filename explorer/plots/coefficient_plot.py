@@ -21,17 +21,17 @@ def drawn_columns(sizes: Floats) -> Ints:
 
 
 class CoefficientPlot:
-    """Draws `main`, and `other` as open marks. Both have the columns x, y and name."""
+    """Draws `main`, and `other` as open marks. Both have the columns x, y, name and colour."""
 
     def __init__(self, title: str, labels: tuple[str, str] | None = None, syncable: bool = True) -> None:
         self.figure = plot = theme.plot("coefficient", title, "", "coefficient")
         plot.xgrid.visible = False
         plot.add_layout(Span(location=0, dimension="width", line_color=theme.MUTED, level="underlay"))
         self.main, self.other = (
-            ColumnDataSource({"x": [], "y": [], "name": []}, name=name, syncable=syncable)
+            ColumnDataSource({"x": [], "y": [], "name": [], "colour": []}, name=name, syncable=syncable)
             for name in ("coefficients", "other-coefficients")
         )
-        self._bars = plot.vbar("x", top="y", width=0.7, source=self.main, color=theme.FIT)
+        self._bars = plot.vbar("x", top="y", width=0.7, source=self.main, color="colour")
         self._profile = plot.step("x", "y", source=self.main, mode="center", color=theme.FIT, line_width=2.5)
         self._marks = plot.scatter(
             "x", "y", source=self.other, marker="diamond", color=theme.INK, fill_alpha=0

@@ -1,6 +1,6 @@
 """The paper's Figure 2: coefficients state by state, running towards their optimum."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from bokeh.models import ColumnDataSource
@@ -27,6 +27,7 @@ class IteratePlot:
         names: Sequence[str],
         groups: Sequence[str],
         length: int = _SHORTEST_AXIS,
+        colours: Mapping[str, str] | None = None,
     ) -> None:
         """`trail` has a row for each state: its index, and then the coefficients.
 
@@ -35,5 +36,5 @@ class IteratePlot:
         end = max(length, 1)
         while end < trail[-1, 0]:
             end *= 2
-        self._lines.draw(trail[:, 0], trail[:, 1:], names, groups, 0, np.r_[end, optimum])
+        self._lines.draw(trail[:, 0], trail[:, 1:], names, groups, 0, np.r_[end, optimum], colours)
         self._optimum.data = {"x": np.full(optimum.size, end), "y": optimum}

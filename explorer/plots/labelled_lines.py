@@ -1,6 +1,6 @@
 """Many lines over one axis, of which the largest are coloured and named at one end."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 from bokeh.models import ColumnDataSource, HoverTool, LogScale
@@ -14,19 +14,25 @@ MOST_LABELS = 10
 # Shares of the x axis: for the stroke from a line to its label, and for each letter of the longest label.
 _STROKE, _LETTER = 0.04, 0.02
 _FEWEST_LETTERS = 8
-_COLOURS = (
-    "#d55e00",
-    "#0072b2",
-    "#009e73",
-    "#aa4499",
-    "#b58900",
-    "#332288",
-    "#3d9fdc",
-    "#882255",
-    "#6b8e23",
-    "#444",
-)
-_FADED = "#b8c0cb"
+
+
+def line_colours(sizes: Floats, groups: Sequence[str]) -> dict[str, str]:
+    """A colour for each of the groups that hold the largest `sizes`.
+
+    >>> line_colours(np.array([1.0, -3, 2]), ["a", "b", "b"]) == {"a": theme.LINES[0], "b": theme.LINES[1]}
+    True
+    """
+    return dict(zip(sorted(_leaders(sizes, groups), key=groups.index), theme.LINES, strict=False))
+
+
+def _leaders(sizes: Floats, groups: Sequence[str]) -> dict[str, int]:
+    """The largest line of each of the largest groups."""
+    leaders: dict[str, int] = {}
+    for line in np.argsort(-np.abs(sizes), kind="stable"):
+        if len(leaders) == MOST_LABELS:
+            break
+        leaders.setdefault(groups[line], int(line))
+    return leaders
 
 
 class LabelledLines:
@@ -40,6 +46,7 @@ class LabelledLines:
             {key: [] for key in ("x0", "y0", "x", "y", "text", "colour")}, name=f"{name}-labels"
         )
         lines = plot.multi_line("xs", "ys", source=self._lines, line_color="colour", line_width="width")
+        lines.hover_glyph = lines.glyph.clone(line_width=4)
         plot.segment("x0", "y0", "x", "y", source=self._labels, line_color="colour", line_dash=[1, 2])
         labels = plot.text(
             source=self._labels, text_color="colour", text_baseline="middle", text_font_size=theme.size(12)
@@ -48,7 +55,9 @@ class LabelledLines:
         labels.glyph.update(
             text_align="right" if side == "left" else "left", x_offset=-4 if side == "left" else 4
         )
-        plot.add_tools(HoverTool(renderers=[lines], tooltips="@name", limit=1, visible=False))
+        plot.add_tools(
+            HoverTool(renderers=[lines], tooltips="@name", line_policy="interp", limit=3, visible=False)
+        )
 
     def draw(
         self,
@@ -58,23 +67,20 @@ class LabelledLines:
         groups: Sequence[str],
         start: float,
         ends: Floats | None = None,
+        colours: Mapping[str, str] | None = None,
     ) -> None:
         """`values` has a column for each line. Lines of one group share a colour and a label.
 
         The x axis runs from `start` to beyond the labels. `ends` is a point (x, a value for each line)
-        to rank and label by, in place of the last.
+        to rank and label by, in place of the last. `colours` go by group, and by default to the largest.
         """
         end, last = (x[-1], values[-1]) if ends is None else (ends[0], ends[1:])
-        leaders: dict[str, int] = {}
-        for line in np.argsort(-np.abs(last), kind="stable"):
-            if len(leaders) < MOST_LABELS:
-                leaders.setdefault(groups[line], int(line))
-        colours = dict(zip(sorted(leaders, key=groups.index), _COLOURS, strict=False))
+        leaders, colours = _leaders(last, groups), colours or line_colours(last, groups)
         order = sorted(range(len(names)), key=lambda line: groups[line] in colours)
         self._lines.data = {
             "xs": [x] * len(order),
             "ys": [values[:, line].copy() for line in order],
-            "colour": [colours.get(groups[line], _FADED) for line in order],
+            "colour": [colours.get(groups[line], theme.FADED) for line in order],
             "width": [2.2 if groups[line] in colours else 1 for line in order],
             "name": [names[line] for line in order],
         }
@@ -91,7 +97,7 @@ class LabelledLines:
             "x": [self._along(start, end, 1 + _STROKE / taken)] * len(leaders),
             "y": spread(heights, room, low + room / 2, high - room / 2),
             "text": texts,
-            "colour": [colours[name] for name in leaders],
+            "colour": [colours.get(name, theme.MUTED) for name in leaders],
         }
 
     def _along(self, start: float, end: float, times: float) -> float:

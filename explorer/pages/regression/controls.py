@@ -1,8 +1,10 @@
 """The Regression page's sidebar and heading, which both of its modes show."""
 
+from functools import partial
 from typing import Any
 
 from explorer.analysis.penalties import PENALTIES, SECONDS
+from explorer.pages.regression.reader import MISSING_CHOICES
 from explorer.pages.regression.state import RegressionState
 from explorer.pages.source.view import example_menu
 from explorer.plots import theme
@@ -11,7 +13,7 @@ from explorer.widgets.controls import control
 from explorer.widgets.penalty_slider import PenaltySlider
 from explorer.widgets.readouts import coefficient
 from explorer.widgets.scale import Scale
-from explorer.widgets.switch import switch
+from explorer.widgets.switch import Buttons, buttons, switch
 
 PENALTY_MENU = {spec.title: key for key, spec in PENALTIES.items()}
 
@@ -35,17 +37,43 @@ def penalty_controls(view: View[RegressionState]) -> tuple[PenaltySlider, list[A
                 seconds[second.name].set_scale(Scale(*traced.second_range))
 
     view.show(rescale, "model_path", "rival")
+    loss = switch(view, "loss", {"Logistic": "logistic", "Least squares": "squared"})
+
+    def offer_loss() -> None:
+        loss.visible = bool(state.classes) and "logistic" in PENALTIES[state.penalty].losses
+
+    view.show(offer_loss, "prepared")
     return lam, [
         example_menu(view),
+        _missing_switch(view),
         control(view, "penalty", PENALTY_MENU),
+        loss,
         switch(view, "mode", {"Exact fit": "fit", "Watch the descent": "cycle"}),
         *(slider.panel for slider in (lam, *seconds.values())),
     ]
 
 
+def _missing_switch(view: View[RegressionState]) -> Buttons:
+    """Shown only for a file in which a predictor is missing."""
+    state = view.state
+    actions = {label: partial(state.uploads.set_missing, rule) for label, rule in MISSING_CHOICES.items()}
+    made = buttons(actions, "Missing predictors", css_classes=["missing-control"])
+
+    def draw() -> None:
+        made.visible = state.source.prepared is not None and state.uploads.has_gaps
+        if made.visible:
+            made.index = int(state.data.table.filled is None)
+
+    view.show(draw, "prepared")
+    return made
+
+
 def objective(view: View[RegressionState], second: float | None = None) -> str:
     model = view.state.model(view.state.penalty)
-    return model.spec.formula.format(
-        lam=coefficient("lam1", view.state.lam1),
-        second=coefficient("lam2", model.second if second is None else second),
+    prepared = view.state.source.prepared
+    return model.spec.objective(
+        model.loss,
+        prepared is not None and prepared.table.weights is not None,
+        coefficient("lam1", view.state.lam1),
+        coefficient("lam2", model.second if second is None else second),
     )

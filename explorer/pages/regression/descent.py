@@ -31,6 +31,7 @@ class DescentView(View[RegressionState]):
         self._iterates = IteratePlot("The largest coefficients; ◇ marks the optimum", "state")
         self._framed: Any = None
         self.show(self._draw, "frame", of=player)
+        self.show(self._draw, "colours")
 
         def formula() -> str:
             return objective(self, player.frame.content.lam2 if player.frame else None)
@@ -58,10 +59,10 @@ class DescentView(View[RegressionState]):
             self._bars.set_columns(prepared.positions, prepared.ticks, prepared.table.position_label, profile)
         for source, beta in (self._bars.main, iterate.beta), (self._bars.other, iterate.optimum):
             kept = drawn_columns(np.abs(beta))
-            source.data = {"x": prepared.positions[kept], "y": beta[kept], "name": [names[j] for j in kept]}
+            source.data = {**prepared.marks(kept, self.state.colours), "y": beta[kept]}
         values = np.r_[0, iterate.beta, iterate.optimum]
         theme.keep_in_view(self._bars.figure.y_range, values.min(), values.max(), fresh)
         self._moved.data = {"x": prepared.positions[iterate.moved[:200]]}
         followed = iterate.followed
         labels = [names[j] for j in followed], [prepared.label(j) for j in followed]
-        self._iterates.draw(iterate.trail, iterate.optimum[followed], *labels)
+        self._iterates.draw(iterate.trail, iterate.optimum[followed], *labels, colours=self.state.colours)

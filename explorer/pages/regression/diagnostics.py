@@ -1,37 +1,61 @@
-"""How well the model does: fitted against observed, the cross-validation curve, and the path's events."""
+"""How well the model does: fitted against observed, and the cross-validation curve."""
 
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, Range1d, Slope
+from bokeh.models import BasicTicker, ColumnDataSource, FixedTicker, Range1d, Slope
 
-from explorer.analysis.regress import FOLDS
+from explorer.analysis.regress import error_name
+from explorer.data import Predictors
 from explorer.pages.regression.state import RegressionState
 from explorer.plots import theme
 from explorer.plots.cursor import add_cursor
 from explorer.runtime.view import View
 from explorer.widgets import layout
 from explorer.widgets.penalty_slider import PenaltySlider
-from explorer.widgets.readouts import number
 from explorer.widgets.switch import buttons
-from explorer.widgets.table import Table
 
-_MOST_EVENTS = 400
+_JITTER = 0.3
 
 
 def fitted_plot(view: View[RegressionState]) -> Any:
     state, plot = view.state, theme.plot("fitted", "Fitted against observed", "", "fitted")
     points = ColumnDataSource({"x": [], "y": []}, name="fitted")
     plot.scatter("x", "y", source=points, size=5, color=theme.FIT, line_color=None, alpha=0.5)
-    plot.add_layout(Slope(gradient=1, y_intercept=0, line_color=theme.MUTED, line_dash=[5, 4]))
+    guide = Slope(gradient=1, y_intercept=0, line_color=theme.MUTED, line_dash=[5, 4])
+    plot.add_layout(guide)
+    framed: Any = None
+
+    def frame(table: Predictors, classes: tuple[str, str] | None) -> None:
+        """Two `classes` stand side by side, each with its rows' probabilities."""
+        whole = theme.padded(table.y.min(), table.y.max())
+        theme.set_range(plot.x_range, (-0.5, 1.5) if classes else whole)
+        theme.set_range(plot.y_range, theme.padded(0, 1) if classes else whole)
+        guide.update(gradient=0 if classes else 1, y_intercept=0.5 if classes else 0)
+        plot.title.text = "Fitted probability by class" if classes else "Fitted against observed"
+        plot.xaxis.update(
+            axis_label=theme.plain(f"observed {table.response}"),
+            ticker=FixedTicker(ticks=[0, 1]) if classes else BasicTicker(),
+            major_label_overrides={
+                i: theme.plain(theme.clipped(name)) for i, name in enumerate(classes or ())
+            },
+        )
+        plot.yaxis.axis_label = (
+            theme.plain(f"probability of {theme.clipped(classes[1])}") if classes else "fitted"
+        )
 
     def draw() -> None:
-        if state.summary is not None:
-            table = state.data.table
-            points.data = {"x": table.y[state.data.rows], "y": state.summary.fitted}
-            plot.xaxis.axis_label = theme.plain(f"observed {table.response}")
-            for axis_range in plot.x_range, plot.y_range:
-                theme.set_range(axis_range, theme.padded(table.y.min(), table.y.max()))
+        nonlocal framed
+        if state.summary is None:
+            return
+        table, rows, logistic = state.data.table, state.data.rows, state.summary.model.logistic
+        x = table.y[rows]
+        if logistic:
+            x = table.outcome[rows] + np.random.default_rng(0).uniform(-_JITTER, _JITTER, rows.size)
+        points.data = {"x": x, "y": state.summary.fitted}
+        if framed != (table, logistic):
+            framed = table, logistic
+            frame(table, table.classes if logistic else None)
 
     view.show(draw, "summary")
     return plot
@@ -58,8 +82,8 @@ def validation_panel(view: View[RegressionState], slider: PenaltySlider) -> Any:
         picks = [np.abs(lams - lam).argmin() for lam in (result.lam_min, result.lam_1se)]
         curve.data = {"x": lams, "y": errors, "low": errors - spread, "high": errors + spread}
         chosen.data = {"x": lams[picks], "y": errors[picks], "marker": ["circle", "square"]}
-        plot.title.text = f"{min(FOLDS, result.folds.size)}-fold cross-validation"
-        plot.yaxis.axis_label = f"mean {result.loss} error"
+        plot.title.text = f"{result.folds.max() + 1}-fold cross-validation"
+        plot.yaxis.axis_label = f"mean {error_name(result)}"
         theme.set_range(plot.x_range, (lams.min() / 1.2, lams.max() * 1.2))
         theme.set_range(plot.y_range, theme.padded((errors - spread).min(), (errors + spread).max()))
 
@@ -71,38 +95,3 @@ def validation_panel(view: View[RegressionState], slider: PenaltySlider) -> Any:
     return layout.grid(
         '"plot" 1fr "rules" auto / 100%', "0", plot=plot, rules=buttons(rules, "Choose λ", height=26)
     )
-
-
-def event_table(view: View[RegressionState]) -> Table:
-    """A click on an event moves λ to the first point of the path past it."""
-    state = view.state
-    table = Table(columns=["by λ", "column", "event"], pickable=True, sizing_mode="stretch_both", margin=0)
-    table.css_classes = ["event-table"]
-    lams = np.zeros(0)
-
-    def draw() -> None:
-        nonlocal lams
-        if (traced := state.model_path) is None:
-            return
-        name = state.data.label if traced.model.spec.grouped else state.data.table.names.__getitem__
-        events = list(dict.fromkeys((step, name(j), entered) for step, j, entered in traced.events()))
-        listed = events[:_MOST_EVENTS]
-        lams = traced.path.lams[[step for step, *_ in listed]]
-        table.param.update(
-            caption="Entries and exits"
-            + (f": {len(listed)} of {len(events):,}" * (len(listed) < len(events))),
-            rows=[
-                [number(traced.path.lams[i]), term, "enters" if entered else "leaves"]
-                for i, term, entered in listed
-            ],
-            total=len(listed),
-        )
-        follow()
-
-    def follow() -> None:
-        table.current = int(np.count_nonzero(lams >= state.lam1)) - 1
-
-    view.show(draw, "model_path")
-    view.show(follow, "summary")
-    table.on("pick", lambda row: setattr(state, "lam1", float(lams[row])))
-    return table

@@ -10,7 +10,7 @@ export default ({path, columns, exact, shown, cursor, box, against}) => {
   const [from, to] = [beta[above], beta[above + 1]]
   cursor.location = against === "bound" ? between(bound[above], bound[above + 1]) : between(lams[above], lams[above + 1])
   const certified = Math.abs(exact.data.lam[0] - lam) <= 1e-12 * lam
-  if (certified) shown.data = {x: exact.data.x, y: exact.data.y, name: exact.data.name}
+  if (certified) shown.data = {x: exact.data.x, y: exact.data.y, name: exact.data.name, colour: exact.data.colour}
   else if (from.length === columns.data.x.length)
     shown.data = {...columns.data, y: Float64Array.from(from, (value, j) => between(value, to[j]))}
 }

@@ -14,8 +14,28 @@ from explorer.plots.labelled_lines import LabelledLines
 from explorer.plots.scripts import script
 from explorer.runtime.view import View
 from explorer.widgets.penalty_slider import PenaltySlider
+from explorer.widgets.readouts import number
+from solvers.arrays import Floats, Ints
 
 MOST_LINES = 120
+
+
+def through_knots(
+    grid: Floats, values: Floats, columns: Ints, knots: list[tuple[float, int, bool]]
+) -> tuple[Floats, Floats]:
+    """The falling `grid` with the knots added, and the `columns` of `values` there, each 0 at its own knots.
+
+    >>> lams, lines = through_knots(np.array([4.0, 2]), np.array([[0.0], [1]]), np.array([0]), [(3, 0, True)])
+    >>> lams.tolist(), lines.ravel().tolist()
+    ([4.0, 3.0, 2.0], [0.0, 0.0, 1.0])
+    """
+    lams = np.union1d(grid, [lam for lam, *_ in knots])[::-1]
+    lines = np.empty((lams.size, columns.size))
+    for line, j in zip(lines.T, columns, strict=True):
+        own = [lam for lam, column, _ in knots if column == j]
+        known, first = np.unique(np.r_[grid, own], return_index=True)
+        line[:] = np.interp(lams, known, np.r_[values[:, j], np.zeros(len(own))][first])
+    return lams, lines
 
 
 class PathPlot:
@@ -26,6 +46,7 @@ class PathPlot:
     ) -> None:
         self._state = state = view.state
         self._traced, self._fit = ("rival", "rival_fit") if rival else ("model_path", "summary")
+        self._knots = "rival_knots" if rival else "knots"
         self._title = PENALTIES[state.compare if rival else state.penalty].title
         self._by_bound, name = state.axis == "bound", "rival" if rival else "path"
         self.figure = plot = theme.plot(
@@ -51,8 +72,8 @@ class PathPlot:
         plot.on_event(Tap, self._clicked)
 
         self._path = ColumnDataSource({"lam": [], "bound": [], "beta": []}, tags=[1])
-        self._columns = ColumnDataSource({"x": [], "name": []})
-        self._exact = ColumnDataSource({"x": [], "y": [], "name": [], "lam": []})
+        self._columns = ColumnDataSource({"x": [], "name": [], "colour": []})
+        self._exact = ColumnDataSource({"x": [], "y": [], "name": [], "colour": [], "lam": []})
         sources = {"path": self._path, "columns": self._columns, "exact": self._exact}
         follow = script(
             "pages/regression/follow.js",
@@ -66,7 +87,7 @@ class PathPlot:
         plot.js_on_change("inner_width", follow)
         for source in sources.values():
             source.js_on_change("data", follow)
-        view.show(self._draw_path, "model_path", self._traced)
+        view.show(self._draw_path, "model_path", self._traced, self._knots)
         view.show(self._draw_fit, self._fit)
 
     def _draw_path(self) -> None:
@@ -78,16 +99,29 @@ class PathPlot:
         sizes = np.abs(values).max(axis=0)
         active = np.count_nonzero(sizes)
         lines, kept = np.sort(np.argsort(-sizes)[: min(active, MOST_LINES)]), drawn_columns(sizes)
-        x, names = traced.path.bounds if self._by_bound else traced.path.lams, prepared.table.names
-        labels, start = [prepared.label(j) for j in lines], 0 if self._by_bound else x[0] * 1.15
-        self._lines.draw(x, values[:, lines], [names[j] for j in lines], labels, start)
+        path, names, knots = traced.path, prepared.table.names, getattr(self._state, self._knots)
+        events = [] if knots is None else list(zip(knots.lam, knots.column, knots.entered, strict=True))
         drawn = set(lines.tolist())
-        events = [event for event in traced.events() if event[1] in drawn]
+        events = [event for event in events if event[1] in drawn]
+
+        def place(lams: Any) -> Floats:
+            return (
+                np.interp(-np.asarray(lams), -path.lams, path.bounds) if self._by_bound else np.asarray(lams)
+            )
+
+        lams, heights = through_knots(path.lams, values, lines, events)
+        labels, start = [prepared.label(j) for j in lines], 0 if self._by_bound else lams[0] * 1.15
+        self._lines.draw(
+            place(lams), heights, [names[j] for j in lines], labels, start, colours=self._state.colours
+        )
         self._events.data = {
-            "x": [x[step - entered] for step, _, entered in events],
+            "x": place([lam for lam, *_ in events]),
             "marker": ["triangle" if entered else "inverted_triangle" for *_, entered in events],
             "fill": [theme.INK if entered else "white" for *_, entered in events],
-            "text": [f"{names[j]} {'enters' if entered else 'leaves'}" for _, j, entered in events],
+            "text": [
+                f"{names[j]} {'enters' if entered else 'leaves'} at λ = {number(lam)}"
+                for lam, j, entered in events
+            ],
         }
         which = f"{lines.size} largest of {active:,}" if active > lines.size else f"{active:,}"
         self.figure.title.text = f"{self._title}: " + (
@@ -112,9 +146,8 @@ class PathPlot:
             kept = drawn_columns(np.abs(beta))
             self._exact.data = {**self._named(kept), "y": beta[kept], "lam": np.full(kept.size, estimate.lam)}
 
-    def _named(self, columns: np.ndarray) -> dict[str, Any]:
-        prepared = self._state.data
-        return {"x": prepared.positions[columns], "name": [prepared.table.names[j] for j in columns]}
+    def _named(self, columns: Ints) -> dict[str, Any]:
+        return self._state.data.marks(columns, self._state.colours)
 
     def _clicked(self, tap: Any) -> None:
         traced, main = getattr(self._state, self._traced), self._state.model_path

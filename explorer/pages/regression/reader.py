@@ -6,20 +6,31 @@ from typing import Any
 
 from explorer.data import Predictors
 
+MISSING_CHOICES = {"Fill the gaps": "fill", "Drop those rows": "drop"}
 _GROUPS = tuple(f"group {number}" for number in range(1, 9))
 
 
 class RegressionReader:
-    choices: tuple[str, ...] = ("not used", "response", "predictor", "factor", *_GROUPS)
+    choices: tuple[str, ...] = (
+        "not used",
+        "response",
+        "predictor",
+        "factor",
+        "always kept",
+        "weight",
+        *_GROUPS,
+    )
 
     def guess(self, table: Any, answers: Mapping[str, str]) -> Any:
         from explorer.files.tables import guess_regression
 
-        return guess_regression(table)
+        return replace(guess_regression(table), missing="auto")
 
     def role(self, roles: Any, column: str) -> str:
         members = {
             "response": (roles.response,),
+            "weight": (roles.weight,),
+            "always kept": roles.keep,
             **dict(zip(_GROUPS, roles.groups, strict=False)),
             "factor": roles.factors,
             "predictor": roles.predictors,
@@ -35,8 +46,12 @@ class RegressionReader:
         return replace(
             roles,
             response=column if role == "response" else None if roles.response == column else roles.response,
-            predictors=among(roles.predictors, role not in ("not used", "response")),
-            factors=among(roles.factors, role == "factor"),
+            predictors=among(roles.predictors, role not in ("not used", "response", "weight")),
+            factors=among(
+                roles.factors, role == "factor" or (role == "always kept" and column in roles.factors)
+            ),
+            weight=column if role == "weight" else None if roles.weight == column else roles.weight,
+            keep=among(roles.keep, role == "always kept"),
             groups=tuple(
                 filter(None, (among(names, role == f"group {i}") for i, names in enumerate(groups, 1)))
             ),
@@ -47,4 +62,12 @@ class RegressionReader:
 
         if roles.response is None:
             raise ValueError("Choose the column that holds the response.")
-        return to_predictors(table, roles)
+        data = to_predictors(table, roles)
+        return replace(data, notes=_for_the_page(data.notes), warnings=_for_the_page(data.warnings))
+
+
+def _for_the_page(notes: tuple[str, ...]) -> tuple[str, ...]:
+    """With the page's buttons named in place of the command's option."""
+    for label, rule in MISSING_CHOICES.items():
+        notes = tuple(note.replace(f"(--missing {rule})", f"(“{label}”, in the sidebar)") for note in notes)
+    return notes

@@ -8,7 +8,8 @@ from explorer.analysis.penalties import PENALTIES, SECONDS
 from explorer.analysis.regress import Estimate
 from explorer.pages.readouts import certificate_readouts, heading, readout_table
 from explorer.pages.regression.controls import PENALTY_MENU, objective, penalty_controls
-from explorer.pages.regression.diagnostics import event_table, fitted_plot, validation_panel
+from explorer.pages.regression.diagnostics import fitted_plot, validation_panel
+from explorer.pages.regression.listings import listings
 from explorer.pages.regression.path_plot import PathPlot
 from explorer.pages.regression.state import RegressionState
 from explorer.pages.source.view import example_knobs
@@ -20,6 +21,7 @@ from explorer.widgets.controls import control
 from explorer.widgets.readouts import Readout, duration, number
 from explorer.widgets.switch import switch
 
+_HOW_TO_PREDICT = "After your own file, drop one with the same columns but no response."
 _TEMPLATE = '"path path path {0} {0} {0}" 6fr "cv cv fitted fitted {1} {1}" 5fr / 1fr 1fr 1fr 1fr 1fr 1fr'
 
 
@@ -35,7 +37,7 @@ class RegressionView(View[RegressionState]):
             "bars": bars.figure,
             "cv": validation_panel(self, lam),
             "fitted": fitted_plot(self),
-            "extra": PathPlot(self, lam, bars.other, rival=True).figure if comparing else event_table(self),
+            "extra": PathPlot(self, lam, bars.other, rival=True).figure if comparing else listings(self),
         }
         self._framed: Any = None
         self.show(self._frame_coefficients, "model_path", "summary", "rival_fit")
@@ -48,6 +50,11 @@ class RegressionView(View[RegressionState]):
                     "Axis and scaling",
                     switch(self, "axis", {"Against λ": "lam", "Against the bound s": "bound"}),
                     control(self, "standardize"),
+                ),
+                layout.fold(
+                    "Predict new rows",
+                    layout.markup("about").clone(object=_HOW_TO_PREDICT),
+                    control(self, "predicting"),
                 ),
                 example_knobs(self),
             ],
@@ -74,7 +81,7 @@ class RegressionView(View[RegressionState]):
 
 
 def _readouts(estimate: Estimate) -> list[Readout]:
-    beta = estimate.fit.beta
+    beta, logistic = estimate.fit.beta, estimate.model.logistic
     return [
         *certificate_readouts(estimate),
         (
@@ -84,9 +91,9 @@ def _readouts(estimate: Estimate) -> list[Readout]:
         ),
         ("Bound s", number(estimate.bound, 5), "The sum that λ multiplies"),
         (
-            "R²",
-            f"{estimate.r_squared:.3f}".replace("-", "−"),
-            "The share of the variance that the fit explains",
+            "Deviance explained" if logistic else "R²",
+            f"{estimate.explained:.3f}".replace("-", "−"),
+            f"The share of the {'deviance' if logistic else 'variance'} that the fit explains",
         ),
         ("Solve time", duration(estimate.seconds), "The time that the server took for this fit"),
     ]
