@@ -183,7 +183,7 @@ PENALTIES = {
     ),
     "group": PenaltySpec(
         "Group lasso",
-        f"{{lam}} Σ √<i>p<sub>g</sub></i> ‖<i>β<sub>g</sub></i>‖",
+        "{lam} Σ √<i>p<sub>g</sub></i> ‖<i>β<sub>g</sub></i>‖",
         _group_lasso,
         "GroupLasso(data.groups or data.names)",
         aliases=("grouped",),

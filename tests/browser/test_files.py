@@ -104,7 +104,7 @@ def test_a_dropped_table_is_regressed_with_grouped_factors(visitor):
     page.get_by_role("dialog").get_by_role("button", name="Done").click()
     visitor.wait("validation-choices", "m.data.x.length === 2")
     visitor.wait("lam1", f"m.value === {visitor.column('validation-choices', 'x')[1]}")
-    got = table(visitor.settled().download("Coefficients (CSV)")[1])
+    got = table(visitor.settled().download("Coefficients, in the file's units and standardised (CSV)")[1])
     X = np.column_stack([size, kind == "b", kind == "c"])
     fit = solvers.regression_path(X, price, solvers.GroupLasso([0, 1, 1]), [visitor.value("lam1")], tol=1e-12)
     np.testing.assert_allclose(got["coefficient"], [fit.intercepts[0], *fit.betas[0]], atol=1e-2)

@@ -29,9 +29,46 @@ def test_diabetes_follows_the_slider_the_validation_and_the_path(visitor):
     visitor.wait("lam1", f"m.value === {visitor.column('validation-choices', 'x')[1]}")
     page.mouse.click(*visitor.at("path-plot", 400, 300))
     visitor.wait("lam1", "Math.abs(m.value / 400 - 1) < 0.05")
-    page.locator(".event-table tbody tr").first.click()
-    expect(page.locator(".readouts")).to_contain_text("2 of 10")
+    page.get_by_role("button", name="Entries and exits").click()
+    rows = page.locator(".listing tbody tr")
+    expect(rows.nth(0)).to_have_text("949.4bmienters")
+    expect(rows.nth(1)).to_have_text("889.3ltgenters")
+    rows.first.click()
+    expect(page.locator(".readouts")).to_contain_text("1 of 10")
     assert page.evaluate("document.documentElement.scrollHeight <= innerHeight")
+
+
+def colours(visitor, source):
+    return visitor.model(source, "Object.fromEntries(m.data.name.map((name, i) => [name, m.data.colour[i]]))")
+
+
+def test_a_logistic_fit_keeps_its_colours_names_its_lines_and_predicts(visitor, tmp_path):
+    page = visitor.open("page=regression&example=cancer").page
+    expect(page.locator(".objective")).to_contain_text("log(1 + exp")
+    before = colours(visitor, "path-lines")
+    assert len(set(before.values())) == 11
+    assert before.items() <= colours(visitor, "coefficients").items()
+
+    grey = visitor.model(
+        "path-lines", "({name: m.data.name[0], x: m.data.xs[0].at(-3), y: m.data.ys[0].at(-3)})"
+    )
+    page.mouse.move(*visitor.at("path-plot", grey["x"], grey["y"]))
+    expect(page.locator(".bk-tooltip-content")).to_contain_text(grey["name"])
+
+    visitor.choose("penalty", "Elastic net")
+    expect(page.locator(".ridge-box")).to_be_visible()
+    assert before.items() <= colours(visitor.settled(), "coefficients").items()
+
+    sick = [0] * 7 + [1, 0, 0] + [1] * 10
+    (tmp_path / "old.csv").write_text("dose,sick\n" + "".join(f"{i},{'ny'[s]}\n" for i, s in enumerate(sick)))
+    (tmp_path / "new.csv").write_text("name,dose\n<b>a,1\nb,18\n")
+    visitor.upload(tmp_path / "old.csv")
+    page.get_by_role("dialog").get_by_role("button", name="Done").click()
+    expect(page.locator(".heading")).to_contain_text("so the fit is logistic")
+    visitor.upload(tmp_path / "new.csv")
+    expect(page.locator(".listing")).to_contain_text("probability of y")
+    rows = visitor.download("Predictions (CSV)")[1].decode().split()
+    assert [row.split(",")[-1] for row in rows] == ["class", "n", "y"]
 
 
 def test_the_slider_needs_no_server(visitor):

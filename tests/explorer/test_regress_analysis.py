@@ -22,7 +22,7 @@ def test_the_page_the_command_and_the_snippet_give_one_fit(penalty):
     fits = (
         estimate(table, ROWS, model, traced, lam).fit,
         fit_at(table, model, lam, never)[0],
-        eval(model.code(lam), {"solvers": solvers, "data": table}),
+        eval(model.code(table, lam), {"solvers": solvers, "data": table}),
     )
     for fit in fits:
         assert fit.objective == pytest.approx(traced.path.objectives[20], rel=1e-6)
@@ -39,11 +39,11 @@ def test_the_cache_counts_the_copy_of_the_data_that_a_path_keeps(penalty):
 def test_a_fused_fit_does_not_wait_for_the_path_of_its_lam2():
     table = diabetes()
     stale, model = trace_path(table, Model("fused", 1.0, True), never), Model("fused", 90.0, True)
-    assert stale.serves(model)
+    assert stale.serves(table, model)
     exact = solvers.fused_regression(table.X, table.y, 10, 90, standardize=True)
     near = estimate(table, ROWS, stale.model, stale, 10)
     np.testing.assert_allclose(estimate(table, ROWS, model, stale, 10, near).fit.beta, exact.beta)
-    assert not trace_path(table, Model("berhu", 1.0, True), never).serves(Model("berhu", 2.0, True))
+    assert not trace_path(table, Model("berhu", 1.0, True), never).serves(table, Model("berhu", 2.0, True))
 
 
 @pytest.mark.parametrize("penalty", [key for key, spec in PENALTIES.items() if spec.second])

@@ -10,8 +10,8 @@ from explorer.data import Predictors, Term
 from explorer.files import limits
 from explorer.files.tables.redundancy import reason_to_leave_out, separating_columns
 from explorer.files.tables.regression_rows import choose_rows
-from explorer.files.tables.terms import encode, magnitudes
 from explorer.files.tables.table import Column, Table, unique_names
+from explorer.files.tables.terms import encode, magnitudes
 from explorer.files.tables.wording import count, listing, quote
 
 _NUMBERED = re.compile(r"(\D*?)(\d+(?:[.,]\d+)?)(\D*|\s*cm-1)")
@@ -86,7 +86,7 @@ def to_predictors(table: Table, roles: RegressionRoles) -> Predictors:
         groups if len(set(groups)) < len(groups) else None,
         positions,
         label,
-        (*notes, *chosen.notes, *_coding_notes(terms, X, names), *warnings),
+        (*notes, *chosen.notes, *warnings, *_coding_notes(terms, X, names)),
         classes=classes,
         weights=weights,
         penalty_factors=_penalty_factors([*map(table.column, roles.keep)], owners, groups),
@@ -160,7 +160,7 @@ def _classes(response: Column, y: np.ndarray) -> tuple[str, str] | None:
 
 
 def _factor(column: Column, codes: np.ndarray, labels: list[str]) -> Term:
-    """Missing cells are a last level. If they are the commonest, as "no garage" can be, they are the first."""
+    """Missing cells are the last level, or the first if they are the commonest, as "no garage" can be."""
     present, counts = np.unique(codes, return_counts=True)
     levels = [labels[code] for code in present if code >= 0]
     if present[0] < 0:

@@ -17,7 +17,7 @@ MOST_NAMED = 40
 
 @dataclass(frozen=True, eq=False)
 class PreparedTable:
-    """`norms` are those of the centred and weighted columns, and `rows` are the observations that get drawn."""
+    """`norms` are those of the centred and weighted columns, and `rows` are the rows that get drawn."""
 
     key: Hashable
     table: Predictors

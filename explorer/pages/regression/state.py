@@ -142,10 +142,11 @@ class RegressionState(PageState[PreparedTable]):
 
     def _note_the_loss(self) -> None:
         table, model, text = self.data.table, self.model(self.penalty), ""
+        lead = f"“{table.response}” has two values"
         if table.classes and self.loss == "logistic" and not model.logistic:
-            text = f"“{table.response}” has two values, but this penalty has no logistic form: the fit is linear."
+            text = f"{lead}, but this penalty has no logistic form: the fit is linear."
         elif table.classes and model.logistic and self.source.uploaded:
-            text = f"“{table.response}” has two values, so the fit is logistic, for the odds of “{table.classes[1]}”."
+            text = f"{lead}, so the fit is logistic, for the odds of “{table.classes[1]}”."
         self.note("classes", text)
 
     def _await_validation(self) -> None:
