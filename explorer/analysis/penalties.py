@@ -79,7 +79,7 @@ class PenaltySpec:
         fit = _LOSSES[loss].format(w="<i>w<sub>i</sub></i>" * weighted)
         if loss == "squared" and not weighted:
             fit = "½ ‖<i>y</i> − <i>β</i>₀ − <i>Xβ</i>‖²"
-        link = ", &ensp;<i>η</i> = <i>β</i>₀ + <i>Xβ</i>" * (loss == "logistic")
+        link = "<small>with <i>η</i> = <i>β</i>₀ + <i>Xβ</i></small>" * (loss == "logistic")
         return f"{fit} + {self.formula.format(lam=lam, second=second)}{link}"
 
 

@@ -119,7 +119,9 @@ def test_a_kept_column_is_not_shrunk(regress):
 def test_missing_categories_cost_no_rows_unless_lam_is_given(regress):
     out, err = regress(HOUSES, "--response price")
     assert "Read 60 rows" in err
-    np.testing.assert_allclose(out.coefficient[["hearth: fair", "hearth: good"]], 80, atol=1)
+    X = np.c_[np.ones(60), AREA, HEARTH == "fair", HEARTH == "good"]
+    np.testing.assert_allclose(out.coefficient, np.linalg.lstsq(X, HOUSES.price, rcond=None)[0], atol=1)
+    assert list(out.index[2:]) == ["hearth: fair", "hearth: good"]
     assert regress(HOUSES, f"--response price {reproducing(err)}")[0].equals(out)
     assert re.search(
         "Warning: Dropped 30 rows.*--missing fill", regress(HOUSES, "--response price --lam 1")[1]
@@ -157,7 +159,7 @@ def test_new_rows_match_levels_that_look_like_numbers_and_columns_without_names(
     fitted = to_predictors(parsed("site,y\n01,1\n02,2\nfar,3\nnear,4\nmid,6\n"), roles)
     assert to_new_rows(parsed("site\n02\n01\n"), fitted).X[:, 0].tolist() == [1, 0]
     fitted = to_predictors(parsed("1,5,7\n2,3,8\n4,1,1\n"), RegressionRoles("column 1", ("column 2",)))
-    for new in "6,9\n2,3\n", "0,6,9\n0,2,3\n":
+    for new in "6\t9\n2\t3\n", "0,6,9\n0,2,3\n":
         assert to_new_rows(parsed(new), fitted).X.tolist() == [[6], [2]]
     with pytest.raises(ValueError, match="no header"):
         to_new_rows(parsed("6\n2\n"), fitted)
