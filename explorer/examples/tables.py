@@ -104,7 +104,7 @@ TABLES: dict[str, Example[Predictors]] = {
         "Breast cancer (yes or no)",
         "Whether 569 tumours are malignant, from 30 measurements: a logistic fit.",
         cancer,
-        {"penalty": "lasso", "loss": "logistic", "lam1": 0.2, "lam2": 0.1, "delta": 2},
+        {"penalty": "lasso", "loss": "logistic", "lam1": 0.13, "lam2": 0.1, "delta": 2},
     ),
     "simulation": Example(
         "Simulation (29)",

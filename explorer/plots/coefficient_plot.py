@@ -10,6 +10,7 @@ from solvers.arrays import Floats, Ints
 
 MOST_COLUMNS = 2000
 _MOST_BARS = 60
+_MOST_SLANTED = 20
 
 
 def drawn_columns(sizes: Floats) -> Ints:
@@ -64,10 +65,11 @@ class CoefficientPlot:
         self._marks.visible = not profile
         for legend, shown in zip(plot.legend, (not profile, profile), strict=False):
             legend.visible = shown
+        slant: Any = 0.7 if sum(map(len, ticks.values())) > 40 else "horizontal"
         plot.xaxis.update(
             axis_label="" if ticks else theme.plain(label),
             ticker=FixedTicker(ticks=list(ticks)) if ticks else BasicTicker(min_interval=1),
             major_label_overrides={at: theme.plain(theme.clipped(name)) for at, name in ticks.items()},
-            major_label_orientation=0.7 if sum(map(len, ticks.values())) > 40 else "horizontal",
+            major_label_orientation="vertical" if len(ticks) > _MOST_SLANTED else slant,
         )
         plot.xaxis.major_label_policy.min_distance = -100 if ticks else 3

@@ -68,14 +68,17 @@ class LabelledLines:
         start: float,
         ends: Floats | None = None,
         colours: Mapping[str, str] | None = None,
+        sizes: Floats | None = None,
     ) -> None:
         """`values` has a column for each line. Lines of one group share a colour and a label.
 
         The x axis runs from `start` to beyond the labels. `ends` is a point (x, a value for each line)
-        to rank and label by, in place of the last. `colours` go by group, and by default to the largest.
+        to label at, in place of the last. Lines rank by their `sizes`, or else by that point. `colours` go
+        by group, and by default to the largest.
         """
         end, last = (x[-1], values[-1]) if ends is None else (ends[0], ends[1:])
-        leaders, colours = _leaders(last, groups), colours or line_colours(last, groups)
+        sizes = last if sizes is None else sizes
+        leaders, colours = _leaders(sizes, groups), colours or line_colours(sizes, groups)
         order = sorted(range(len(names)), key=lambda line: groups[line] in colours)
         self._lines.data = {
             "xs": [x] * len(order),

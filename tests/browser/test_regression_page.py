@@ -4,6 +4,7 @@ from playwright.sync_api import expect
 
 import solvers
 from explorer.examples.tables import diabetes, tecator
+from explorer.plots import theme
 
 
 def standardised(table, beta):
@@ -49,11 +50,12 @@ def test_a_logistic_fit_keeps_its_colours_names_its_lines_and_predicts(visitor, 
     assert len(set(before.values())) == 11
     assert before.items() <= colours(visitor, "coefficients").items()
 
-    grey = visitor.model(
-        "path-lines", "({name: m.data.name[0], x: m.data.xs[0].at(-3), y: m.data.ys[0].at(-3)})"
+    lines = visitor.model(
+        "path-lines", "m.data.name.map((name, i) => [m.data.ys[i].at(-4), name, m.data.xs[i].at(-4)])"
     )
-    page.mouse.move(*visitor.at("path-plot", grey["x"], grey["y"]))
-    expect(page.locator(".bk-tooltip-content")).to_contain_text(grey["name"])
+    y, grey, x = min(line for line in lines if before[line[1]] == theme.FADED)
+    page.mouse.move(*visitor.at("path-plot", x, y))
+    expect(page.locator(".bk-tooltip-content")).to_contain_text(grey)
 
     visitor.choose("penalty", "Elastic net")
     expect(page.locator(".ridge-box")).to_be_visible()

@@ -38,17 +38,19 @@ def penalty_controls(view: View[RegressionState]) -> tuple[PenaltySlider, list[A
 
     view.show(rescale, "model_path", "rival")
     loss = switch(view, "loss", {"Logistic": "logistic", "Least squares": "squared"})
+    mode = switch(view, "mode", {"Exact fit": "fit", "Watch the descent": "cycle"})
 
-    def offer_loss() -> None:
+    def offer() -> None:
+        mode.visible = state.playable or state.playback.mode != "fit"
         loss.visible = bool(state.classes) and "logistic" in PENALTIES[state.penalty].losses
 
-    view.show(offer_loss, "prepared")
+    view.show(offer, "prepared", "loss")
     return lam, [
         example_menu(view),
         _missing_switch(view),
         control(view, "penalty", PENALTY_MENU),
         loss,
-        switch(view, "mode", {"Exact fit": "fit", "Watch the descent": "cycle"}),
+        mode,
         *(slider.panel for slider in (lam, *seconds.values())),
     ]
 

@@ -96,7 +96,7 @@ class PathPlot:
             return
         prepared = self._state.data
         values = prepared.scaled(traced.path.betas, traced.model.standardize)
-        sizes = np.abs(values).max(axis=0)
+        sizes = np.abs(values).mean(axis=0)
         active = np.count_nonzero(sizes)
         lines, kept = np.sort(np.argsort(-sizes)[: min(active, MOST_LINES)]), drawn_columns(sizes)
         path, names, knots = traced.path, prepared.table.names, getattr(self._state, self._knots)
@@ -112,7 +112,13 @@ class PathPlot:
         lams, heights = through_knots(path.lams, values, lines, events)
         labels, start = [prepared.label(j) for j in lines], 0 if self._by_bound else lams[0] * 1.15
         self._lines.draw(
-            place(lams), heights, [names[j] for j in lines], labels, start, colours=self._state.colours
+            place(lams),
+            heights,
+            [names[j] for j in lines],
+            labels,
+            start,
+            colours=self._state.colours,
+            sizes=sizes[lines],
         )
         self._events.data = {
             "x": place([lam for lam, *_ in events]),

@@ -88,6 +88,10 @@ class RegressionState(PageState[PreparedTable]):
     def classes(self) -> tuple[str, str] | None:
         return self.source.prepared.table.classes if self.source.prepared else None
 
+    @property
+    def playable(self) -> bool:
+        return self.source.prepared is None or not self.model(self.penalty).options(self.data.table)
+
     def model(self, penalty: str) -> Model:
         spec = PENALTIES[penalty]
         logistic = bool(self.classes) and self.loss == "logistic" and "logistic" in spec.losses
@@ -120,7 +124,7 @@ class RegressionState(PageState[PreparedTable]):
 
     def frames(self) -> Frames:
         prepared, model, lam, grain = self.data, self.model(self.penalty), self.lam1, self.playback.grain
-        if model.options(prepared.table):
+        if not self.playable:
             raise ValueError(_NOT_PLAYED)
         return lambda: descent_frames(prepared, model, lam, grain)
 
@@ -196,7 +200,9 @@ class RegressionState(PageState[PreparedTable]):
             return
         if self.colours is None:
             table, path = self.data.table, self.model_path.path
-            self.colours = line_colours(path.betas[-1] * path.scales, table.groups or table.names)
+            self.colours = line_colours(
+                np.abs(path.betas).mean(axis=0) * path.scales, table.groups or table.names
+            )
         self.note("columns", " ".join(self.model_path.path.notes))
         if self._share is not None:
             self.lam1 = float(f"{self._share * self.model_path.lam_max:.3g}")
