@@ -160,7 +160,8 @@ def add_legend(
     for label, renderer in renderers.items():
         # Bokeh draws no swatch for a source that is empty at first, so each item gets a stand-in.
         columns = renderer.data_source.data
-        nowhere = ColumnDataSource({key: [[] if key in ("xs", "ys") else math.nan] for key in columns})
+        blanks = {"xs": [], "ys": [], "colour": DATA}
+        nowhere = ColumnDataSource({key: [blanks.get(key, math.nan)] for key in columns})
         items[label] = LegendItem(label=label, renderers=[made.add_glyph(nowhere, renderer.glyph)])
     above = location == "above"
     legend = Legend(items=list(items.values()))
