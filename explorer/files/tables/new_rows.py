@@ -94,6 +94,8 @@ def _problems(term: Term, column: Column) -> Iterator[str]:
             found = listing([labels[code] for code in np.unique(codes[unseen])], 4)
             known = listing([level for level in term.levels if level], 6)
             yield f"No prediction for {_rows(unseen)}: {name} is {found}, and the fit has only seen {known}."
+        if not labels and "" in term.levels:
+            yield f"{name} is missing in every row, which the fit takes for a level."
         missing = unknown & (codes < 0)
     else:
         missing = column.missing

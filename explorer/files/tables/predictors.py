@@ -125,6 +125,11 @@ def _response(column: Column, notes: list[str]) -> np.ndarray:
         if len(labels) == 2:
             notes.append(f"The response is 0 for {quote(labels[0])} and 1 for {quote(labels[1])}.")
             return codes.astype(float)
+        if len(labels) > 2:
+            raise ValueError(
+                f"The response must be numbers or two classes, but {quote(column.name)} holds text with "
+                f"{count(len(labels), 'value')}: {listing(labels, 3)}."
+            )
     return column.numbers("response")
 
 

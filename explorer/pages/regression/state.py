@@ -154,7 +154,8 @@ class RegressionState(PageState[PreparedTable]):
         self.note("classes", text)
 
     def _await_validation(self) -> None:
-        self._opened_at = self.lam1
+        remembered = self.source.upload is not None and "lam1" in self.source.upload.kept
+        self._opened_at = None if remembered else self.lam1
 
     def _validated(self, *_: Any) -> None:
         if self.validation is not None:

@@ -9,6 +9,7 @@ import param
 from explorer.data import Predictors
 from explorer.pages.regression.prepared import PreparedTable
 from explorer.pages.regression.reader import RegressionReader
+from explorer.pages.source.memory import Memory
 from explorer.pages.source.state import DataSource
 from explorer.pages.source.uploads import Uploads, refusal
 from explorer.runtime.jobs import JobHandle
@@ -47,7 +48,7 @@ class RegressionUploads(Uploads[PreparedTable]):
         self._sorting.cancel()
         super().cancel()
 
-    def take(self, name: str, raw: bytes, content: Any = None) -> None:
+    def take(self, name: str, raw: bytes, content: Any = None, memory: Memory | None = None) -> None:
         prepared, upload, forced, refused = (
             self._source.prepared,
             self._source.upload,
@@ -57,8 +58,8 @@ class RegressionUploads(Uploads[PreparedTable]):
         own = upload if self._source.uploaded else None
         self.cancel()
         self._refused = None
-        if prepared is None or content is not None or not (own or forced):
-            super().take(name, raw, content)
+        if prepared is None or content is not None or not (forced or (own and memory is None)):
+            super().take(name, raw, content, memory)
             return
         options = {**own.reading.options, "sheet": "auto"} if own else {}
 
