@@ -131,7 +131,7 @@ def test_missing_numbers_are_filled(regress):
     dose = np.where(np.arange(60) % 5, DOSE, np.nan)
     frame = pd.DataFrame({"dose": dose, "y": DOSE + AGE})
     out, err = regress(frame, "--response y")
-    new, err = regress(frame, "--response y", new="name,dose\na,NA\nb,1\n")
+    new, err = regress(frame, "--response y", new="age,dose\n3,NA\n4,1\n")
     np.testing.assert_allclose(new.prediction, np.polyval(out.coefficient[::-1], [np.nanmean(dose), 1]))
     assert "In row 1, “dose” is missing and taken as" in err
 

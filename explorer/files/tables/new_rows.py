@@ -72,7 +72,8 @@ def _find(table: Table, name: str) -> Column | None:
 def _aligned(table: Table, fitted: Predictors) -> Table:
     """Columns without a header are known only by their places, which move if the response is left out."""
     header = list(fitted.header)
-    if not all(column.unnamed for column in table.columns) or "column 1" not in header:
+    lone = [column.name for column in table.columns] == ["value"]  # as the reader names a bare list
+    if not (lone or all(column.unnamed for column in table.columns)) or "column 1" not in header:
         return table
     if len(table.columns) == len(header) - 1:
         header.remove(fitted.response)
