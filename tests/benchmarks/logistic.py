@@ -54,10 +54,16 @@ def race(peer, tolerances, prefixes, X, y, lams, gap_of, limit):
     for length in prefixes:
         if (seconds := peer(X, y, lams[:length], tolerances[0])[2]) > limit:
             return seconds, None
+    patience = {"patience": 2 * limit} if isinstance(peer, peers.Glmnet) else {}
+    loosest = math.inf
     for tolerance in tolerances:
-        betas, intercepts, seconds = peer(X, y, lams, tolerance)
-        if gap_of(betas, intercepts) <= ACCURACY:
+        if tolerance > loosest:
+            continue
+        betas, intercepts, seconds = peer(X, y, lams, tolerance, **patience)
+        if (gap := gap_of(betas, intercepts)) <= ACCURACY:
             return seconds, tolerance
+        # The gap falls no faster than the tolerance, so those in between would fail too.
+        loosest = 10 * tolerance * ACCURACY / gap if gap < math.inf else math.inf
         # Near the limit one slow call proves nothing.
         if limit < seconds < 2 * limit:
             seconds = min(seconds, peer(X, y, lams, tolerance)[2])
@@ -132,13 +138,16 @@ def sparse_data(n=10_000, p=100_000, density=0.001):
 def sparse_lasso():
     raw, y = sparse_data()
     solve = partial(regression_path, raw, y, Lasso())
-    solve([1e9, 1])
+    solve(monitor=lambda done: done > 0.05)
     tracemalloc.start()
     path = solve()
     peak = tracemalloc.get_traced_memory()[1] - path.betas.nbytes
     tracemalloc.stop()
     X = sparse.csc_matrix(raw @ sparse.diags(1 / path.scales))
-    entries = {"glmnet": (peers.Glmnet, ON_CHANGE[4:], ()), "celer": (peers.celer, (1e-6, 1e-7), (50, 75))}
+    entries = {
+        "glmnet": (peers.Glmnet, ON_CHANGE[4:], ()),
+        "celer": (peers.celer, (1e-6, 1e-7), (40, 55, 70, 85)),
+    }
     size = raw.data.nbytes + raw.indices.nbytes + raw.indptr.nbytes
     case = f"sparse, 10000 × 100000 (peak memory {peak / size:.1f} × X's, besides `betas`)"
     yield compare(case, solve, raw, X, y, entries, False, 1.0, 2, 1)

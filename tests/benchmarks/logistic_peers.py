@@ -1,5 +1,6 @@
 """Other logistic and sparse lasso paths. Each gives coefficients, intercepts and the seconds of its call."""
 
+import select
 import subprocess
 import tempfile
 import time
@@ -44,8 +45,12 @@ class Glmnet:
         command = ["Rscript", script, self.data, *sizes, "binomial" if logistic else "gaussian"]
         self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True)
 
-    def __call__(self, X, y, lams, accuracy):
+    def __call__(self, X, y, lams, accuracy, patience=None):
+        """After `patience` seconds R is ended, and no coefficients are returned."""
         print(accuracy, len(lams), file=self.process.stdin, flush=True)
+        if not select.select([self.process.stdout], [], [], patience)[0]:
+            self.process.kill()
+            return np.empty((0, X.shape[1])), np.empty(0), patience
         if not (line := self.process.stdout.readline()):
             raise ImportError("R could not run glmnet")
         found = np.fromfile(f"{self.data}.out")
