@@ -146,7 +146,7 @@ def sparse_lasso():
     X = sparse.csc_matrix(raw @ sparse.diags(1 / path.scales))
     entries = {
         "glmnet": (peers.Glmnet, ON_CHANGE[4:], ()),
-        "celer": (peers.celer, (1e-6, 1e-7), (40, 55, 70, 85)),
+        "celer": (peers.celer, (1e-6, 1e-7), range(10, 100, 5)),
     }
     size = raw.data.nbytes + raw.indices.nbytes + raw.indptr.nbytes
     case = f"sparse, 10000 × 100000 (peak memory {peak / size:.1f} × X's, besides `betas`)"
