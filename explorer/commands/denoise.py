@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from explorer.commands.denoise_fit import check_options, fit_picture
+from explorer.commands.plotting import add_plot_option, check_plot, write_plot
 from explorer.commands.support import check_output, note, penalty, read_bytes, write_atomically
 
 if TYPE_CHECKING:
@@ -73,11 +74,15 @@ def add_to(subparsers: Any) -> None:
         choices=_FORMATS,
         help="png, tif, npy, jpg, webp or bmp (default in a folder: each input's own, and png for JPEG)",
     )
+    add_plot_option(parser, ("before-after", "result"))
     parser.set_defaults(run=run)
 
 
 def run(options: argparse.Namespace) -> int:
     check_options(options)
+    check_plot(options, [options.source])
+    if options.plot and options.source.is_dir():
+        raise ValueError("--plot draws one image, but IN is a folder")
     return _run_folder(options) if options.source.is_dir() else _run_file(options)
 
 
@@ -150,10 +155,12 @@ def _denoise(
     inputs: Sequence[Path],
     options: argparse.Namespace,
 ) -> None:
+    from explorer.analysis.fitted import FittedImage
     from explorer.files import images
 
     images.check_format(picture, suffix)
     check_output(target, inputs)
+    check_plot(options, inputs, [target, labels])
     if labels:
         if labels.suffix.lower() not in images.LABEL_SUFFIXES:
             raise ValueError(f"--labels must end in .tif or .npy, not {labels.name}")
@@ -167,6 +174,7 @@ def _denoise(
     write_atomically(target, images.write_image(picture, fit.values, suffix), inputs)
     if labels and fit.labels is not None:
         write_atomically(labels, images.write_labels(picture, fit.labels, labels.suffix), inputs)
+    write_plot(options, [FittedImage(source.stem, picture, fit.values)], inputs)
 
 
 def _suffix_for(source: Path, picture: "Picture", wanted: str | None) -> str:

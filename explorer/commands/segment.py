@@ -5,7 +5,9 @@ from pathlib import Path
 from typing import Any
 
 import solvers
+from explorer.analysis.fitted import FittedSignal
 from explorer.analysis.segment import SIGNAL_MODELS
+from explorer.commands.plotting import add_plot_option, check_plot, check_series, write_plot
 from explorer.commands.segment_fit import Outcome, check_options, fit_signal
 from explorer.commands.segment_series import Selection, select
 from explorer.commands.support import STREAM, check_output, penalty, write_atomically
@@ -87,6 +89,7 @@ def add_to(subparsers: Any) -> None:
         "--unit", type=str.lower, choices=_UNITS, default="bp", help="the positions' unit, for SEG and BED"
     )
     parser.add_argument("--sample", metavar="NAME", help="the ID in SEG (default: the series' or file's)")
+    add_plot_option(parser, ("fit", "path"))
     parser.set_defaults(run=run)
 
 
@@ -98,7 +101,9 @@ def run(options: argparse.Namespace) -> int:
         check_output(options.outliers, [options.file])
         if Path(options.outliers).resolve() == Path(options.output).resolve():
             raise ValueError("--outliers and --output name the same file")
+    check_plot(options, [options.file], [options.output, options.outliers])
     chosen = select(load(options), options)
+    check_series(options, len(chosen.signals))
     if options.sample and len(chosen.signals) > 1:
         raise ValueError(f"--sample names one series, but there are {len(chosen.signals):,}: add --series")
     for signal in chosen.signals.values():
@@ -107,7 +112,7 @@ def run(options: argparse.Namespace) -> int:
         raise ValueError(f"{results.KIND_NAMES[kind]} holds levels, not slopes, so --trend writes CSV only")
     if options.errors and kind != "csv":
         raise ValueError(f"{results.KIND_NAMES[kind]} has no column for --errors")
-    tables, outliers, notes, unconverged = {}, {}, {}, None
+    tables, outliers, notes, drawn, unconverged = {}, {}, {}, [], None
     for name, signal in chosen.signals.items():
         sample = options.sample or name or ("sample" if options.file == STREAM else _stem(options.file))
         try:
@@ -116,6 +121,10 @@ def run(options: argparse.Namespace) -> int:
         except ValueError as error:
             raise ValueError(f"in the series “{name}”: {error}" if chosen.named else error) from error
         notes[name] = outcome.notes
+        if options.plot:
+            drawn.append(
+                FittedSignal(sample, signal, outcome.beta, outcome.groups, outcome.fit, outcome.outliers)
+            )
         if options.outliers:
             outliers[sample] = results.outliers_csv(signal, outcome.outliers, outcome.beta)
         if outcome.fit is not None and not outcome.fit.converged:
@@ -124,7 +133,9 @@ def run(options: argparse.Namespace) -> int:
     if options.outliers:
         listed = combine(outliers) if chosen.named else outliers[sample]
         write_atomically(options.outliers, listed, [options.file])
-    return deliver(options, combine(tables, kind) if chosen.named else tables[sample], unconverged)
+    status = deliver(options, combine(tables, kind) if chosen.named else tables[sample], unconverged)
+    write_plot(options, drawn, [options.file])
+    return status
 
 
 def _table(signal: Signal, outcome: Outcome, kind: str, sample: str, options: argparse.Namespace) -> bytes:

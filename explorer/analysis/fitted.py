@@ -1,0 +1,60 @@
+"""Data together with its fit: what a page or a command hands over to be drawn."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from explorer.data import Picture, Predictors, Signal
+from solvers.arrays import Floats, Ints
+
+if TYPE_CHECKING:
+    from explorer.analysis.regress import Model
+    from solvers import CrossValidation
+
+
+@dataclass(frozen=True, eq=False)
+class FittedSignal:
+    """`fit` is the solver's result, or None for detected changes. `beta` may be its refit."""
+
+    name: str
+    signal: Signal
+    beta: Floats
+    groups: Ints
+    fit: Any = None
+    outliers: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+
+
+@dataclass(frozen=True, eq=False)
+class FittedImage:
+    """`values` has the picture's shape. Of a stack, `slice` is drawn, or else the middle one."""
+
+    name: str
+    picture: Picture
+    values: Floats
+    slice: int | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class FittedRegression:
+    name: str
+    table: Predictors
+    model: "Model"
+    lam: float
+    fit: Any
+    validation: "CrossValidation | None" = None
+
+
+@dataclass(frozen=True, eq=False)
+class FittedGraph:
+    """`places` has a row (x, y) for each node."""
+
+    name: str
+    places: Floats
+    edges: Ints
+    y: Floats
+    beta: Floats
+    label: str = "value"
+
+
+Fitted = FittedSignal | FittedImage | FittedRegression | FittedGraph
