@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
+from explorer.pages.graph.cycle import GraphCycleView
 from explorer.pages.graph.state import GraphState
-from explorer.pages.graph.view import GraphCycleView, GraphView
-from explorer.pages.image.cycle import ImageCycleView
+from explorer.pages.graph.view import GraphView
+from explorer.pages.image.cycle import image_cycle_view
 from explorer.pages.image.state import ImageState
 from explorer.pages.image.view import ImageView
 from explorer.pages.lessons import catalogue
@@ -46,7 +47,7 @@ def open_lesson(dispatcher: Dispatcher, fields: Mapping[str, str]) -> Lesson:
 
 PAGES = {
     "signal": Page("Signal", SignalState, _by_mode(fit=SignalView, cycle=SignalCycleView)),
-    "image": Page("Image", ImageState, _by_mode(fit=ImageView, cycle=ImageCycleView)),
+    "image": Page("Image", ImageState, _by_mode(fit=ImageView, cycle=image_cycle_view)),
     "graph": Page("Graph", GraphState, _by_mode(fit=GraphView, cycle=GraphCycleView)),
     "regression": Page("Regression", RegressionState, _by_mode(fit=RegressionView, cycle=DescentView)),
     "lessons": Page("Lessons", open_lesson, LessonView, selector="lesson"),

@@ -121,6 +121,8 @@ class PageState(State, Generic[Prepared]):
 
     def read_url(self, fields: Mapping[str, str]) -> None:
         lost = fields.get("example") == UPLOAD and self.source.upload is None
+        if "closeup" in self.url_fields and {"grain", "step"} & {*fields}:
+            fields = {"closeup": "0", **fields}  # Unless the link says otherwise, they count the whole run.
         super().read_url({} if lost else fields)
         self.note("file", _NOT_CARRIED if lost else "")
 

@@ -45,13 +45,13 @@ class GroupPlot(SignalPlot):
         breaks, margin = np.searchsorted(observed, signal.breaks), signal.spacing / 2
         self.trace.data = step_trace(x, beta, breaks, margin, window)
         first, stop = visible(x, window)
-        starts = first + np.flatnonzero(np.diff(labels[first:stop], prepend=-1))
-        lasts = np.r_[starts[1:], stop] - 1
-        # Bars stop short of each other, so that two groups at one value still read as two.
-        bars = np.array([x[starts] - 0.8 * margin, x[lasts] + 0.8 * margin, beta[starts]])
-        marks = groups.focus[observed[starts]]
+        labels, marks = labels[first:stop], groups.focus[observed[first:stop]].astype(int)
         for mark, source in enumerate(self._bars):
-            chosen = bars[:, marks == mark]
-            source.data = dict(
-                zip(_BARS, chosen if chosen.shape[1] <= _MOST_BARS else chosen[:, :0], strict=True)
-            )
+            # A run of zeros is one group, of which only a part may be in play.
+            starts = np.flatnonzero(np.diff(labels, prepend=-1) | np.diff(marks * bool(mark), prepend=0))
+            lasts = np.r_[starts[1:], labels.size] - 1
+            chosen = np.minimum.reduceat(marks, starts) == mark
+            starts, lasts = (first + ends[chosen] for ends in (starts, lasts))
+            # Bars stop short of each other, so that two groups at one value still read as two.
+            bars = np.array([x[starts] - 0.8 * margin, x[lasts] + 0.8 * margin, beta[starts]])
+            source.data = dict(zip(_BARS, bars if starts.size <= _MOST_BARS else bars[:, :0], strict=True))

@@ -5,6 +5,7 @@ from typing import Any
 
 import param
 
+from explorer.plots.scripts import stylesheet
 from explorer.runtime.player import Player
 from explorer.runtime.state import State
 from explorer.runtime.view import View
@@ -69,5 +70,6 @@ def event_log(view: View[State], player: Player) -> Table:
         sizing_mode="stretch_both",
         margin=0,
     )
+    table.stylesheets = [*table.stylesheets, stylesheet("widgets/player_bar_log.css")]
     view.show(lambda: table.param.update(rows=player.log, current=len(player.log) - 1), "log", of=player)
     return table

@@ -1,5 +1,6 @@
 """Buffers for the events that the kernels record."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -49,6 +50,15 @@ class Journal:
             self._rows.append(self.log.rows[:used].copy())
             self._values.append(self.log.values[:used].copy())
             self.log.totals[-1] = 0
+
+    def keep(self, wanted: Callable[[Ints], np.ndarray]) -> bool:
+        """List only the events that `wanted` picks by their (node, other), and tell whether there are any."""
+        totals = self.log.totals[:-1].copy()
+        rows, values = self.take_rows()
+        kept = wanted(rows[:, 1:3])
+        self.log.totals[:-1] = totals
+        self._rows, self._values = [rows[kept]], [values[kept]]
+        return bool(kept.any())
 
     def take_rows(self) -> tuple[Ints, Floats]:
         """The listed events, leaving the journal empty."""

@@ -5,7 +5,7 @@ blocks to which that has happened. Once descent stalls, the objective is locally
 neighbours that differ, so only equal ones can gain by fusing.
 """
 
-from solvers.arrays import Floats
+from solvers.arrays import Floats, Ints
 from solvers.cycle.blocks import (
     CHANGES,
     FRONT,
@@ -34,11 +34,22 @@ _MOST_ARCS_TO_JUDGE = 32
 
 @entry
 def relax(
-    level: Level, blocks: Blocks, log: Log, capacity: Floats, lam1: float, freedom: int, pause: int
+    level: Level,
+    blocks: Blocks,
+    log: Log,
+    capacity: Floats,
+    lam1: float,
+    freedom: int,
+    pause: int,
+    watch: Ints,
 ) -> int:
-    """Carry on with the two cycles until the next `pause`, and return the one that paused, or STALLED."""
+    """Carry on with the two cycles until the next `pause`, and return the one that paused, or STALLED.
+
+    If there are nodes to `watch`, a move that cannot be seen at them is only counted.
+    """
     cursor = blocks.cursor
     while True:
+        listed = log.totals[-1]
         if cursor[SWEEP]:
             b = blocks.queue[cursor[FRONT]]
             cursor[FRONT] = cursor[FRONT] + 1 if cursor[FRONT] + 1 < blocks.queue.size else 0
@@ -46,6 +57,8 @@ def relax(
             cursor[SWEEP] -= 1
             blocks.queued[b] = False
             moved = blocks.of[b] == b and _descend(level, blocks, log, capacity, lam1, b)
+            if moved and not _holds_any(blocks, b, watch):
+                moved, log.totals[-1] = False, listed
             if (moved and pause == AFTER_MOVE) or (pause == AFTER_SWEEP and not cursor[SWEEP]):
                 return DESCENT
         elif cursor[PAIR] < cursor[PAIRS]:
@@ -53,7 +66,12 @@ def relax(
             cursor[PAIR] += 1
             tied = a != b and blocks.value[a] == blocks.value[b]
             if tied:
+                sees_a, sees_b = _holds_any(blocks, a, watch), _holds_any(blocks, b, watch)
+                before = blocks.value[a]
                 _fuse(level, blocks, log, capacity, lam1, a, b, freedom == HELD)
+                moved = blocks.value[blocks.of[a]] != before
+                if not ((sees_a or sees_b) if moved else (sees_a and sees_b)):
+                    tied, log.totals[-1] = False, listed
             if (tied and pause == AFTER_MOVE) or (pause == AFTER_SWEEP and cursor[PAIR] == cursor[PAIRS]):
                 return FUSION
         elif cursor[WAITING] and cursor[PATIENCE]:
@@ -63,6 +81,15 @@ def relax(
             _list_pairs(level, blocks)
         else:
             return STALLED
+
+
+@inlined
+def _holds_any(blocks: Blocks, b: int, watch: Ints) -> bool:
+    """Whether block b has one of the nodes `watch`. None stands for all."""
+    found = watch.size == 0
+    for node in watch:
+        found |= blocks.of[node] == b
+    return found
 
 
 @inlined

@@ -86,6 +86,15 @@ class Problem:
             )
         return values
 
+    def checked_watch(self, watch: ArrayLike) -> Ints:
+        """Where the flat indices `watch` are among the observed points."""
+        flat = np.asarray(watch).ravel()
+        if not flat.size or flat.dtype.kind not in "iu":
+            raise ValueError("watch must hold at least one index, as whole numbers")
+        if (wrong := ~np.isin(flat, self.level.point)).any():
+            raise ValueError(f"watch must hold flat indices at which y is observed, not {flat[wrong][0]}")
+        return np.searchsorted(self.level.point, flat)
+
 
 def _rescaled(name: str, weights: Floats) -> tuple[Floats, float]:
     """Positive `weights` near 1, and the power of two that they were divided by."""

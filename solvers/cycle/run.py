@@ -27,15 +27,16 @@ class Run:
     """The points of y belong to the nodes of `level`, nodes to groups, and groups to blocks.
 
     Without splitting, each collapse contracts the level, so its nodes are the groups. With splitting, the
-    level stays whole, so that a cut can pass anywhere.
+    level stays whole, so that a cut can pass anywhere. `watch` indexes the observed points, and is empty to
+    watch them all.
     """
 
     def __init__(
-        self, problem: Problem, lam1: float, start: Floats, grain: str, freedom: int, split: bool
+        self, problem: Problem, lam1: float, start: Floats, grain: str, freedom: int, split: bool, watch: Ints
     ) -> None:
         self.problem, self.lam1, self.grain, self.freedom = problem, lam1, grain, freedom
         self.contracts = problem.never_splits or not split
-        self.lam2 = 0.0
+        self.lam2, self.watch = 0.0, watch
         self.level = level = problem.level
         self.node: Ints = np.arange(start.size, dtype=np.int32)
         self.group = self.node.copy()
@@ -65,7 +66,7 @@ class Run:
         if not self.contracts:
             self.blocks.of[:] = self.group
             assemble(self.level, self.blocks, np.arange(self.group.size))
-        if self.journal:
+        if self._has_news:
             yield self._state("smoothing")
         for step in count():
             if self.lam2 >= target:
@@ -82,11 +83,16 @@ class Run:
             if self.lam1 > 0:
                 key[values == 0] = np.nan  # zeros may yet leave one by one
             yield from self._collapse(key)
-            if self.journal or self.grain == "step":
+            if self._has_news or self.grain == "step":
                 yield self._state("smoothing")
         self.contracts = False  # there is no next step to prepare
         yield from self._collapse(self._values())
         yield self._state("done")
+
+    @property
+    def _has_news(self) -> bool:
+        """Whether a collapse calls for a state. While points are watched it has yielded its own."""
+        return bool(self.journal) and not self.watch.size
 
     def _paced(self, target: float, step: int) -> float:
         n, waits = self.group.size, self.blocks.kinks
@@ -105,7 +111,7 @@ class Run:
     def _relax(self) -> Iterator[CycleState]:
         """The descent and fusion cycles, until neither changes anything."""
         arguments = self.level, self.blocks, self.journal.log, self.network.capacity, self.shrink
-        while cycle := moves.relax(*arguments, self.freedom, PAUSES[self.grain]):
+        while cycle := moves.relax(*arguments, self.freedom, PAUSES[self.grain], self.node[self.watch]):
             if self.journal:
                 yield self._state("descent" if cycle == moves.DESCENT else "fusion")
 
@@ -114,10 +120,13 @@ class Run:
         yield from self._relax()
         for _ in range(_MOST_CUT_ROUNDS if self.freedom == moves.HELD else 0):
             self.blocks.cursor[CHANGES] = 0
+            watched = self._watched_groups()
             while cut_blocks(
                 self.level, self.blocks, self.network, self.group, self.journal.log, self.shrink
             ):
-                yield self._state("split")
+                if not self.watch.size or self._keep_splits(watched):
+                    watched = self._watched_groups()
+                    yield self._state("split")
             self.journal.flush()
             if self.journal and self.grain == "sweep":
                 yield self._state("split")
@@ -127,11 +136,14 @@ class Run:
 
     def _collapse(self, key: Floats) -> Iterator[CycleState]:
         """Merge the neighbours with equal `key`. At coarse grains the events stay in the journal."""
-        state = self._state("smoothing") if self.grain == "move" else None
-        values = self._values()
+        state = self._state("smoothing") if self.grain == "move" and not self.watch.size else None
+        values, watched = self._values(), self._watched_groups()
         if not merge(self.level, self.group, key, values, self.network.sizes, self.journal.log):
             return
         self.journal.flush()
+        if self.watch.size and self._keep_merges(watched):
+            merged = self._state("smoothing")
+            yield replace(merged, blocks=merged.groups)  # The blocks are rebuilt only below.
         if state is not None:
             rows, before_after = self.journal.take_rows()
             for k, (_, node, other, _, _) in enumerate(rows):
@@ -151,6 +163,34 @@ class Run:
             self.blocks.value[: roots.size] = values[roots]
             self.network.flow[: self.level.head.size] = 0.0
             assemble(self.level, self.blocks, np.arange(roots.size))
+
+    def _groups_at(self, flat: Ints) -> Ints:
+        return self.group[self.node[np.searchsorted(self.problem.level.point, flat)]]
+
+    def _watched_groups(self) -> Ints:
+        return np.unique(self.group[self.node[self.watch]])
+
+    def _keep_splits(self, before: Ints) -> bool:
+        """List only the splits that part the watched groups of `before`, and tell whether there are any."""
+        now = self._watched_groups()
+        return self.journal.keep(
+            lambda pairs: np.isin(self._groups_at(pairs[:, 0]), now) & (now.size > before.size)
+        )
+
+    def _keep_merges(self, before: Ints) -> bool:
+        """List only the merges that join the watched groups of `before`, and tell whether there are any."""
+        seen = set(self.level.point[before].tolist())
+
+        def wanted(pairs: Ints) -> np.ndarray:
+            kept = np.zeros(len(pairs), bool)
+            for k in np.flatnonzero(np.isin(self._groups_at(pairs[:, 0]), self._watched_groups())):
+                sides = set(pairs[k].tolist())
+                kept[k] = sides <= seen
+                if sides & seen:
+                    seen.update(sides)
+            return kept
+
+        return self.journal.keep(wanted)
 
     def _values(self) -> Floats:
         """The value of each node."""

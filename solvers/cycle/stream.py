@@ -28,6 +28,7 @@ def smoothing_cycle(
     grain: str = "step",
     moves: str = "smoothing",
     start: ArrayLike | None = None,
+    watch: ArrayLike | None = None,
 ) -> Iterator[CycleState]:
     """Watch the paper's algorithm minimise ½ Σ wᵢ(yᵢ − βᵢ)² + lam1·Σ wᵢ|βᵢ| + lam2·Σ cᵢⱼ|βᵢ − βⱼ|.
 
@@ -51,6 +52,9 @@ def smoothing_cycle(
 
     `grain` asks for a state after every "move", "sweep" or λ2 "step", and does not affect the result. The
     first state's phase is "start" and the last one's is "done". Work is done only as states are drawn.
+
+    `watch` lists a few flat indices of y. With it, grain "move" gives states only for the rises of λ2 and for
+    what can be seen at those points, and a step's merges share one state. The result is the same.
 
     >>> for state in smoothing_cycle([0, 1, 5], lam2=2):
     ...     print(state.phase, round(state.lam2, 2), state.beta.round(2).tolist(), state.groups.tolist())
@@ -80,7 +84,12 @@ def smoothing_cycle(
             f"{name} is for moves='smoothing'; moves={moves!r} keeps λ2 fixed and forms no groups"
         )
 
+    if watch is not None and grain != "move":
+        raise ValueError(f"watch is for grain='move', not {grain!r}")
+
     if X is not None:
+        if watch is not None:
+            raise ValueError("watch cannot be used with X")
         if split:
             raise ValueError("split cannot be used with X: its groups never split; fused_regression is exact")
         options = {"edges": edges, "weights": weights, "edge_weights": edge_weights, "breaks": breaks}
@@ -94,12 +103,12 @@ def smoothing_cycle(
 
     problem = Problem.checked(y, edges, weights, edge_weights, breaks)
     values = problem.y - problem.y.clip(-lam1, lam1) if start is None else problem.checked_start(start)
+    watched = np.zeros(0, np.int64) if watch is None else problem.checked_watch(watch)
     if moves == "smoothing":
         freedom = HELD if delta is None or split else IN_PAIRS
-        return Run(problem, lam1, values, grain, freedom, bool(split)).smoothing(lam2, delta)
-    return Run(problem, lam1, values, grain, ALONE if moves == "descent" else IN_PAIRS, False).at_fixed_lam2(
-        lam2
-    )
+        return Run(problem, lam1, values, grain, freedom, bool(split), watched).smoothing(lam2, delta)
+    freedom = ALONE if moves == "descent" else IN_PAIRS
+    return Run(problem, lam1, values, grain, freedom, False, watched).at_fixed_lam2(lam2)
 
 
 def _check_choice(name: str, value: object, choices: tuple[str, ...]) -> None:

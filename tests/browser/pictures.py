@@ -79,7 +79,7 @@ def main():
             visitor.settled().page.wait_for_timeout(4000)
             visitor.page.evaluate("document.activeElement.blur()")
             save(visitor, name)
-        visitor.page.goto(f"{server.url}?page=image&example=plus&mode=cycle&step=16")
+        visitor.page.goto(f"{server.url}?page=image&example=plus&mode=cycle&closeup=1&step=60")
         visitor.page.wait_for_selector(".badge.doing")
         visitor.page.wait_for_timeout(3000)
         save(visitor, "cycle")

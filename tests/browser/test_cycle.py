@@ -1,11 +1,13 @@
 import re
 
 import numpy as np
+import pytest
 from playwright.sync_api import expect
 
 import solvers
 from explorer.examples.graphs import roads
 from explorer.examples.signals import few_points
+from tests.browser.test_any_screen import serious_faults
 
 
 def at_state(visitor, index):
@@ -70,7 +72,7 @@ def test_the_graph_follows_the_sliders(visitor):
     np.testing.assert_array_equal(visitor.column("fit-nodes", "value"), fit.beta)
     assert visitor.column("fit-fused", "value").size == (np.diff(fit.beta[network.edges]) == 0).sum()
     visitor.page.get_by_role("button", name="Watch the cycle").click()
-    visitor.page.get_by_label("Speed").select_option("30")
+    visitor.page.get_by_label("Speed").select_option("500")
     expect(visitor.page.locator(".badge")).to_have_text(re.compile("Stuck|Ended"))
 
 
@@ -78,7 +80,7 @@ def test_a_link_plays_by_itself_and_again_after_a_change(visitor):
     page = visitor.page
     page.goto(f"{visitor.server.url}?example=nile&mode=cycle")
     expect(page.locator(".player .counter")).to_have_text(re.compile(r"^([2-9]|\d\d+) of"))
-    page.get_by_label("Speed").select_option("30")
+    page.get_by_label("Speed").select_option("500")
     expect(page.locator(".badge.good")).to_be_visible()
     visitor.type("lam2-box", 300)
     expect(page.locator(".objective .lam2")).to_have_text("300")
@@ -88,3 +90,42 @@ def test_a_link_plays_by_itself_and_again_after_a_change(visitor):
     page.keyboard.press("Home")
     page.wait_for_url("**step=0")
     assert visitor.value("lam2") == dragged
+
+
+def test_a_genome_opens_on_single_moves_and_the_close_up_can_be_moved_or_left(visitor):
+    page = visitor.open("example=coriell").page
+    page.get_by_role("button", name="Watch the cycle").click()
+    expect(page.locator(".event-log")).to_contain_text("Moved")
+    page.get_by_role("button", name="Reset").click()
+    at_state(visitor, 0)
+    [left] = visitor.column("close-box", "left")
+    assert visitor.column("close-points", "y").size == 12
+    page.locator(".fit-plot").click(position={"x": 150, "y": 70})
+    page.wait_for_url("**at=*")
+    visitor.wait("close-box", f"m.data.left[0] < {left}")
+    page.get_by_role("button", name="All the data").click()
+    expect(page.locator(".close-plot")).to_have_count(0)
+    page.get_by_role("button", name="Play").click()
+    page.get_by_label("Speed").select_option("100")
+    expect(page.locator(".badge.good")).to_be_visible()
+    visitor.frames()
+    bars = visitor.column("fit-bars-0", "y").size
+    expect(page.locator(".readouts div", has_text="Groups").last).to_have_text(f"Groups{bars}")
+    assert visitor.column("tree-forks", "x").size > 0
+
+
+@pytest.mark.parametrize("query", ["example=coriell", "page=image&example=plus&size=24"])
+def test_no_event_is_cut_on_a_laptop(visitor, query):
+    page = visitor.page
+    page.set_viewport_size({"width": 1366, "height": 768})
+    page.goto(f"{visitor.server.url}?{query}&mode=cycle&closeup=1&step=50")
+    at_state(visitor, 50)
+    visitor.plots_fit()
+    visitor.frames()
+    box, head = (page.locator(f".event-log {part}").bounding_box() for part in (".scroller", "thead"))
+    rows = [row.bounding_box() for row in page.locator(".event-log tbody tr").all()]
+    top = head["height"] + box["y"] + 1
+    assert min(abs(row["y"] - top) for row in rows) < 1.5
+    assert rows[0]["y"] < top < rows[-1]["y"] + rows[-1]["height"] <= box["y"] + box["height"] <= 768
+    assert rows[-1]["width"] <= box["width"]
+    assert serious_faults(page) == []

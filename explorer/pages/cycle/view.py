@@ -1,7 +1,9 @@
 """The frame around the cycle's plots, which is the same for signals, images and graphs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
+
+from bokeh.events import Tap
 
 from explorer.pages.controls import Controls
 from explorer.pages.model_choice import ModelChoice
@@ -9,6 +11,7 @@ from explorer.pages.readouts import heading, typeset
 from explorer.pages.source.view import example_knobs
 from explorer.pages.state import PageView
 from explorer.plots.distance_plot import distance_plot
+from explorer.plots.tree_plot import TreePlot
 from explorer.widgets import layout
 from explorer.widgets.controls import control
 from explorer.widgets.player_bar import event_log, player_bar
@@ -17,7 +20,7 @@ from explorer.widgets.switch import switch
 
 EXACT = 1e-9
 PHASES = ("descent", "fusion", "smoothing")
-DISTANCES = ("at the state's λ₂", "at the slider's λ₂")
+DISTANCES = ("state's λ₂", "slider's λ₂")
 _DOING = {
     "start": "Start",
     "descent": "Descent: one move at a time",
@@ -45,16 +48,36 @@ def cycle_verdict(view: PageView) -> Verdict:
     return "bad", f"✕ Stuck {number(100 * frame.distances[0], 2)}% above the optimum"
 
 
-def player_layout(view: PageView, stage: Any, phases: Sequence[str], distances: Sequence[str]) -> Any:
-    """The `stage` above the player's controls, with the distance plot and the log below."""
+def player_layout(
+    view: PageView, stage: Any, phases: Sequence[str], distances: Sequence[str], **more: Any
+) -> Any:
+    """The `stage` above the player's controls. Below are `more` plots, the distance plot and the log."""
     player = view.state.playback.player
+    below = {**more, "distance": distance_plot(view, player, distances), "log": event_log(view, player)}
+    count, bar = len(below), player_bar(view, player, phases)
+    rows = f'"{"stage " * count}" 5fr "{"bar " * count}" auto "{" ".join(below)}" 3fr'
     return layout.grid(
-        '"stage stage" 5fr "bar bar" auto "distance log" 3fr / 1fr 430px',
-        stage=stage,
-        bar=player_bar(view, player, phases),
-        distance=distance_plot(view, player, distances),
-        log=event_log(view, player),
+        f"{rows} / {'1fr ' * (count - 1)} {390 if more else 430}px", stage=stage, bar=bar, **below
     )
+
+
+def tree_plot(view: PageView) -> Any:
+    """The fusion tree, as far as the player has come."""
+    state, plot = view.state, TreePlot()
+
+    def draw() -> None:
+        if (frame := state.playback.player.frame) is not None:
+            whole = frame.content.close_up is None and state.get("large")
+            plot.draw(frame.content.tree, state.lam2, sampled=whole)
+
+    view.show(draw, "frame", of=state.playback.player)
+    return plot.figure
+
+
+def on_tap(view: PageView, plot: Any, index: Callable[[float, float], int]) -> None:
+    """A click at (x, y) moves the close-up to the point ``index(x, y)``."""
+    state = view.state
+    plot.on_event(Tap, lambda tap: state.assign(at=index(tap.x, tap.y)) if state.active else None)
 
 
 def cycle_readouts(view: PageView, fused: bool = True) -> Any:
@@ -64,10 +87,13 @@ def cycle_readouts(view: PageView, fused: bool = True) -> Any:
         if player.frame is None:
             return
         moment = player.frame.content
+        counted = ("Groups" if fused else "Non-zero", "In this state, as it is drawn")
+        if moment.close_up is not None:
+            counted = ("Groups in close-up", f"Among its {moment.close_up.points.size} points")
         rows = [
             ("Objective", number(moment.objective, 7), "Of this state"),
             ("Optimum", number(moment.optimum, 7), "From the certified solver, at this state's penalties"),
-            ("Groups" if fused else "Non-zero", f"{moment.groups:,}", "In this state"),
+            (counted[0], f"{moment.groups:,}", counted[1]),
             ("λ₂ reached", number(moment.lam2), "The cycle raises λ₂ from 0 to the slider's value"),
         ]
         pane.object = definitions(rows if fused else rows[:3])
@@ -76,7 +102,7 @@ def cycle_readouts(view: PageView, fused: bool = True) -> Any:
     return pane
 
 
-def cycle_page(view: PageView, model: ModelChoice, stage: Any, chain: bool = False) -> Any:
+def cycle_page(view: PageView, model: ModelChoice, stage: Any, chain: bool = False, **more: Any) -> Any:
     """The page around `stage`, which holds the plots of a frame. On a `chain`, groups never split."""
     state = view.state
 
@@ -86,16 +112,19 @@ def cycle_page(view: PageView, model: ModelChoice, stage: Any, chain: bool = Fal
             model.current.formula, lam1=state.lam1, lam2=frame.content.lam2 if frame else state.lam2
         )
 
+    pace = switch(view, "closeup", {"Single moves": True, "All the data": False})
+    view.show(lambda: pace.param.update(visible=state.get("large")), "large")
     return layout.page(
         [
             *Controls(view, model).panels,
+            pace,
             *([] if chain else [switch(view, "split", {"Merge only (paper)": False, "With splits": True})]),
             cycle_readouts(view),
             control(view, "moves", _MOVES),
-            control(view, "grain", _GRAINS),
+            *([] if state.get("close") else [control(view, "grain", _GRAINS)]),
             layout.fold("Step in λ₂", control(view, "delta")),
             example_knobs(view),
         ],
         heading(view, objective, "lam1", "lam2", verdict=lambda: cycle_verdict(view)),
-        player_layout(view, stage, PHASES if chain else (*PHASES, "split"), DISTANCES),
+        player_layout(view, stage, PHASES if chain else (*PHASES, "split"), DISTANCES, **more),
     )

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Hashable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import param
@@ -14,12 +13,11 @@ from explorer.analysis.models import Solution
 from explorer.analysis.summary import summarise
 from explorer.data import Network
 from explorer.examples.graphs import GRAPHS
-from explorer.pages.cycle.frames import CycleInput
 from explorer.pages.cycle.playback import Frames
 from explorer.pages.cycle.state import CYCLE_FIELDS, CycleSettings
+from explorer.pages.graph.cycle_input import graph_cycle_input
 from explorer.pages.model_choice import ModelChoice
 from explorer.pages.state import PageState
-from explorer.plots.group_plot import Groups
 from explorer.runtime.dispatcher import Dispatcher
 from explorer.runtime.jobs import JobHandle
 from explorer.runtime.state import output
@@ -46,7 +44,7 @@ class PreparedGraph:
 
 class GraphState(PageState[PreparedGraph]):
     url_fields = ("example", "seed", "size", "noise", "penalty", "lam1", "lam2", *CYCLE_FIELDS)
-    view_fields = ("mode", "penalty")
+    view_fields = ("mode", "close", "penalty")
     outputs = ("fit",)
 
     size = param.Integer(120, bounds=(4, 2000), label="Junctions")
@@ -66,16 +64,7 @@ class GraphState(PageState[PreparedGraph]):
         self._solve()
 
     def frames(self) -> Frames:
-        network = self.data.network
-        given = CycleInput(
-            network.y,
-            {"edges": network.edges},
-            partial(solvers.fused_lasso_graph, network.y, network.edges),
-            lambda beta: float(np.abs(np.diff(beta[network.edges])).sum()),
-            lambda index: f"node {index}",
-            lambda state, focus, _: Groups(state.beta, state.groups, focus),
-        )
-        return self.cycle.frames(given)
+        return self.cycle.frames(graph_cycle_input(self.data.network))
 
     def _solve(self) -> None:
         if not self.fitting:

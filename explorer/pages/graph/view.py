@@ -7,7 +7,6 @@ import numpy as np
 
 from explorer.analysis.models import group_labels
 from explorer.pages.controls import Controls
-from explorer.pages.cycle.view import cycle_page
 from explorer.pages.graph.state import GraphState
 from explorer.pages.readouts import heading, readout_table, typeset
 from explorer.pages.source.view import example_knobs
@@ -24,7 +23,7 @@ class GraphView(View[GraphState]):
         self.panel = layout.page(
             [*Controls(self, state.model).panels, readout_table(self), example_knobs(self)],
             heading(self, lambda: typeset(formula, lam1=state.lam1, lam2=state.lam2), "lam1", "lam2"),
-            _maps(self, "Fit: thick roads are fused", self._groups, "fit", state),
+            _maps(self, self._groups),
         )
 
     def _groups(self) -> Groups | None:
@@ -32,19 +31,9 @@ class GraphView(View[GraphState]):
         return None if fit is None else Groups(fit.beta, group_labels(fit), np.zeros(fit.beta.size))
 
 
-class GraphCycleView(View[GraphState]):
-    def __init__(self, state: GraphState) -> None:
-        super().__init__(state)
-        player, title = state.playback.player, "Groups: ○ in play, □ tried with it"
-        maps = _maps(
-            self, title, lambda: player.frame.content.drawing if player.frame else None, "frame", player
-        )
-        self.panel = cycle_page(self, state.model, maps)
-
-
-def _maps(view: View[GraphState], title: str, groups: Callable[[], Groups | None], name: str, of: Any) -> Any:
-    """The data beside ``groups()``, which follows the parameter `name` of `of`."""
-    state, data, fit = view.state, GraphPlot("input", "Data"), GraphPlot("fit", title)
+def _maps(view: View[GraphState], groups: Callable[[], Groups | None]) -> Any:
+    """The data beside ``groups()``, which follows the fit."""
+    state, data, fit = view.state, GraphPlot("input", "Data"), GraphPlot("fit", "Fit: thick roads are fused")
 
     def draw_data() -> None:
         if state.source.prepared is not None:
@@ -55,7 +44,7 @@ def _maps(view: View[GraphState], title: str, groups: Callable[[], Groups | None
             fit.draw(state.data.network, shown)
 
     view.show(draw_data, "prepared")
-    view.show(draw_fit, name, of=of)
+    view.show(draw_fit, "fit")
     return layout.grid(
         '"data fit" minmax(0, 1fr) / 1fr 1fr', stacked=layout.COLUMNS, data=data.figure, fit=fit.figure
     )

@@ -3,12 +3,15 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import gaussian_gradient_magnitude
 
 import solvers
-from explorer.pages.cycle.frames import CycleInput
+from explorer.pages.cycle.frames import MOST_FOLLOWED, CycleInput
+from explorer.pages.image.window import Extent, Window
 from solvers.arrays import Floats, Ints
 
 MOSAIC_COLOURS = 61
+_CLOSE_SIDE = 4
 _REFERENCE_TOL = 1e-10
 _VISIBLE_DIFFERENCE = 1e-6  # of the data's range
 
@@ -25,7 +28,8 @@ class CycleImages:
     largest: float
 
 
-def image_cycle_input(y: Floats) -> CycleInput:
+def image_cycle_input(y: Floats, stage: Window, zoom: Extent | None) -> CycleInput:
+    """`y` is what `stage` cuts out of the picture."""
     latest: solvers.Fit | None = None
     threshold = _VISIBLE_DIFFERENCE * float(np.nanmax(y) - np.nanmin(y))
 
@@ -48,9 +52,37 @@ def image_cycle_input(y: Floats) -> CycleInput:
         {},
         exact,
         lambda beta: sum(float(np.nansum(np.abs(np.diff(beta, axis=axis)))) for axis in (0, 1)),
-        lambda index: "[{}, {}]".format(*divmod(index, y.shape[1])),
+        lambda index: f"[{stage.top + index // y.shape[1]}, {stage.left + index % y.shape[1]}]",
         images,
+        lambda: _grid_edges(y.shape),
+        lambda at: _close_up(y, zoom and tuple(np.subtract(zoom, np.repeat([stage.left, stage.top], 2))), at),
+        lambda state: state.beta.astype(np.float32),
     )
+
+
+def _grid_edges(shape: tuple[int, ...]) -> Ints:
+    index = np.arange(shape[0] * shape[1]).reshape(shape)
+    tails, heads = (np.r_[index[:, part].ravel(), index[part].ravel()] for part in (np.s_[:-1], np.s_[1:]))
+    return np.column_stack([tails, heads])
+
+
+def _close_up(y: Floats, zoom: Extent | None, at: int | None) -> Ints:
+    """The pixels around `at`; or all in a small `zoom`; or else those across the sharpest edge in it."""
+    index, observed = np.arange(y.size).reshape(y.shape), ~np.isnan(y)
+    if at is None:
+        left, right, top, bottom = (max(round(end), 0) for end in zoom or (0, y.shape[1], 0, y.shape[0]))
+        region = np.s_[top:bottom, left:right]
+        if 2 <= (inside := index[region][observed[region]]).size <= MOST_FOLLOWED:
+            return inside
+        inside = inside if inside.size else index[observed]
+        filled = np.where(observed, y, np.nanmean(y))
+        at = int(inside[gaussian_gradient_magnitude(filled, _CLOSE_SIDE / 2).flat[inside].argmax()])
+    rows, columns = np.nonzero(observed)
+    row, column = divmod(at, y.shape[1])
+    nearest = np.hypot(rows - row, columns - column).argmin()
+    row, column = rows[nearest], columns[nearest]
+    box = Window.central(y.shape, (column, column, row, row), _CLOSE_SIDE)
+    return box.cut(index)[box.cut(observed)]
 
 
 def mosaic(groups: Ints) -> np.ndarray:

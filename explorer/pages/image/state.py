@@ -53,7 +53,7 @@ class ImageState(PageState[PreparedImage]):
         *("example", "seed", "size", "noise", "photons", "values", "penalty", "kind", "lam1", "lam2"),
         *("beside", "zoom", "separate", "lam3", *_OPTIONAL, *CHOOSING_FIELDS, *CYCLE_FIELDS),
     )
-    view_fields = ("mode", "lower", "penalty", "separate", "detail", "kind", "large")
+    view_fields = ("mode", "close", "lower", "penalty", "separate", "detail", "kind", "large")
     unlinked_fields = ("follow",)
     exports_depend_on = ("prepared", "found")
     outputs = ("choice", "solve", "result", "found", "shown", "points")
@@ -199,7 +199,7 @@ class ImageState(PageState[PreparedImage]):
         y = self.stage.cut(planes).mean(axis=0, dtype=float)
         part = f"The cycle runs on {y.shape[1]} × {y.shape[0]} pixels in grey, from the middle of the zoom."
         self.note("reading", part if y.size < self.data.picture.y.size else "")
-        return self.cycle.frames(image_cycle_input(y))
+        return self.cycle.frames(image_cycle_input(y, self.stage, self.zoom))
 
     def certified(self) -> Denoised:
         self.wait(lambda: self.fitting)

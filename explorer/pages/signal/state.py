@@ -15,10 +15,10 @@ from explorer.analysis.segment import SIGNAL_MODELS
 from explorer.analysis.summary import summarise
 from explorer.examples.signals import SIGNALS
 from explorer.pages.choosing.state import CHOOSING_FIELDS, Chooser, Search
-from explorer.pages.cycle.frames import CycleInput
 from explorer.pages.cycle.playback import Frames
 from explorer.pages.cycle.state import CYCLE_FIELDS, CycleSettings
 from explorer.pages.model_choice import ModelChoice
+from explorer.pages.signal.cycle_input import signal_cycle_input
 from explorer.pages.signal.detection import DETECTION_FIELDS, Detection
 from explorer.pages.signal.exports import changes_exports, signal_exports
 from explorer.pages.signal.listing import Listing, list_segments
@@ -28,7 +28,6 @@ from explorer.pages.signal.series import SeriesSet
 from explorer.pages.signal.tree import Tree, grow, polylines
 from explorer.pages.source.uploads import Uploads
 from explorer.pages.state import PageState
-from explorer.plots.group_plot import Groups
 from explorer.plots.trace import MOST_DOTS, dots, line_trace, step_trace, visible
 from explorer.runtime.dispatcher import Dispatcher
 from explorer.runtime.downloads import Export
@@ -58,7 +57,7 @@ class SignalState(PageState[PreparedSignal]):
         *("example", "seed", "size", "noise", "values", "penalty", "lam1", "lam2", "zoom", "refit"),
         *(*DETECTION_FIELDS, *CHOOSING_FIELDS, *CYCLE_FIELDS),
     )
-    view_fields = ("mode", "lower", "penalty", "several", "together")
+    view_fields = ("mode", "close", "lower", "penalty", "several", "together")
     outputs = ("choice", "listing", "layer", "fit", "detected", "region", "trace", "scale")
     exports_depend_on = ("prepared", "detected")
 
@@ -165,18 +164,9 @@ class SignalState(PageState[PreparedSignal]):
         self.zoom = tuple(float(f"{x:.15g}") for x in (max(low - margin, start), min(high + margin, end)))
 
     def frames(self) -> Frames:
-        prepared, signal = self.data, self.data.signal
-        if signal.y.size > MOST_POINTS_IN_CYCLE:
+        if self.data.signal.y.size > MOST_POINTS_IN_CYCLE:
             raise ValueError(f"The cycle is played for up to {MOST_POINTS_IN_CYCLE:,} points.")
-        given = CycleInput(
-            signal.y,
-            {"weights": signal.weights, "breaks": signal.breaks},
-            prepared.path.at,
-            prepared.variation,
-            signal.place,
-            lambda state, focus, _: Groups(state.beta, state.groups, focus),
-        )
-        return self.cycle.frames(given)
+        return self.cycle.frames(signal_cycle_input(self.data, self.zoom))
 
     def ask_for_segments(self, count: int) -> None:
         """Move λ2 to the least value that leaves at most `count` segments."""
