@@ -1,6 +1,7 @@
 """A λ2 at which every component of a graph is one group."""
 
 import heapq
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -33,14 +34,14 @@ def _largest_load(first: Ints, head: Ints, strength: Floats, y: Floats, weights:
     """Last node first, each shares out its excess among its earlier neighbours, by the edges' weights."""
     n = y.size
     rank, order, excess = np.full(n, n), np.empty(n, np.int64), np.empty(n)
-    distance = np.empty(n)
-    distance[:] = np.nan
-    start, load = np.int64(0), 0.0
+    distance = np.full(n, np.nan)  # not inf, which a very weak edge can give
+    start: Any = np.int64(0)  # a literal would have the callee compiled a second time
+    load = 0.0
     for seed in range(n):
         if rank[seed] < n:
             continue
         # Flows narrow towards the root, so it belongs on the rim, where little is left to carry.
-        stop = _order_by_distance(np.int64(seed), start, first, head, strength, rank, order, distance)
+        stop = _order_by_distance(seed, start, first, head, strength, rank, order, distance)
         for k in range(start, stop):
             rank[order[k]], distance[order[k]] = n, np.nan
         root = order[stop - 1]
@@ -74,7 +75,7 @@ def _order_by_distance(
     order: Ints,
     distance: Floats,
 ) -> int:
-    """List root's component in `order` from `start` on, and return its end. An edge's length is 1 / weight."""
+    """List root's component in `order` from `start` on, and return its end. Lengths are 1 / weight."""
     heap = [(0.0, root)]
     while heap:
         reach, i = heapq.heappop(heap)

@@ -14,6 +14,7 @@ from solvers import checks
 from solvers.arrays import Floats, Ints
 from solvers.fit import Fit
 from solvers.graph.groups import label_groups
+from solvers.graph.layout import Layout
 from solvers.graph.problem import Graph
 
 
@@ -29,6 +30,8 @@ class GraphCertificate:
     shift: int
     weight_shift: int
     base: Floats  # in the caller's units, NaN where data is missing
+    layout: Layout | None = None  # kept for a warm start, like the step size
+    tau: float = 1.0
 
     def fit(self, lam1: float, lam2: float | tuple[float, ...], tol: float) -> Fit:
         beta = self.base - np.clip(self.base, -lam1, lam1) if lam1 > 0 else self.base

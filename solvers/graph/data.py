@@ -24,16 +24,42 @@ class NodeData:
 
     @classmethod
     def checked(
-        cls, y: ArrayLike, edges: ArrayLike, weights: ArrayLike | None, edge_weights: ArrayLike | None
+        cls,
+        y: ArrayLike,
+        edges: ArrayLike,
+        weights: ArrayLike | None,
+        edge_weights: ArrayLike | None,
+        known: Graph | None = None,
     ) -> "NodeData":
+        """The graph is `known` itself if it has the same nodes, edges and weights."""
         y = checks.real_array("y", y)
         if y.ndim != 1:
             raise ValueError(f"y must have 1 axis, with one value per node, not {y.ndim}")
         peak, _ = checks.data_peak(y)
         w = checks.observation_weights(weights, y)
         missing = np.isnan(y)
-        graph = Graph.checked(y.size, edges, edge_weights).without(missing)
+        if known is not None and _is_graph(known, y.size, edges, edge_weights):
+            graph = known.without(missing)
+        else:
+            graph = Graph.checked(y.size, edges, edge_weights).without(missing)
+            if known is not None and _is_graph(known, y.size, graph.edges, graph.edge_weights):
+                graph = known
         w = np.where(missing, 0.0, 1.0 if w is None else w)
         shift, weight_shift = -math.frexp(peak)[1], -math.frexp(w.max())[1]
         w = np.maximum(np.ldexp(w, weight_shift), np.finfo(float).tiny)
         return cls(graph, np.ldexp(np.nan_to_num(y), shift), w, missing, shift, weight_shift)
+
+
+def _is_graph(graph: Graph, n_nodes: int, edges: ArrayLike, edge_weights: ArrayLike | None) -> bool:
+    """Whether the arguments are plain arrays that equal the graph's, and so need no checks."""
+
+    def equal(given: ArrayLike, own: np.ndarray) -> bool:
+        return type(given) is np.ndarray and given.dtype.kind in "iuf" and np.array_equal(given, own)
+
+    if n_nodes != graph.n_nodes or not equal(edges, graph.edges):
+        return False
+    return (
+        bool((graph.edge_weights == 1).all())
+        if edge_weights is None
+        else equal(edge_weights, graph.edge_weights)
+    )

@@ -11,20 +11,26 @@ import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
 from solvers.graph.flow import min_cut, workspace
+from solvers.graph.groups import region_values
 from solvers.graph.problem import Graph
 from solvers.jit import kernel
 
 
-def divide(graph: Graph, y: Floats, weights: Floats, capacity: Floats) -> tuple[Floats, Ints]:
-    """The flow on each arc, and for each node a label below `n_nodes` that names its final region."""
-    n = graph.n_nodes
-    flow, region = np.zeros(capacity.size), np.zeros(n, np.int64)
+def solve_by_cuts(
+    graph: Graph, y: Floats, weights: Floats, capacity: Floats, start: Floats | None = None
+) -> tuple[Floats, Floats]:
+    """The exact fit at λ1 = 0, and the flow on each edge. `start` is any flow within `capacity`."""
+    n, forwards = graph.n_nodes, graph.head == graph.edges[graph.arc_edge, 1]
+    arc_flow = np.zeros(forwards.size) if start is None else start[graph.arc_edge] * (2 * forwards - 1)
+    region = np.zeros(n, np.int64)
     _divide(
-        graph.first, graph.head, graph.reverse, capacity, y, weights, flow, region,
+        graph.first, graph.head, graph.reverse, capacity[graph.arc_edge], y, weights, arc_flow, region,
         np.arange(n), np.empty((2, n), np.int64), np.empty((n, 2), np.int64), np.empty(n), np.zeros(n, bool),
         workspace(n),
     )  # fmt: skip
-    return flow, region
+    flow = np.zeros(capacity.size)
+    flow[graph.arc_edge[forwards]] = arc_flow[forwards]
+    return region_values(graph, y, weights, arc_flow, region), flow
 
 
 @kernel

@@ -53,7 +53,7 @@ def noise_level(sample: Sample) -> float:
             one_axis = np.eye(y.ndim, dtype=int).tolist()
             sizes = np.concatenate([_details(y, variances, orders) for orders in one_axis])
     rounding = _ROUNDING * (1.0 if weights is None else math.sqrt(weights.max()))
-    sigma = _scale(sizes, rounding, efficient=y.ndim == 1 or sizes.size < 5 * _ENOUGH)
+    sigma = normal_scale(sizes, rounding, efficient=y.ndim == 1 or sizes.size < 5 * _ENOUGH)
     if y.ndim == 2 and weights is None and sigma > 0:
         # Texture explains only so much. Beyond that, the calm blocks are those whose noise happens to tie.
         sigma = min(sigma, max(calm_noise_bound(y), 0.85 * sigma))
@@ -122,7 +122,7 @@ def _details(y: Floats, variances: Floats | None, orders: list[int]) -> Floats:
     return sizes[~np.isnan(sizes)]
 
 
-def _scale(sizes: Floats, rounding: float, *, efficient: bool) -> float:
+def normal_scale(sizes: Floats, rounding: float, *, efficient: bool) -> float:
     """The standard deviation of the normal values whose absolute values are most of `sizes`.
 
     The median resists an image's texture best. A trimmed root mean square varies less, and does not jump

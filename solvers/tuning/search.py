@@ -3,18 +3,24 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Protocol
 
 import numpy as np
 
 from solvers.arrays import Floats
 from solvers.cancel import Cancelled
-from solvers.tuning.fits import ChainFits, GridFits
+from solvers.tuning.fits import ChainFits
 from solvers.tuning.groups import Groups
 
 _LOWEST = 2.0**-7  # a smaller λ2 moves nothing by more than a few hundredths of σ
 _FLANK = 8  # the curve reaches at least this factor either side of the choice
 _MOST_POINTS = 195
 _SAME = 1e-10  # scores this close, in units of σ² or of their own size, differ by rounding
+
+
+class Fits(Protocol):
+    def at(self, lam2: float, rough: bool = False) -> Groups:
+        """The groups at `lam2`. `rough` allows a loose solve."""
 
 
 @dataclass
@@ -39,7 +45,7 @@ class Progress:
 class Search:
     """The λ2 tried so far. ``judge(groups)`` has a row of scores over λ1, then perhaps a row of errors."""
 
-    fits: ChainFits | GridFits
+    fits: Fits
     judge: Callable[[Groups], Floats]
     margin: float
     progress: Progress

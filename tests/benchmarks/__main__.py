@@ -16,6 +16,7 @@ SUITES = (
     "isotropic",
     "trend",
     "graph",
+    "graph_choice",
     "cycle",
     "regression",
     "logistic",

@@ -52,3 +52,29 @@ def mesh(n, rng, noise=0.2):
     tails = np.repeat(np.arange(n), np.diff(starts))
     truth = rng.random(12)[KDTree(rng.random((12, 2))).query(points)[1]]
     return truth + noise * rng.normal(size=n), np.column_stack([tails, heads])[tails < heads], truth
+
+
+def noisy_graphs(n, rng):
+    """For each kind of graph and signal: y, the edges, the truth, and the keywords of its weights."""
+    y, edges, truth = mesh(n, rng)
+    noise, nodes = y - truth, np.arange(n)
+    yield "mesh", (y, edges, truth, {})
+    yield "mesh, low noise", (truth + noise / 10, edges, truth, {})
+    yield "mesh, high noise", (truth + noise * 5, edges, truth, {})
+    yield "mesh, counts", (rng.poisson(1 + 4 * truth) * 1.0, edges, 1 + 4 * truth, {})
+    yield "mesh, yes or no", ((rng.random(n) < truth) * 1.0, edges, truth, {})
+    weights = rng.lognormal(0, 1, n)
+    yield "mesh, uneven nodes", (truth + noise / np.sqrt(weights), edges, truth, {"weights": weights})
+    yield "mesh, uneven edges", (y, edges, truth, {"edge_weights": rng.lognormal(0, 1, len(edges))})
+    points = rng.random((n, 2))
+    nearest = KDTree(points).query(points, 7)[1][:, 1:]
+    links = np.unique(np.sort(np.column_stack([nodes.repeat(6), nearest.ravel()])), axis=0)
+    wave = np.sin(6 * points[:, 0]) * np.cos(4 * points[:, 1])
+    yield "nearest neighbours, smooth", (wave + noise, links, wave, {})
+    tails, size = nodes.repeat(4), n // 5
+    inside = tails // size * size + (size * rng.random(tails.size) ** 2).astype(int)
+    heads = np.where(rng.random(tails.size) < 0.9, inside % n, rng.integers(n, size=tails.size))
+    levels = nodes // size / 2
+    yield "communities with hubs", (levels + noise, np.column_stack([tails, heads]), levels, {})
+    parents = np.maximum(0, nodes - rng.integers(1, 6, n))
+    yield "tree", (levels + noise, np.column_stack([nodes, parents])[1:], levels, {})

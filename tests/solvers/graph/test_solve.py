@@ -157,6 +157,9 @@ def test_inputs_are_neither_changed_nor_kept():
         ({"lam1": -1}, "lam1"),
         ({"lam2": [1, 2]}, "lam2"),
         ({"tol": 0}, "tol"),
+        ({"monitor": 1}, "monitor must be a function"),
+        ({"warm_start": [1, 2, 3]}, "warm_start must be an earlier Fit"),
+        ({"warm_start": fused_lasso([1, 2])}, "warm_start must have the shape of y"),
     ],
 )
 def test_bad_input(change, message):
