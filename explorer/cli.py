@@ -15,7 +15,7 @@ from explorer.commands.encoding import spell_out_on_streams
 from explorer.commands.support import note
 from explorer.files.errors import Ambiguous
 
-COMMANDS = ("serve", "segment", "regress", "denoise")
+COMMANDS = ("serve", "segment", "regress", "denoise", "graph")
 _SERVE_VALUES = ("--port", "--address", "--allow-origin", "--processes")
 _MOST_LISTED = 20
 _BAD_INPUT, _INTERRUPTED, _PIPE_CLOSED = 2, 130, 141
@@ -26,6 +26,7 @@ examples:
   pathwise segment tumour.cnr              find where a signal changes level
   pathwise regress trial.csv --response y  fit a lasso, with λ by cross-validation
   pathwise denoise noisy.tif clean.tif     denoise an image
+  pathwise graph sites.csv --neighbours 6  fuse the values of nearby points
 
 `pathwise COMMAND --help` lists a command's options."""
 

@@ -138,11 +138,27 @@ class Picture:
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """A value `y` at each node of a graph. `places` has a row (x, y) for each node."""
+    """A value `y` (NaN where missing) at each node of a graph, whose `edges` are pairs of indices.
+
+    `places` has a row (x, y) for each node, NaN where it has no coordinates. Without `names` a
+    node is known by its index. `notes` say what reading the files did.
+    """
 
     places: Floats
     edges: Ints
     y: Floats
+    edge_weights: Floats | None = None
+    names: tuple[str, ...] | None = None
+    y_label: str = "value"
+    notes: tuple[str, ...] = ()
+
+    def name(self, index: int) -> str:
+        return str(index) if self.names is None else self.names[index]
+
+    def variation(self, beta: Floats) -> float:
+        """The sum that λ2 multiplies. An edge at a missing value adds nothing."""
+        jumps = np.abs(beta[self.edges[:, 0]] - beta[self.edges[:, 1]])
+        return float(np.nansum(jumps if self.edge_weights is None else jumps * self.edge_weights))
 
 
 @dataclass(frozen=True)

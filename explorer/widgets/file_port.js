@@ -30,16 +30,24 @@ function remember({fingerprint, text}) {
 }
 
 export function render({model, el}) {
-  let sending = null, serial = 0, pieces = []
-  const send = (file, name = file.name) => {
+  let sending = null, serial = 0, pieces = [], following = []
+  // The Graph page takes two files, its nodes and its edges, and keeps a table that was last on another page.
+  const onGraph = () => new URLSearchParams(location.search).get("page") === "graph"
+  const recalled = () => Object.fromEntries(Object.entries(memories()).filter(([, text]) => !onGraph() || text.includes('"page": "graph"')))
+  const send = (files, name = files[0].name) => {
+    const [file, ...rest] = [...files].slice(0, onGraph() ? 2 : 1)
     sending = file
-    model.send_msg({begin: name, size: file.size, serial: ++serial, memories: memories()})
+    following = rest
+    model.send_msg({begin: name, size: file.size, serial: ++serial, memories: recalled()})
   }
   const picker = element("input", {type: "file", hidden: true, onchange() {
-    if (picker.files[0]) send(picker.files[0])
+    if (picker.files[0]) send(picker.files)
     picker.value = ""
   }})
-  const open = element("button", {title: "Or drop a file anywhere, or paste cells", onclick: () => picker.click()}, "Open a file")
+  const open = element("button", {title: "Or drop a file anywhere, or paste cells", onclick() {
+    picker.multiple = onGraph()
+    picker.click()
+  }}, "Open a file")
   const menu = element("div", {className: "menu", popover: "auto"})
   const download = element("button", {popoverTargetElement: menu}, "Download ▾")
   const veil = element("div", {className: "veil", hidden: true}, "Drop a table or an image")
@@ -52,7 +60,9 @@ export function render({model, el}) {
   model.on("request", async () => {
     const {from, serial: asked} = model.request
     const piece = await encoded(sending.slice(from, from + PIECE)).catch(() => "")
-    if (asked === serial) model.send_msg({piece, serial})
+    if (asked !== serial) return
+    model.send_msg({piece, serial})
+    if (from + PIECE >= sending.size && following.length) send(following)
   })
   model.on("delivery", async () => {
     const {name, at, piece, next, number} = model.delivery
@@ -85,13 +95,13 @@ export function render({model, el}) {
     if (!carriesFiles(event)) return
     event.preventDefault()
     veil.hidden = true
-    send(event.dataTransfer.files[0])
+    send(event.dataTransfer.files)
   })
   document.addEventListener("paste", (event) => {
     const text = event.clipboardData.getData("text/plain"), [file] = event.clipboardData.files
     if (event.composedPath()[0].matches("input, textarea")) return
     // A spreadsheet also offers a picture of the cells, so the text comes first.
-    if (text.trim().includes("\n")) send(new Blob([text]), "pasted text")
-    else if (file) send(file)
+    if (text.trim().includes("\n")) send([new Blob([text])], "pasted text")
+    else if (file) send([file])
   })
 }

@@ -70,7 +70,8 @@ def test_the_graph_follows_the_sliders(visitor):
     network = roads(0, 120, 0.7)
     fit = solvers.fused_lasso_graph(network.y, network.edges, visitor.value("lam1"), visitor.value("lam2"))
     np.testing.assert_array_equal(visitor.column("fit-nodes", "value"), fit.beta)
-    assert visitor.column("fit-fused", "value").size == (np.diff(fit.beta[network.edges]) == 0).sum()
+    fused = np.diff(fit.beta[network.edges]).ravel() == 0
+    np.testing.assert_array_equal(~np.isnan(visitor.column("fit-edges", "value")), fused)
     visitor.page.get_by_role("button", name="Watch the cycle").click()
     visitor.page.get_by_label("Speed").select_option("500")
     expect(visitor.page.locator(".badge")).to_have_text(re.compile("Stuck|Ended"))

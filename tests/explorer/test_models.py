@@ -34,7 +34,7 @@ def rows(monkeypatch):
     solvers = {
         "signal": lambda signal, _, lam2: ridge(signal.y, lam2),
         "image": lambda y, _, lam2, **control: ridge(y, lam2[-1]),
-        "graph": lambda y, edges, _, lam2: ridge(y, lam2),
+        "graph": lambda y, edges, _, lam2, **control: ridge(y, lam2),
     }
     for page, solve in solvers.items():
         monkeypatch.setitem(TABLES[page], "ridge", Model("Ridge", SQUARES + " + {lam2} ‖β‖² / 2", solve))

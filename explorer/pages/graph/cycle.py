@@ -10,7 +10,7 @@ from explorer.pages.cycle.view import cycle_page, on_tap, tree_plot
 from explorer.pages.graph.state import GraphState
 from explorer.plots import theme
 from explorer.plots.close_up_plot import CloseUpPlot
-from explorer.plots.graph_plot import GraphPlot
+from explorer.plots.graph_plot import GraphPlot, colour_scale
 from explorer.runtime.view import View
 from explorer.widgets import layout
 
@@ -38,18 +38,15 @@ class GraphCycleView(View[GraphState]):
         self.panel = cycle_page(self, state.model, stage)
 
     def _nearest(self, x: float, y: float) -> int:
-        return int(np.hypot(*(self.state.data.network.places - (x, y)).T).argmin())
+        return int(np.nanargmin(np.hypot(*(self.state.data.network.places - (x, y)).T)))
 
     def _draw(self) -> None:
         if (frame := self.state.playback.player.frame) is None:
             return
         network, groups, close = self.state.data.network, frame.content.drawing, frame.content.close_up
         if self._close and close:
-            places, reach = (
-                network.places[close.points],
-                float(np.nanquantile(np.abs(network.y), 0.95)) or 1.0,
-            )
-            self._close.draw(places, close.edges, close.groups, (-reach, reach))
+            places = network.places[close.points]
+            self._close.draw(places, close.edges, close.groups, colour_scale(network.y)[1:])
             self._followed.data = dict(zip("xy", places.T, strict=True))
             labels = drawn_groups(groups.beta, groups.labels, network.edges, one_by_one=True)
             groups = replace(groups, labels=labels, focus=np.zeros_like(groups.focus))

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import breadth_first_order
 
-import solvers
+from explorer.analysis.graph import fit_network
 from explorer.data import Network
 from explorer.pages.cycle.frames import CycleInput
 from explorer.plots.group_plot import Groups
@@ -18,10 +18,10 @@ CLOSE_NODES = 10
 def graph_cycle_input(network: Network) -> CycleInput:
     return CycleInput(
         network.y,
-        {"edges": network.edges},
-        partial(solvers.fused_lasso_graph, network.y, network.edges),
-        lambda beta: float(np.nansum(np.abs(np.diff(beta[network.edges])))),
-        lambda index: f"node {index}",
+        {"edges": network.edges, "edge_weights": network.edge_weights},
+        partial(fit_network, network),
+        network.variation,
+        lambda index: f"node {network.name(index)}",
         lambda state, focus, _: Groups(state.beta, state.groups, focus),
         lambda: network.edges,
         partial(_close_up, network),

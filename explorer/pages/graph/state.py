@@ -1,51 +1,35 @@
 """The Graph page without its widgets."""
 
 import time
-from collections.abc import Hashable
-from dataclasses import dataclass
 
-import numpy as np
 import param
 
-import solvers
-from explorer.analysis.graph import GRAPH_MODELS
+from explorer.analysis.graph import GRAPH_MODELS, fit_network
 from explorer.analysis.models import Solution
 from explorer.analysis.summary import summarise
-from explorer.data import Network
 from explorer.examples.graphs import GRAPHS
 from explorer.pages.cycle.playback import Frames
 from explorer.pages.cycle.state import CYCLE_FIELDS, CycleSettings
 from explorer.pages.graph.cycle_input import graph_cycle_input
+from explorer.pages.graph.exports import graph_exports
+from explorer.pages.graph.prepared import PreparedGraph
+from explorer.pages.graph.uploads import GraphUploads
 from explorer.pages.model_choice import ModelChoice
 from explorer.pages.state import PageState
 from explorer.runtime.dispatcher import Dispatcher
+from explorer.runtime.downloads import Export
 from explorer.runtime.jobs import JobHandle
 from explorer.runtime.state import output
-from explorer.widgets.scale import Scale
 
-
-@dataclass(frozen=True, eq=False)
-class PreparedGraph:
-    network: Network
-    lam1_scale: Scale
-    lam2_scale: Scale
-
-    @classmethod
-    def of(cls, _key: Hashable, network: Network) -> "PreparedGraph":
-        size = float(np.abs(network.y).max()) or 1.0
-        high = size / 8
-        while (
-            high < size * network.y.size
-            and solvers.fused_lasso_graph(network.y, network.edges, 0, high).s2 > 0
-        ):
-            high *= 2
-        return cls(network, Scale(0, size), Scale(size / 200, high))
+_PATIENCE_SECONDS = 2.0
+"""For this long a solve goes on after the slider has moved, so that a steady drag shows fits."""
 
 
 class GraphState(PageState[PreparedGraph]):
     url_fields = ("example", "seed", "size", "noise", "penalty", "lam1", "lam2", *CYCLE_FIELDS)
     view_fields = ("mode", "close", "penalty")
     outputs = ("fit",)
+    uploads: GraphUploads
 
     size = param.Integer(120, bounds=(4, 2000), label="Junctions")
     noise = param.Number(0.7, bounds=(0, 1000), label="Noise σ")
@@ -55,26 +39,50 @@ class GraphState(PageState[PreparedGraph]):
         super().__init__(dispatcher, GRAPHS, PreparedGraph.of)
         self.model = self.add(ModelChoice(self, GRAPH_MODELS))
         self.cycle = self.add(CycleSettings(self))
+        self.uploads = self.add(GraphUploads(self, self.source))
         self._fitting = self.runner()
+        self._warm_starts: dict[str, Solution] = {}
         self.source.open_example()
         self.watch(self._solve, "lam1", "lam2")
 
     def refresh(self) -> None:
+        self._warm_starts = {}
         self.playback.replay()
         self._solve()
 
     def frames(self) -> Frames:
         return self.cycle.frames(graph_cycle_input(self.data.network))
 
+    def choose(self) -> None:
+        """Move the sliders to the automatic choice."""
+        if self.active:
+            self.assign(lam1=0, lam2=float(self.data.choice.lam2))
+
+    def exports(self) -> dict[str, Export]:
+        if self.source.prepared is None:
+            return {}
+        return graph_exports(self.source, self.model.penalty, self.lam1, self.lam2, self.fit)
+
     def _solve(self) -> None:
         if not self.fitting:
             return
-        network, solve, lam1, lam2 = self.data.network, self.model.current.solve, self.lam1, self.lam2
+        network, penalty, lam1, lam2 = self.data.network, self.model.penalty, self.lam1, self.lam2
+        latest = self._warm_starts
 
         def job(handle: JobHandle) -> None:
             began = time.perf_counter()
-            fit = solve(network.y, network.edges, lam1, lam2)
-            summary = summarise([fit], lam1, lam2, time.perf_counter() - began)
-            handle.publish(fit=fit, summary=summary, failure="")
+
+            def stop(_gap: float) -> bool:
+                return handle.cancelled or (
+                    handle.superseded and time.perf_counter() > began + _PATIENCE_SECONDS
+                )
+
+            fit = fit_network(
+                network, lam1, lam2, penalty=penalty, warm_start=latest.get(penalty), monitor=stop
+            )
+            latest[penalty] = fit
+            if fit.converged or not handle.superseded:
+                summary = summarise([fit], lam1, lam2, time.perf_counter() - began)
+                handle.publish(fit=fit, summary=summary, failure="")
 
         self._fitting.submit(job)

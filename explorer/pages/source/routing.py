@@ -17,7 +17,7 @@ def page_for(name: str, raw: bytes, current: str) -> str:
         current == "image" and PurePath(name).suffix.lower() in {*SUFFIXES, *_PICTURE_SUFFIXES}
     ):
         return "image"
-    return current if current == "regression" else "signal"
+    return current if current in ("regression", "graph") else "signal"
 
 
 def read_for(page: str, name: str, raw: bytes) -> Any:
@@ -29,5 +29,6 @@ def read_for(page: str, name: str, raw: bytes) -> Any:
     table = None
     with suppress(Ambiguous):
         table = tables.read_table(raw, name)
-        tables.guess_signal(table)
+        if tables.suggested_page(table) is None:
+            tables.guess_signal(table)
     return table

@@ -29,7 +29,7 @@ export function render({model, el}) {
     const lines = rows.map((row) => element("tr", {}, ...row.map((cell) => element("td", {}, cell))))
     const grid = element("div", {className: "grid"}, element("table", {}, element("tr", {}, ...head), ...lines))
     const buttons = answers.map(([text, option, value]) => element("button", {onclick: () => setOption(option)(value)}, text))
-    if (offer) buttons.unshift(element("button", {className: "done", onclick: () => model.send_msg({move: true})}, offer), " Or plot ")
+    if (offer) buttons.unshift(element("button", {className: "done", onclick: () => model.send_msg({move: true})}, offer), answers.length ? " Or plot " : "")
     const drop = element("input", {type: "checkbox", checked: bins[1], onchange: () => model.send_msg({drop: drop.checked})})
     body.replaceChildren(
       ...(problem ? [element("p", {className: "problem", role: "alert"}, problem, ...buttons)] : []),

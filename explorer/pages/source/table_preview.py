@@ -13,7 +13,7 @@ from explorer.widgets.switch import buttons
 
 _FIRST_COLUMNS, _LAST_COLUMNS = 30, 10
 _MOST_ANSWERS = 12
-_SETTINGS = {
+READER_SETTINGS = {
     "header": ("Header row", {"yes": "yes", "no": "no"}),
     "decimal": ("Decimals", {"1.5": "point", "1,5": "comma"}),
     "date_order": ("Dates", {"day first": "dmy", "month first": "mdy"}),
@@ -65,18 +65,24 @@ def table_preview(view: PageView, uploads: Uploads[Any]) -> pn.Column:
     return pn.Column(button, preview, sizing_mode="stretch_width")
 
 
+def shown_columns(table: Any, sought: str) -> tuple[list[int], bool]:
+    """The first and last columns whose names hold `sought`, and whether the table has too many to show."""
+    found = [i for i, column in enumerate(table.columns) if sought in column.name.casefold()]
+    shown = sorted({*found[:_FIRST_COLUMNS], *found[-_LAST_COLUMNS:]})
+    return shown, len(table.columns) > _FIRST_COLUMNS + _LAST_COLUMNS
+
+
 def _content(uploads: Uploads[Any], reading: Reading, sought: str) -> dict[str, Any]:
     table, roles, question, reader = reading.table, reading.roles, reading.question, uploads.reader
     assert reader is not None
-    settings, columns, rows, heading = dict(_SETTINGS), [], [], reading.name
+    settings, columns, rows, heading = dict(READER_SETTINGS), [], [], reading.name
     if table is not None:
         heading += f": {table.n_rows:,} rows, {len(table.columns):,} columns. {table.description}"
         if len(table.sheets) > 1:
             settings["sheet"] = ("Sheet", {name: name for name in table.sheets})
         if table.origin is not None or getattr(roles, "chromosome", None):
             settings["origin"] = ("First base", {"0": "0", "1": "1"})
-        found = [i for i, column in enumerate(table.columns) if sought in column.name.casefold()]
-        shown = sorted({*found[:_FIRST_COLUMNS], *found[-_LAST_COLUMNS:]})
+        shown, many = shown_columns(table, sought)
         for column in (table.columns[i] for i in shown):
             kind = "time" if column.elapsed else column.kind
             kind += f", {column.n_missing:,} missing" * bool(column.n_missing)
@@ -112,5 +118,5 @@ def _content(uploads: Uploads[Any], reading: Reading, sought: str) -> dict[str, 
         "rows": rows,
         "roles": list(reader.choices),
         "bins": [offer * bool(reading.empty_bins), bool(getattr(roles, "drop_empty_bins", False))],
-        "many": table is not None and len(table.columns) > _FIRST_COLUMNS + _LAST_COLUMNS,
+        "many": table is not None and many,
     }

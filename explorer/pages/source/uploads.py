@@ -186,7 +186,8 @@ class Uploads(Part, Generic[Prepared]):
         except ValueError as error:
             if afresh and reading.table is None:
                 raise
-            handle.publish(reading=replace(reading, problem=str(error)), previewing=True)
+            offer = _graph_offer(reading.table) if afresh else None
+            handle.publish(reading=replace(reading, question=offer, problem=str(error)), previewing=True)
         else:
             previewing = settings is None and reading.memory is None
             handle.publish(reading=upload.reading, previewing=previewing, upload=upload)
@@ -209,6 +210,14 @@ def _recalled(reader: Reader, table: Any, memory: Memory) -> Any:
         return _if_suitable(reader, table, kind(**memory.roles))
     except (KeyError, TypeError):
         return None
+
+
+def _graph_offer(table: Any) -> Ambiguous | None:
+    """An edge list of names has no numbers, so the guess of a signal fails before it can make this offer."""
+    from explorer.files.tables.signal_guess import UnclearValue, suggested_page
+
+    problem = "The table looks like a graph's list of edges."
+    return UnclearValue(problem, [], page="graph") if suggested_page(table) == "graph" else None
 
 
 def _if_suitable(reader: Reader, table: Any, roles: Any) -> Any:
