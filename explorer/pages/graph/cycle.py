@@ -46,6 +46,7 @@ class GraphCycleView(View[GraphState]):
         network, groups, close = self.state.data.network, frame.content.drawing, frame.content.close_up
         if self._close and close:
             places = network.places[close.points]
+            places = np.where(np.isnan(places), np.nanmean(network.places, axis=0), places)
             self._close.draw(places, close.edges, close.groups, colour_scale(network.y)[1:])
             self._followed.data = dict(zip("xy", places.T, strict=True))
             labels = drawn_groups(groups.beta, groups.labels, network.edges, one_by_one=True)
