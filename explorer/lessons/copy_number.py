@@ -119,7 +119,7 @@ class CopyNumber(Lesson):
                 plot.trace.data = result.trace
                 plot.calls.data = {"x": x, "gain": np.maximum(y, 0), "loss": np.minimum(y, 0)}
 
-        on_drag(whole.figure, pick)
+        on_drag(whole.figure, pick, sideways=True)
         view.follow(show)
         figure = layout.grid('"whole" 3fr "close" 2fr / 100%', whole=whole.figure, close=close.figure)
         sliders = [slider(view, name) for name in state.settings[1:]]

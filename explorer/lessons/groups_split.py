@@ -73,7 +73,7 @@ class GroupsSplit(Lesson):
         path.add("names", "text", text_align="right", text_baseline="middle", x_offset=-4)
         path.set("names", np.zeros(Y.size), Y.ravel(), [f"{value:g}" for value in Y.flat])
         path.legend("bottom_right", exact="7 and 8, exact", merged="merge only")
-        on_drag(path.figure, lambda _, x, __: place(view.state, lam2=x))
+        on_drag(path.figure, lambda _, x, __: place(view.state, lam2=x), sideways=True)
 
         def show(result: Result) -> None:
             merged, (lams, *exact) = result.paths[0], result.paths[1].T

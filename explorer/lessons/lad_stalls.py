@@ -30,7 +30,7 @@ class LadStalls(Lesson):
 
     a = param.Number(0.0, bounds=WINDOW, step=0.05, label="start β₁")
     b = param.Number(0.0, bounds=WINDOW, step=0.05, label="start β₂")
-    lam1 = param.Number(0.1, bounds=(0, 1.5), step=0.05, label="λ")
+    lam1 = param.Number(0.1, bounds=(0, 1.5), step=0.05, label="λ₁")
 
     @staticmethod
     def solve(a: float, b: float, lam1: float) -> tuple[ContourMap, float]:
@@ -50,7 +50,7 @@ class LadStalls(Lesson):
     @staticmethod
     def draw(view: "LessonView[LadStalls]") -> tuple[Any, list[Any]]:
         low, high = WINDOW
-        land = Landscape("lad", "|2β₁ − 2β₂| + |2 − β₁ − β₂| + λ(|β₁| + |β₂|)", _AXES, WINDOW)
+        land = Landscape("lad", "|2β₁ − 2β₂| + |2 − β₁ − β₂| + λ₁(|β₁| + |β₂|)", _AXES, WINDOW)
         titles = ("Only β₁ moves", "Only β₂ moves", "Both move, towards the minimum")
         cuts = [Sketch(f"slice{j}", title, ("", ""), (-1.5, 1.5)) for j, title in enumerate(titles)]
         for cut in cuts:

@@ -42,7 +42,7 @@ class LassoDescent(PlayedLesson):
     settings = ("rho", "lam1")
 
     rho = param.Number(0.0, bounds=(0, 0.9), step=0.05, label="added correlation")
-    lam1 = param.Number(88, bounds=(10, 600), step=1, label="γ")
+    lam1 = param.Number(88, bounds=(10, 600), step=1, label="λ₁")
 
     @staticmethod
     def solve(rho: float, lam1: float) -> Result:
@@ -72,7 +72,7 @@ class LassoDescent(PlayedLesson):
     @staticmethod
     def draw(view: "LessonView[LassoDescent]") -> tuple[Any, list[Any]]:
         state, plot = view.state, IteratePlot("Coefficients; ◇ marks the solution", "sweep (drag to scrub)")
-        on_drag(plot.figure, lambda _, x, __: state.player.seek(round(x)))
+        on_drag(plot.figure, lambda _, x, __: state.player.seek(round(x)), sideways=True)
 
         def show() -> None:
             if state.frame is not None:

@@ -93,7 +93,10 @@ class OneCoordinate(Lesson):
             lambda: list(enumerate(values(), -1)),
         )
         on_drag(
-            slope.figure, lambda i, x, _: place(state, **{_HANDLES[i]: x}), lambda: [(x, 0) for x in values()]
+            slope.figure,
+            lambda i, x, _: place(state, **{_HANDLES[i]: x}),
+            lambda: [(x, 0) for x in values()],
+            sideways=True,
         )
 
         def show(result: Result) -> None:

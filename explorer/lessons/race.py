@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,8 @@ VARIED: dict[str, tuple[str, tuple[float, ...]]] = {
     "columns": ("columns p (n = 100, ρ = 0.5)", (100, 500, 1000, 2000, 3500, 5000)),
 }
 LAMS, ACCURACY = 20, 1e-6
+# Where a path ends, as a share of its first penalty. The smallest penalties take most of the sweeps.
+QUICK, FULL = 0.2, 0.01
 
 
 @dataclass(frozen=True)
@@ -39,17 +42,18 @@ class Trial:
 @dataclass(frozen=True)
 class Result:
     vary: str
+    end: float
     trials: tuple[Trial, ...] = ()
     running: bool = False
     progress: float = 0.0
 
 
-def trial(size: int, columns: int, rho: float, progress: Callable[[float], None]) -> Trial:
+def trial(size: int, columns: int, rho: float, progress: Callable[[float], None], end: float = FULL) -> Trial:
     """Plain sweeps stop at each λ as soon as they are within `ACCURACY` of the tuned path's objective."""
     table = simulation(0, size, columns, rho)
     X, y = table.X - table.X.mean(axis=0), table.y - table.y.mean()
     X = np.asfortranarray(X / np.linalg.norm(X, axis=0))
-    lams = np.abs(X.T @ y).max() * np.geomspace(1, 0.01, LAMS)
+    lams = np.abs(X.T @ y).max() * np.geomspace(1, end, LAMS)
     plain: dict[str, Any] = {"standardize": False, "intercept": False}
     tuned = np.inf
     for _ in range(3):  # the first may include loading the solver
@@ -71,37 +75,36 @@ def trial(size: int, columns: int, rho: float, progress: Callable[[float], None]
     return Trial(seconds, tuned, sweeps)
 
 
+def _race(handle: JobHandle, vary: str, end: float) -> None:
+    values, result = VARIED[vary][1], Result(vary, end, running=True)
+
+    def progress(share: float) -> None:
+        nonlocal result
+        if handle.superseded:
+            raise solvers.Cancelled
+        if (done := (len(result.trials) + share) / len(values)) > result.progress:
+            handle.publish(result=(result := replace(result, progress=done)))
+
+    handle.publish(result=result, failure="")
+    for value in values:
+        shape: dict[str, Any] = {**BASE, vary: value}
+        finished = trial(**shape, progress=progress, end=end)
+        result = replace(result, trials=(*result.trials, finished))
+    handle.publish(result=replace(result, running=False, progress=1.0))
+
+
 class Race(Lesson):
+    """A quick race starts when the lesson opens, and whenever something else is to grow."""
+
     settings = ("vary",)
 
     vary: Any = param.Selector(objects=list(VARIED), label="What grows")
 
-    @staticmethod
-    def solve(vary: str) -> Result:
-        return Result(vary)
+    def run(self, handle: JobHandle, settings: dict[str, Any]) -> None:
+        _race(handle, settings["vary"], QUICK)
 
     def begin(self) -> None:
-        vary = self.vary
-        values = VARIED[vary][1]
-
-        def job(handle: JobHandle) -> None:
-            result = Result(vary, running=True)
-
-            def progress(share: float) -> None:
-                nonlocal result
-                if handle.superseded:
-                    raise solvers.Cancelled
-                if (done := (len(result.trials) + share) / len(values)) > result.progress:
-                    handle.publish(result=(result := replace(result, progress=done)))
-
-            handle.publish(result=result, failure="")
-            for value in values:
-                shape: dict[str, Any] = {**BASE, vary: value}
-                finished = trial(**shape, progress=progress)
-                result = replace(result, trials=(*result.trials, finished))
-            handle.publish(result=replace(result, running=False, progress=1.0))
-
-        self.work.submit(job)
+        self.work.submit(partial(_race, vary=self.vary, end=FULL))
 
     def cancel(self) -> None:
         if self.result is not None and self.result.running:
@@ -113,7 +116,7 @@ class Race(Lesson):
         if result.running:
             return f"Running: {result.progress:.0%} done."
         if not result.trials:
-            return "Cancelled." if result.progress else "Ready. A race takes a few seconds."
+            return "Cancelled."
         last = result.trials[-1]
         return (
             f"{'Cancelled. ' * (result.progress < 1)}At the last point, plain descent made"
@@ -126,8 +129,7 @@ class Race(Lesson):
     @staticmethod
     def draw(view: "LessonView[Race]") -> tuple[Any, list[Any]]:
         state = view.state
-        title = f"Time for a lasso path of {LAMS} penalties"
-        chart = Sketch("race", title, ("", "seconds"), (0, 1), (1e-4, 10), y_axis_type="log")
+        chart = Sketch("race", " ", ("", "seconds"), (0, 1), (1e-4, 10), y_axis_type="log")
         for layer, colour, marker in ("plain", theme.INK, "square"), ("tuned", theme.FIT, "circle"):
             chart.add(f"{layer}-line", "line", color=colour, line_width=3)
             chart.add(layer, "scatter", color=colour, marker=marker, size=13)
@@ -141,14 +143,23 @@ class Race(Lesson):
                 for part in layer, f"{layer}-line":
                     chart.set(part, x, [getattr(trial, layer) for trial in result.trials])
             chart.set("sweeps", x, plain, [f"{trial.sweeps:,}" for trial in result.trials])
+            kind = "Quick" if result.end == QUICK else "Full"
+            chart.figure.title.text = (
+                f"{kind} race: {LAMS} values of λ₁, down to {result.end:.0%} of the first"
+            )
             chart.figure.xaxis.axis_label = label
             theme.set_range(chart.figure.x_range, theme.padded(0, values[-1]))
-            theme.set_range(chart.figure.y_range, (1e-4, 4 * max([2.5, *plain])))
+            theme.set_range(chart.figure.y_range, (1e-4, 4 * max([0.025, *plain])))
 
         view.follow(show)
         grows = {"Correlation ρ": "rho", "Rows n": "size", "Columns p": "columns"}
-        run = buttons({"Run the race": state.begin, "Cancel": state.cancel}, "Race", height=38)
-        return chart.figure, [switch(view, "vary", grows, height=38), run]
+        run = buttons(
+            {"Run the full race": state.begin, "Cancel": state.cancel},
+            "Race",
+            height=38,
+            min_width=theme.letters(26),
+        )
+        return chart.figure, [switch(view, "vary", grows, height=38, min_width=theme.letters(38)), run]
 
 
 LESSON = Race

@@ -36,7 +36,7 @@ class SoftThreshold(Lesson):
     settings = ("z", "lam1")
 
     z = param.Number(2.0, bounds=WINDOW, step=0.05, label="least-squares coefficient")
-    lam1 = param.Number(1.0, bounds=(0, 2.5), step=0.05, label="λ")
+    lam1 = param.Number(1.0, bounds=(0, 2.5), step=0.05, label="λ₁")
 
     @staticmethod
     def solve(z: float, lam1: float) -> Result:
@@ -48,8 +48,8 @@ class SoftThreshold(Lesson):
             number(value, 3) for value in (self.result.z, self.result.lam, self.result.estimate)
         )
         if self.result.estimate == 0:
-            return f"{z} is within λ = {lam} of zero, so the lasso estimate is exactly 0."
-        return f"The lasso moves {z} towards zero by λ = {lam}, to {estimate}."
+            return f"{z} is within λ₁ = {lam} of zero, so the lasso estimate is exactly 0."
+        return f"The lasso moves {z} towards zero by λ₁ = {lam}, to {estimate}."
 
     @staticmethod
     def draw(view: "LessonView[SoftThreshold]") -> tuple[Any, list[Any]]:
@@ -68,9 +68,9 @@ class SoftThreshold(Lesson):
             sketch.add("link", "line", color=theme.LAM1, line_width=3)
             sketch.add("z", "scatter", size=18, fill_color="white", line_color=theme.MUTED, line_width=4)
             sketch.add("estimate", "scatter", marker="diamond", size=22, color=theme.FIT)
-            on_drag(sketch.figure, lambda _, x, __: place(view.state, z=x))
-        bowl.legend("above", squares="loss alone", z="least squares", estimate="lasso")
-        rule.legend("above", limits="±λ")
+            on_drag(sketch.figure, lambda _, x, __: place(view.state, z=x), sideways=True)
+        bowl.legend("above", squares="misfit alone", z="least squares", estimate="lasso")
+        rule.legend("above", limits="±λ₁")
 
         def show(result: Result) -> None:
             z, estimate = result.z, result.estimate

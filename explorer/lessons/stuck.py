@@ -34,13 +34,17 @@ _LASSO_Y = _LASSO_X @ [-3.2, -3.2]
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """`slide` holds the ends of the fusion move, if it was made. `at` is where things finally rest."""
+    """`slide` holds the ends of the fusion move, if it was made. `at` is where things finally rest.
+
+    `beta` is the whole fit, with the pair there.
+    """
 
     objective: Objective
     fused: ContourMap
     lasso: ContourMap
     slide: Floats
     at: Floats
+    beta: Floats
 
 
 class Stuck(Lesson):
@@ -79,7 +83,8 @@ class Stuck(Lesson):
         if fuse and fused.stuck:
             at = np.full(2, move(y, outer, at[0]))
             slide = np.array([route[-1], at])
-        return Result(objective, fused, _lasso(a, b, lam1), slide, at)
+        beta = np.concatenate([best[: PAIR.start], at, best[PAIR.stop :]])
+        return Result(objective, fused, _lasso(a, b, lam1), slide, at, beta)
 
     def caption(self) -> str:
         result = self.result
@@ -104,8 +109,20 @@ class Stuck(Lesson):
     @staticmethod
     def draw(view: "LessonView[Stuck]") -> tuple[Any, list[Any]]:
         state, (low, high) = view.state, WINDOW
-        fused = Landscape("fused", "Fused lasso: two of 100 coefficients", _AXES, WINDOW)
-        lasso = Landscape("lasso", "Lasso, from the same start", ("β₁", "β₂"), WINDOW)
+        positions = np.arange(1, Y.size + 1)
+        data = Sketch("data", "The data, and the fit where descent stops", ("", ""), (0, 101), (low - 0.4, 2))
+        data.figure.yaxis.ticker.desired_num_ticks = 3
+        data.add("band", "rect", fill_color=theme.LAM2, fill_alpha=0.14, line_color=None)
+        data.set("band", positions[PAIR].mean(), 0, 2, 20)
+        data.add("y", "scatter", color=theme.DATA, size=5).set("y", positions, Y)
+        data.add("fit", "step", mode="center", color=theme.FIT, line_width=2)
+        data.add("pair", "scatter", color=theme.FIT, size=8)
+        data.add(
+            "name", "text", text_align="right", text_baseline="middle", x_offset=-8, text_color=theme.INK
+        )
+        data.set("name", PAIR.start, -2.5, ["β₆₃ and β₆₄ fit this dip"])
+        fused = Landscape("fused", "The objective, as those two move", _AXES, WINDOW)
+        lasso = Landscape("lasso", "A lasso, with no jump term", ("β₁", "β₂"), WINDOW)
         slices = [
             Sketch(f"slice{j}", f"Only {name} moves", (name, ""), WINDOW) for j, name in enumerate(_AXES)
         ]
@@ -127,6 +144,8 @@ class Stuck(Lesson):
             on_drag(landscape.figure, lambda _, x, y: place(state, a=x, b=y))
 
         def show(result: Result) -> None:
+            data.set("fit", positions, result.beta)
+            data.set("pair", positions[PAIR], result.at)
             fused.draw(result.fused, [(low, low, high, high)])
             lasso.draw(result.lasso, [(0, low, 0, high), (low, 0, high, 0)], named=False)
             ends.data = dict(zip("xy", result.slide.T, strict=True))
@@ -141,7 +160,9 @@ class Stuck(Lesson):
 
         view.follow(show)
         figure = layout.grid(
-            '"fused lasso lasso" 5fr "fused a b" 3fr / 3fr 1fr 1fr',
+            '"data data data" 5fr "fused lasso lasso" 9fr "fused a b" 6fr / 3fr 1fr 1fr',
+            stacked=layout.COLUMNS,
+            data=data.figure,
             fused=fused.figure,
             lasso=lasso.figure,
             a=slices[0].figure,

@@ -113,7 +113,7 @@ class ThreeCycles(PlayedLesson):
 
         view.follow(show_data)
         view.show(show_frame, "frame", of=state.player)
-        height = range_input("height", -REACH, REACH, 0.05, label="its value")
+        height = range_input("height", -REACH, REACH, 0.05, label="its value", min_width=theme.letters(14))
         height.on_msg(lambda event: state.move(state.point - 1, float(event.data)))
         view.show(lambda: height.param.update(value=state.values[state.point - 1]), "values", "point")
         bar = player_bar(view, state.player, arrows=False, speed=8)

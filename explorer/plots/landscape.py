@@ -17,6 +17,13 @@ Objective = Callable[[Floats, Floats], Floats]
 _GRID, _LEVELS = 161, 14
 
 
+def contour_lines(x: Any, y: Any, heights: Floats, levels: Any) -> Floats:
+    """The points of every contour as rows, with a row of NaN between one line and the next."""
+    traced: Any = contourpy.contour_generator(x, y, heights, line_type="ChunkCombinedNan").multi_lines(levels)
+    parts = [part for ((lines,),) in traced if lines is not None for part in (lines, [[np.nan] * 2])]
+    return np.vstack([np.empty((0, 2)), *parts])
+
+
 @dataclass(frozen=True, eq=False)
 class ContourMap:
     """`route` has a row for each point that the descent visits. `heights` are from 0 at `optimum` to 1."""
@@ -37,11 +44,7 @@ class ContourMap:
         # The square root spaces the contours of a bowl evenly.
         heights = np.sqrt(np.maximum(objective(*np.meshgrid(along, along)) - least, 0))
         heights /= heights.max()
-        tracer = contourpy.contour_generator(along, along, heights, line_type="ChunkCombinedNan")
-        levels: Any = tracer.multi_lines(np.arange(1, _LEVELS) / _LEVELS)
-        contours = np.vstack(
-            [part for ((lines,),) in levels if lines is not None for part in (lines, [[np.nan] * 2])]
-        )
+        contours = contour_lines(along, along, heights, np.arange(1, _LEVELS) / _LEVELS)
         return cls(heights, contours, route, optimum, reached, least)
 
     @property

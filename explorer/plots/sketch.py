@@ -8,7 +8,12 @@ from bokeh.models import ColumnDataSource, Range1d
 from explorer.plots import theme
 
 _COLUMNS = {"text": ("x", "y", "text"), "multi_line": ("xs", "ys"), "segment": ("x0", "y0", "x1", "y1")}
-_COLUMNS |= {"vspan": ("x",), "hspan": ("y",)}
+_COLUMNS |= {
+    "vspan": ("x",),
+    "hspan": ("y",),
+    "varea": ("x", "y1", "y2"),
+    "rect": ("x", "y", "width", "height"),
+}
 
 
 class Sketch:

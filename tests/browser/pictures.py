@@ -28,7 +28,7 @@ def animate_stuck(visitor):
     def shoot(milliseconds):
         frames.append((screenshot(visitor).resize((1024, 576), Image.Resampling.LANCZOS), milliseconds))
 
-    page.goto(f"{visitor.server.url}?page=lessons&present=1")
+    page.goto(f"{visitor.server.url}?page=lessons&lesson=stuck&present=1")
     page.wait_for_selector(".says:not(.busy)")
     page.wait_for_timeout(1500)
     shoot(1200)

@@ -1,28 +1,37 @@
 import re
+from functools import partial
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from explorer.pages.lessons import catalogue
+from tests.browser.harness import Visitor
+from tests.browser.test_any_screen import serious_faults
 
-# For each lesson: the plot to drag on, from where to where, and the data source and column that must change.
+# For each lesson: the plot to drag on, from where to where, the data source and column that must change,
+# and a slider that changes them too.
 GESTURES = {
-    "stuck": ("fused", (-4.1, -1.7), (-3.5, -0.3), "fused-route", "y"),
-    "soft-threshold": ("bowl", (2, 0), (0.5, 0), "rule-estimate", "y"),
-    "lasso-descent": ("iterate", (12, 0), (3, 0), "iterates", "xs"),
-    "one-coordinate": ("points", (-1, 1.5), (-1, 3.5), "slope-jumps", "x0"),
-    "three-cycles": ("descent", (2, -1.3), (2, 2), "smoothing-trace", "y"),
-    "free-lambda1": ("plain", (20, 0.7), (20, 2), "mixed-solved", "y"),
-    "copy-number": ("whole", (1800, 0.5), (500, 0.5), "close-points", "y"),
-    "two-dimensions": ("fit", (30, 20), (30, 32), "cut-fit", "y"),
-    "groups-split": ("path", (2, 3), (0.5, 3), "split-cells", "value"),
-    "lad-stalls": ("lad", (0, 0), (-1, 2.5), "lad-route", "x"),
+    "problem": ("pad", (7, 3), (12, 3), "pad-drawn", "y0", "draw at"),
+    "stuck": ("fused", (-4.1, -1.7), (-3.5, -0.3), "fused-route", "y", "start β₆₄"),
+    "soft-threshold": ("bowl", (2, 0), (0.5, 0), "rule-estimate", "y", "least-squares coefficient"),
+    "lasso-descent": ("iterate", (12, 0), (3, 0), "iterates", "xs", None),
+    "one-coordinate": ("points", (-1, 1.5), (-1, 3.5), "slope-jumps", "x0", "left neighbour"),
+    "three-cycles": ("descent", (2, -1.3), (2, 2), "smoothing-trace", "y", "its value"),
+    "free-lambda1": ("plain", (20, 0.7), (20, 2), "mixed-solved", "y", "λ₁"),
+    "certificate": ("tube", (3, 3.6), (3, 2.4), "slopes-beta", "y", "its place"),
+    "choosing-lambda": ("errors", (0.5, 1), (4, 1), "signal-fit", "y", "λ₂"),
+    "copy-number": ("whole", (1800, 0.5), (500, 0.5), "close-points", "y", "close-up"),
+    "two-dimensions": ("fit", (30, 20), (30, 32), "cut-fit", "y", "row"),
+    "total-variation": ("prices", (45, 1), (10, 1), "prices-at", "y", "turn, in degrees"),
+    "groups-split": ("path", (2, 3), (0.5, 3), "split-cells", "value", "λ₂"),
+    "lad-stalls": ("lad", (0, 0), (-1, 2.5), "lad-route", "x", "start β₁"),
 }
 
 
 def showing(visitor, lesson):
     expect(visitor.page.locator(".lesson-text h1")).to_have_text(catalogue.text(lesson).title)
-    expect(visitor.page.locator(".says:not(.busy)")).to_be_visible()
+    expect(visitor.page.locator(".says:not(.busy)")).to_be_attached()
     visitor.frames(6)
     visitor.plots_fit()
     return visitor.page
@@ -41,26 +50,77 @@ def changes(visitor, source, column, action):
 
 
 def test_every_lesson_has_a_gesture():
-    assert [*GESTURES, "race"] == list(catalogue.FILES)
+    assert [*GESTURES, "race"] == catalogue.LESSONS
 
 
-def test_each_figure_can_be_grabbed_and_keys_lead_to_the_next(visitor):
-    page = opened(visitor, "stuck")
-    for lesson, (plot, start, end, source, column) in GESTURES.items():
-        showing(visitor, lesson)
-        changes(visitor, source, column, lambda: visitor.pull(f"{plot}-plot", start, end))  # noqa: B023
+def test_each_figure_can_be_grabbed_or_moved_by_key_and_keys_lead_to_the_next(visitor):
+    visitor.page.goto(f"{visitor.server.url}?page=lessons")
+    for lesson, (plot, start, end, source, column, label) in GESTURES.items():
+        page = showing(visitor, lesson)
+        changes(visitor, source, column, partial(visitor.pull, f"{plot}-plot", start, end))
+        slider = page.get_by_role("slider", name=label, exact=True).first  # without a label, the player's
+        page.keyboard.press("Tab")
+        changes(visitor, source, column, partial(slider.press, "End"))
+        slider.blur()
         assert page.locator(".lesson-text").evaluate("el => el.scrollHeight <= el.clientHeight"), lesson
         page.keyboard.press("ArrowRight")
     showing(visitor, "race")
-    page.get_by_role("button", name="Run the race").click()
-    visitor.wait("race-plain", "m.data.y.length > 0")
+    visitor.wait("race-plain", "m.data.y.length === 6")
+    page.get_by_role("button", name="Run the full race").click()
+    visitor.wait("race-plain", "m.data.y.length < 6")
     page.get_by_role("button", name="Cancel").click()
     expect(page.locator(".says")).to_contain_text("Cancelled")
 
 
+def test_each_figure_fits_a_phone_and_follows_a_finger(browser, server):
+    visitor = Visitor(browser, server, viewport={"width": 390, "height": 800}, has_touch=True, is_mobile=True)
+    page = opened(visitor, "problem")
+    screen = visitor.context.new_cdp_session(page)
+
+    def swipe(plot, start, end):
+        page.locator(f".{plot}").evaluate("el => el.scrollIntoView({block: 'center'})")
+        path = np.linspace(visitor.at(plot, *start), visitor.at(plot, *end), 5).tolist()
+        for kind, (x, y) in zip(["touchStart", *["touchMove"] * 4], path, strict=True):
+            screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x, "y": y}]})
+        screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+    for lesson, (plot, start, end, source, column, _) in GESTURES.items():
+        showing(visitor, lesson)
+        changes(visitor, source, column, partial(swipe, f"{plot}-plot", start, end))
+        assert page.evaluate("document.documentElement.scrollWidth") == 390, lesson
+        page.get_by_role("button", name="Next ›").tap()
+    assert visitor.errors == []
+    visitor.context.close()
+
+
+def test_no_lesson_has_a_serious_fault_and_each_fits_when_presented(visitor):
+    page = opened(visitor, "contents")
+    for index, lesson in enumerate(catalogue.FILES):
+        page.emulate_media(color_scheme=("light", "dark")[index % 2])  # lessons share their styles
+        assert serious_faults(showing(visitor, lesson)) == [], lesson
+        page.keyboard.press("PageDown")
+    page.keyboard.press("p")
+    expect(page.locator(".brand")).to_be_hidden()
+    for lesson in reversed(catalogue.FILES):
+        showing(visitor, lesson)
+        assert page.locator(".lesson-text").evaluate("el => el.scrollHeight <= el.clientHeight"), lesson
+        page.keyboard.press("PageUp")
+
+
+def test_the_ten_minute_route_leads_from_the_contents_to_the_recap(visitor):
+    page = opened(visitor, "contents")
+    page.evaluate("window.loadedOnce = true")
+    page.get_by_role("link", name="Take the ten-minute route").click()
+    for stop, lesson in enumerate(catalogue.ROUTE, 1):
+        expect(showing(visitor, lesson).locator(".place")).to_contain_text(f"route, {stop} of 4")
+        page.get_by_role("button", name="Next ›").click()
+    showing(visitor, "recap").get_by_role("link", name="A gap of 0 proves").press("Enter")
+    expect(showing(visitor, "certificate").locator(".place")).to_contain_text("Solving the fused lasso")
+    assert page.evaluate("window.loadedOnce")
+
+
 def test_the_fusion_move_slides_to_the_minimum_and_presenting_hides_the_chrome(visitor):
-    visitor.page.goto(f"{visitor.server.url}?page=lessons")
-    page = showing(visitor, "stuck")
+    page = opened(visitor, "stuck")
     page.get_by_role("button", name="Make the fusion move").click()
     visitor.wait("fused-ball", f"Math.abs(m.data.x[0] - {visitor.column('fused-optimum', 'x')[0]}) < 1e-9")
     page.keyboard.press("p")

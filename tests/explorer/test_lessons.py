@@ -1,12 +1,23 @@
 """What each lesson's text and caption claim, checked on its default state."""
 
 import itertools
+import re
+from html import unescape
 
 import numpy as np
 import pytest
 
 import solvers
-from explorer.lessons import lad_stalls, lasso_descent, race, stuck
+from explorer.lessons import (
+    certificate,
+    choosing_lambda,
+    lad_stalls,
+    lasso_descent,
+    problem,
+    race,
+    stuck,
+    total_variation,
+)
 from explorer.menu import open_lesson
 from explorer.pages.image.state import ImageState
 from explorer.pages.lessons import catalogue
@@ -32,19 +43,163 @@ def lesson(name, **settings):
     return state
 
 
-def test_the_lessons_and_their_order():
-    assert " ".join(catalogue.FILES) == (
-        "stuck soft-threshold lasso-descent one-coordinate three-cycles free-lambda1 copy-number "
-        "two-dimensions groups-split lad-stalls race"
+def test_the_chapters_hold_every_lesson_in_order():
+    assert [" ".join(lessons) for lessons in catalogue.CHAPTERS.values()] == [
+        "problem stuck",
+        "soft-threshold lasso-descent",
+        "one-coordinate three-cycles free-lambda1 certificate",
+        "choosing-lambda copy-number",
+        "two-dimensions total-variation groups-split",
+        "lad-stalls race",
+    ]
+    assert list(catalogue.FILES) == ["contents", *catalogue.LESSONS, "recap"]
+    assert open_lesson(Dispatcher(), {}).lesson == "problem"
+    assert list(catalogue.ROUTE) == [name for name in catalogue.LESSONS if name in catalogue.ROUTE]
+
+
+@pytest.mark.parametrize("name", ["contents", "recap"])
+def test_an_overview_links_to_every_lesson(name):
+    assert re.findall(r'<li><a href="[^"]*lesson=([^"]+)"', lesson(name).result) == catalogue.LESSONS
+
+
+@pytest.mark.parametrize("name", catalogue.LESSONS)
+def test_a_lesson_explains_every_symbol_of_its_text_and_controls(name):
+    def symbols(html):
+        plain = re.sub(r"<msub><mi>λ</mi><mn>(.)</mn>", lambda m: "λ" + "₀₁₂"[int(m[1])], unescape(html))
+        return {*re.findall("λ[₁₂]?|[α-ωΣ]", plain), *re.findall("<mi>([a-zA-Z])</mi>", plain)}
+
+    text, state = catalogue.text(name), open_lesson(Dispatcher(), {"lesson": name})
+    labels = " ".join(state.param[setting].label for setting in state.settings)
+    used = symbols(text.title + text.body + text.task + text.recap + labels)
+    assert used
+    assert used <= symbols(text.symbols)
+    assert text.task
+    assert text.recap
+    assert "$" not in text.body + text.task + text.symbols + text.recap
+
+
+def test_the_terms_add_up_to_the_objective_and_the_solver_beats_any_drawing():
+    for drawn in np.zeros(24), problem.TRUTH, problem.Y:
+        state = lesson("problem", values=tuple(drawn.tolist()), solved=True)
+        result = state.result
+        for fit in result.drawn, result.best:
+            assert fit.total == pytest.approx(
+                fused_objective(fit.beta, problem.Y, chain_edges(drawn), 0.1, 1)
+            )
+        assert result.best.total < result.drawn.total
+    assert result.drawn.terms[0] == 0
+    assert "Flat runs: 5. Points at exactly zero: 10." in state.caption()
+    assert (
+        "is the solver's" in lesson("problem", values=tuple(result.best.beta.tolist()), solved=True).caption()
     )
-    for name in catalogue.FILES:
-        text = catalogue.text(name)
-        assert text.task
-        assert "$" not in text.body + text.task
-    assert "<math" in catalogue.text("stuck").body
+    assert lesson("problem").result.best is None
 
 
-@pytest.mark.parametrize("name", ["stuck", "three-cycles", "free-lambda1", "lasso-descent", "groups-split"])
+def test_the_price_of_jumps_fuses_and_the_price_of_size_zeroes():
+    def best(lam1, lam2):
+        return problem.Problem.solve((0,) * 24, lam1, lam2, True).best.beta
+
+    jumps = [np.count_nonzero(np.diff(best(0, lam2))) for lam2 in (0.1, 1, 12)]
+    assert jumps[0] > jumps[1] > jumps[2]
+    zeros = [np.sum(best(lam1, 1) == 0) for lam1 in (0, 0.6, 3)]
+    assert zeros[0] < zeros[1] < zeros[2] == 24
+
+
+def test_a_stroke_fills_the_columns_that_it_skips_and_stays_on_the_pad():
+    state = lesson("problem")
+    state.paint((5, 2), (1, 0.04))
+    state.paint(None, (99, 99))
+    assert state.values == (0, 0.5, 1, 1.5, 2, *[0] * 18, problem.HIGH)
+
+
+@pytest.mark.parametrize("lam2", [0.1, 1, 2])
+def test_any_string_brackets_the_optimum_and_the_taut_one_closes_the_gap(lam2):
+    y, least = certificate.Y, solvers.fused_lasso(certificate.Y, 0, lam2).objective
+    for offsets in np.random.default_rng(0).uniform(-1.3, 1.3, (20, 9)):
+        result = certificate.Certificate.solve(tuple(offsets), 0, lam2)
+        string, taut = result.string, result.tightening[-1]
+        assert string.objective == pytest.approx(fused_objective(string.beta, y, chain_edges(y), 0, lam2))
+        assert string.floor < least < string.objective
+        assert string.slack.sum() == pytest.approx(string.objective - string.floor)
+        assert (taut.floor, taut.objective) == pytest.approx((least, least))
+    bends = np.diff(taut.beta)
+    assert taut.offsets[abs(bends) > 1e-9] == pytest.approx(np.sign(bends[abs(bends) > 1e-9]))
+
+
+def test_moving_a_knot_of_the_taut_string_opens_the_gap_again():
+    state = lesson("certificate", pull=1)
+    taut = state.result.string.offsets
+    assert "the gap is 0" in state.caption()
+    state.move(0, 0.5)
+    assert state.dispatcher.settle(60)
+    assert state.result.string.offsets == pytest.approx([0.5, *taut[1:]], abs=1e-6)
+    assert "none can score below" in state.caption()
+
+
+def test_validation_lands_near_the_best_lambda_without_the_truth():
+    for seed in range(1, 21):
+        curves = choosing_lambda.curves(seed)
+        assert curves.true[curves.validation.argmin()] < 2 * curves.true.min() < min(curves.true[[0, -1]])
+    odd, even = curves.y[::2], curves.y[1::2]
+    assert curves.validation[0] == pytest.approx(np.mean((odd - even) ** 2))
+    assert "Validation picks λ₂ = 2.5; the truth would pick 1.7" in lesson("choosing-lambda").caption()
+
+
+def test_a_short_event_shrinks_by_twice_lambda_over_its_width_and_goes_first():
+    event = choosing_lambda.EVENT
+    shrunk, refitted, gone = (
+        lesson("choosing-lambda", lam2=lam2, refit=refit).result for lam2, refit in [(4, 0), (4, 1), (12, 0)]
+    )
+    mean = shrunk.curves.y[event].mean()
+    assert shrunk.beta[event] == pytest.approx(mean - 2 * 4 / 4)
+    assert refitted.beta[event] == pytest.approx(mean)
+    assert np.ptp(gone.beta[event.start - 5 : event.stop + 5]) == 0
+    assert gone.beta[65] > 1.5
+
+
+def test_a_diagonal_edge_costs_the_fused_lasso_more_and_total_variation_the_same():
+    def prices(angle):
+        square = total_variation.shapes(angle)[:, total_variation.SIDE :]
+        a, b = np.diff(square, axis=1)[:-1], np.diff(square, axis=0)[:, :-1]
+        return np.array([(abs(a) + abs(b)).sum(), np.hypot(a, b).sum()]) / (8 * total_variation.HALF_WIDTH)
+
+    for angle in 0, 20, 45:
+        assert prices(angle) == pytest.approx([total_variation.price(angle), 1], rel=0.04)
+    assert "1.41 times" in lesson("total-variation").caption()
+
+
+def test_the_fused_lasso_keeps_a_square_and_total_variation_a_disc():
+    def kept(angle):
+        """The least share of its centre's height that each fit keeps inside the disc, and the square."""
+        result = lesson("total-variation", angle=angle).result
+        insides = np.hsplit(total_variation.shapes(angle) == 1, 2)
+        return [
+            [
+                half[inside].min() / half.max()
+                for half, inside in zip(np.hsplit(beta, 2), insides, strict=True)
+            ]
+            for beta in (result.fused, result.isotropic)
+        ]
+
+    (fused_disc, fused_diamond), (round_disc, round_diamond) = kept(45)
+    (_, fused_square), (_, round_square) = kept(0)
+    assert min(fused_square, round_disc) > 0.9
+    assert max(fused_disc, fused_diamond, round_diamond, round_square) < 0.7
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "problem",
+        "stuck",
+        "three-cycles",
+        "free-lambda1",
+        "certificate",
+        "choosing-lambda",
+        "lasso-descent",
+        "groups-split",
+    ],
+)
 def test_the_explorer_opens_a_lessons_link(name):
     fields = url.split(url.join(lesson(name).explorer_link()))
     kind = {"signal": SignalState, "image": ImageState, "regression": RegressionState}[fields.pop("page")]
@@ -66,9 +221,10 @@ def test_descent_is_stuck_on_the_crease_though_both_slices_are_at_their_minimum(
 
     # The drawn surface is the 100-point objective, up to a constant.
     best = solvers.fused_lasso(stuck.Y, state.lam1, state.lam2)
-    beta = best.beta.copy()
-    beta[stuck.PAIR] = result.at
-    whole = fused_objective(beta, stuck.Y, chain_edges(stuck.Y), state.lam1, state.lam2)
+    assert (
+        np.flatnonzero(result.beta != best.beta).tolist() == np.flatnonzero(stuck.Y < -2).tolist() == [62, 63]
+    )
+    whole = fused_objective(result.beta, stuck.Y, chain_edges(stuck.Y), state.lam1, state.lam2)
     assert whole - best.objective == pytest.approx(result.fused.reached - result.fused.least)
 
 
@@ -160,11 +316,14 @@ def test_correlation_costs_sweeps():
     assert high > 3 * low
 
 
-def test_a_race_runs_and_can_be_cancelled(monkeypatch):
+def test_a_quick_race_starts_by_itself_and_a_full_one_can_be_cancelled(monkeypatch):
     monkeypatch.setattr(race, "BASE", {"size": 30, "columns": 10, "rho": 0.5})
     state = lesson("race")
+    quick = state.result
+    assert (len(quick.trials), quick.end) == (6, race.QUICK)
     state.begin()
     state.dispatcher.settle(120)
+    assert state.result.trials[-1].sweeps > quick.trials[-1].sweeps > 0
     assert (len(state.result.trials), state.result.progress, state.result.running) == (6, 1, False)
     monkeypatch.undo()
     state.begin()

@@ -19,13 +19,14 @@ class Lesson(State):
     settings: ClassVar[tuple[str, ...]] = ()
     view_fields = ("present",)
 
-    lesson: Any = param.Selector(objects=list(catalogue.FILES))
+    lesson: Any = param.Selector(objects=list(catalogue.FILES), default=catalogue.FIRST)
     present = param.Boolean(False)
+    route = param.Boolean(False, doc="Whether Previous and Next keep to the ten-minute route.")
     result: Any = output("What `solve` returned for the latest settings that it has finished.")
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        cls.url_fields = ("lesson", *cls.settings, "step", "present")
+        cls.url_fields = ("lesson", *cls.settings, "step", "route", "present")
 
     def __init__(self, dispatcher: Dispatcher) -> None:
         super().__init__(dispatcher)

@@ -29,6 +29,8 @@ class LessonNav(Component):
     """
 
     titles = param.Dict({})
+    chapters = param.Dict({})
+    route = param.List([], doc="The stops of the ten-minute route, if the visitor is on it.")
     lesson = param.String("")
     present = param.Boolean(False)
     query = param.String("", doc="The query of the explorer's page for this data.")
@@ -42,13 +44,13 @@ class LessonView(View[LessonT]):
         self.bare = present = state.present
         with theme.type_scale(1.35 if present else 1.08):
             figure, controls = state.draw(self)
-        self._text, self._caption = (
-            _prose("lesson-text", "stretch_both"),
-            _prose("lesson-caption", "stretch_width"),
-        )
-        self._text.param.update(styles={"overflow": "auto"}, css_classes=["lesson-text", "flows"])
+        self._text, self._caption = prose("lesson-text", "stretch_both"), prose("lesson-caption")
+        route = ["contents", *catalogue.ROUTE, "recap"]
+        self._on_route = state.route and state.lesson in route[1:]
         self._nav = LessonNav(
             titles={key: catalogue.text(key).title for key in catalogue.FILES},
+            chapters=catalogue.CHAPTERS,
+            route=route if self._on_route else [],
             lesson=state.lesson,
             present=present,
             css_classes=["flows"],
@@ -92,7 +94,22 @@ class LessonView(View[LessonT]):
     def _draw_text(self) -> None:
         text = catalogue.text(self.state.lesson)
         task = f'<div class="task"><strong>Try</strong> {text.task}</div>'
-        self._text.object = f"<h1>{escape(text.title)}</h1>{text.body}{task}{notes(self.state)}"
+        # A lecturer says these, and large type leaves no room for them.
+        place, symbols = (
+            ("", "") if self.bare else (self._place(), f'<div class="symbols">{text.symbols}</div>')
+        )
+        self._text.object = (
+            f"{place}<h1>{escape(text.title)}</h1>{text.body}{task}{notes(self.state)}{symbols}"
+        )
+
+    def _place(self) -> str:
+        lesson = self.state.lesson
+        if lesson == "contents":
+            return ""
+        where = catalogue.chapter(lesson) or "Recap"
+        if self._on_route and lesson in catalogue.ROUTE:
+            where = f"Ten-minute route, {catalogue.ROUTE.index(lesson) + 1} of {len(catalogue.ROUTE)}"
+        return f'<p class="place"><a href="?page=lessons&amp;lesson=contents">Contents</a> › {where}</p>'
 
     def _draw_caption(self) -> None:
         state = self.state
@@ -103,7 +120,10 @@ class LessonView(View[LessonT]):
         self._nav.query = url.join(link) if link else ""
 
 
-def _prose(css_class: str, sizing_mode: str) -> pn.pane.HTML:
+def prose(css_class: str, sizing_mode: str = "stretch_width") -> pn.pane.HTML:
+    """A pane for HTML in the lessons' type."""
     pane = layout.markup(css_class, sizing_mode=sizing_mode)
-    pane.stylesheets = [stylesheet("pages/lessons/text.css")]
+    pane.param.update(stylesheets=[stylesheet("pages/lessons/text.css")], css_classes=[css_class, "flows"])
+    if sizing_mode == "stretch_both":
+        pane.styles = {"overflow": "auto"}
     return pane
