@@ -12,7 +12,7 @@ from explorer.pages.lessons.state import Lesson
 from explorer.pages.lessons.view import LessonView
 from explorer.plots import theme
 from explorer.plots.dragging import on_drag
-from explorer.plots.sketch import Sketch
+from explorer.plots.sketch import Sketch, stacked_height
 from explorer.widgets import layout
 from explorer.widgets.range_input import range_input, slider
 from explorer.widgets.readouts import number
@@ -97,6 +97,8 @@ class Certificate(Lesson):
 
     def move(self, index: int, offset: float) -> None:
         """Move one inner knot, and leave the others where the pull had brought them."""
+        if self.result is None:
+            return
         offsets = self.result.string.offsets.round(6).tolist() if self.pull else list(self.offsets)
         offsets[index] = round(min(max(offset, -1), 1), 2)
         self.param.update(offsets=tuple(offsets), pull=0, knot=index + 1)
@@ -105,7 +107,7 @@ class Certificate(Lesson):
     def draw(view: "LessonView[Certificate]") -> tuple[Any, list[Any]]:
         state, inner = view.state, _KNOTS[1:-1]
         tube = Sketch("tube", "A string in the tube", ("i", "running sum"), (-0.3, Y.size + 0.3))
-        tube.add("walls", "varea", fill_color=theme.LAM2, fill_alpha=0.14)
+        tube.add("walls", "varea", fill_color=theme.LAM2, fill_alpha=0.22)
         tube.add("sums", "line", color=theme.DATA, line_width=2, line_dash=[4, 4]).set("sums", _KNOTS, SUMS)
         tube.add("string", "line", color=theme.FIT, line_width=3.5)
         tube.add("knots", "scatter", size=14, fill_color="white", line_color=theme.FIT, line_width=3)
@@ -123,12 +125,11 @@ class Certificate(Lesson):
         bounds.legend("above", objective="objective", floor="floor", gap="gap")
 
         def grab(index: int, _: float, y: float) -> None:
-            if state.result is not None:
-                state.move(index, float(y - SUMS[index + 1]) / state.lam2)
+            state.move(index, float(y - SUMS[index + 1]) / state.lam2)
 
         on_drag(tube.figure, grab, lambda: [(knot, 0) for knot in inner])
         place = range_input("offset", -1, 1, 0.05, label="its place", min_width=theme.letters(15))
-        place.on_msg(lambda event: state.result and state.move(state.knot - 1, float(event.data)))
+        place.on_msg(lambda event: state.move(state.knot - 1, float(event.data)))
 
         def show(result: Result) -> None:
             string, reach = result.string, result.string.lam2 * np.pad(np.ones(inner.size), 1)
@@ -152,9 +153,10 @@ class Certificate(Lesson):
             if state.result is not None:
                 place.value = float(state.result.string.offsets[state.knot - 1])
 
+        stacked_height(380, tube.figure)
         view.follow(show)
         view.show(show_knot, "result", "knot")
-        cells = {"tube": tube.figure, "fit": fit.figure, "bounds": bounds.figure}
+        cells = {"tube": tube.figure, "bounds": bounds.figure, "fit": fit.figure}
         figure = layout.grid('"tube fit" 1fr "tube bounds" 1fr / 3fr 2fr', **cells)
         return figure, [slider(view, "pull"), slider(view, "lam2"), slider(view, "knot"), place]
 

@@ -16,7 +16,7 @@ from explorer.pages.lessons.view import LessonView
 from explorer.plots import theme
 from explorer.plots.distance_plot import relative_distance
 from explorer.plots.dragging import on_drag, place
-from explorer.plots.sketch import Sketch
+from explorer.plots.sketch import Sketch, stacked_height
 from explorer.plots.theme import DIVERGING
 from explorer.widgets import layout
 from explorer.widgets.range_input import slider
@@ -65,7 +65,7 @@ class GroupsSplit(Lesson):
     @staticmethod
     def draw(view: "LessonView[GroupsSplit]") -> tuple[Any, list[Any]]:
         boards = [_Board("merged", "Merge only, as in the paper"), _Board("split", "With splits: exact")]
-        path = Sketch("path", "The six values", ("λ₂ (drag to move)", "value"), (-0.3, HIGHEST), (0, 13))
+        path = Sketch("path", "The six values", ("λ₂ (drag to move)", "value"), (-0.45, HIGHEST), (0, 13))
         path.add("others", "multi_line", color=theme.DATA, line_width=2)
         path.add("exact", "multi_line", color=theme.FIT, line_width=4)
         path.add("merged", "line", color=theme.INK, line_width=2, line_dash=[5, 4])
@@ -84,6 +84,8 @@ class GroupsSplit(Lesson):
             for board, end in zip(boards, result.ends, strict=True):
                 board.draw(end)
 
+        stacked_height(340, path.figure)
+        stacked_height(190, *(board.figure for board in boards))
         view.follow(show)
         cells = {"a": boards[0].figure, "b": boards[1].figure, "path": path.figure}
         return layout.grid('"a path" 1fr "b path" 1fr / 2fr 3fr', **cells), [slider(view, "lam2")]

@@ -11,7 +11,7 @@ from explorer.pages.lessons.view import LessonView
 from explorer.plots import theme
 from explorer.plots.dragging import on_drag, place
 from explorer.plots.landscape import ContourMap, Landscape
-from explorer.plots.sketch import Sketch
+from explorer.plots.sketch import Sketch, stacked_height
 from explorer.widgets import layout
 from explorer.widgets.range_input import slider
 from explorer.widgets.readouts import number
@@ -72,6 +72,8 @@ class LadStalls(Lesson):
                 cut.set("at", 0, contour_map.reached)
                 theme.set_range(cut.figure.y_range, theme.padded(0, heights.max()))
 
+        stacked_height(360, land.figure)
+        stacked_height(150, *(cut.figure for cut in cuts))
         view.follow(show)
         cells = dict(zip("abc", (cut.figure for cut in cuts), strict=True))
         figure = layout.grid('"land a" 1fr "land b" 1fr "land c" 1fr / 3fr 2fr', land=land.figure, **cells)

@@ -15,6 +15,7 @@ from explorer.pages.regression.prepared import PreparedTable
 from explorer.plots.distance_plot import distance_plot
 from explorer.plots.dragging import on_drag
 from explorer.plots.iterate_plot import IteratePlot
+from explorer.plots.sketch import stacked_height
 from explorer.runtime.frame_buffer import Frame
 from explorer.widgets import layout
 from explorer.widgets.player_bar import player_bar
@@ -72,6 +73,7 @@ class LassoDescent(PlayedLesson):
     @staticmethod
     def draw(view: "LessonView[LassoDescent]") -> tuple[Any, list[Any]]:
         state, plot = view.state, IteratePlot("Coefficients; ◇ marks the solution", "sweep (drag to scrub)")
+        stacked_height(390, plot.figure)
         on_drag(plot.figure, lambda _, x, __: state.player.seek(round(x)), sideways=True)
 
         def show() -> None:

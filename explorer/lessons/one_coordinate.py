@@ -10,7 +10,7 @@ from explorer.pages.lessons.state import Lesson
 from explorer.pages.lessons.view import LessonView
 from explorer.plots import theme
 from explorer.plots.dragging import on_drag, place
-from explorer.plots.sketch import Sketch
+from explorer.plots.sketch import Sketch, stacked_height
 from explorer.widgets import layout
 from explorer.widgets.range_input import slider
 from explorer.widgets.readouts import number
@@ -111,12 +111,19 @@ class OneCoordinate(Lesson):
             slope.set("pieces", result.edges[:-1], result.starts, result.edges[1:], result.ends)
             slope.set("jumps", inner, result.ends[:-1], inner, result.starts[1:])
             slope.set(
-                "names", result.kinks, result.starts[np.searchsorted(result.edges, result.kinks)], [*_BREAKS]
+                "names",
+                result.kinks,
+                result.starts[np.searchsorted(result.edges, result.kinks)],
+                ["left", "zero", "right"],
             )
 
+        stacked_height(330, slope.figure)
         view.follow(show)
         figure = layout.grid('"points slope" 1fr / 1fr 2fr', points=points.figure, slope=slope.figure)
-        return figure, [slider(view, name) for name in state.settings]
+        sliders = [slider(view, name) for name in state.settings]
+        for made in sliders[: len(_HANDLES)]:
+            made.min_width = theme.letters(21)
+        return figure, sliders
 
 
 LESSON = OneCoordinate

@@ -12,7 +12,7 @@ from explorer.pages.lessons.state import Lesson
 from explorer.pages.lessons.view import LessonView, prose
 from explorer.plots import theme
 from explorer.plots.dragging import Point, on_stroke
-from explorer.plots.sketch import Sketch
+from explorer.plots.sketch import Sketch, stacked_height
 from explorer.widgets import layout
 from explorer.widgets.range_input import range_input, slider
 from explorer.widgets.readouts import number
@@ -108,6 +108,7 @@ class Problem(Lesson):
         pad.add("chosen", "segment", color=theme.INK, line_width=6, line_alpha=0.25)
         pad.legend("above", y="data y", drawn="your fit β", best="the solver's")
         pad.figure.styles = {**pad.figure.styles, "cursor": "crosshair"}
+        stacked_height(330, pad.figure)
         on_stroke(pad.figure, state.paint)
         table = prose("terms")
 

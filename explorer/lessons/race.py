@@ -1,5 +1,6 @@
 """The paper's Table 1 and Figure 8, timed on the machine that serves the page."""
 
+import sys
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -14,7 +15,7 @@ from explorer.examples.tables import simulation
 from explorer.pages.lessons.state import Lesson
 from explorer.pages.lessons.view import LessonView
 from explorer.plots import theme
-from explorer.plots.sketch import Sketch
+from explorer.plots.sketch import Sketch, stacked_height
 from explorer.runtime.jobs import JobHandle
 from explorer.widgets.readouts import number
 from explorer.widgets.switch import buttons, switch
@@ -28,6 +29,8 @@ VARIED: dict[str, tuple[str, tuple[float, ...]]] = {
 LAMS, ACCURACY = 20, 1e-6
 # Where a path ends, as a share of its first penalty. The smallest penalties take most of the sweeps.
 QUICK, FULL = 0.2, 0.01
+# A thread's own time leaves out the drawing of pages meanwhile, but Windows counts it in ticks of 16 ms.
+_clock = time.perf_counter if sys.platform == "win32" else time.thread_time
 
 
 @dataclass(frozen=True)
@@ -57,20 +60,20 @@ def trial(size: int, columns: int, rho: float, progress: Callable[[float], None]
     plain: dict[str, Any] = {"standardize": False, "intercept": False}
     tuned = np.inf
     for _ in range(3):  # the first may include loading the solver
-        began = time.perf_counter()
+        began = _clock()
         path = solvers.regression_path(X, y, solvers.Lasso(), lams, tol=ACCURACY, **plain)
-        tuned = min(tuned, time.perf_counter() - began)
+        tuned = min(tuned, _clock() - began)
     list(solvers.descent_steps(X, y, solvers.Lasso(), lams[0], **plain))
 
     beta, sweeps, seconds = np.zeros(columns), 0, 0.0
     for index, (lam, goal) in enumerate(zip(lams, path.objectives, strict=True)):
         steps = solvers.descent_steps(X, y, solvers.Lasso(), lam, start=beta, max_sweeps=10**6, **plain)
-        began = time.perf_counter()  # after the checks of the data, which a plain loop would not repeat
+        began = _clock()  # after the checks of the data, which a plain loop would not repeat
         for step in steps:
             progress(index / LAMS)
             if step.objective <= goal * (1 + ACCURACY):
                 break
-        seconds += time.perf_counter() - began
+        seconds += _clock() - began
         beta, sweeps = step.beta, sweeps + step.sweep
     return Trial(seconds, tuned, sweeps)
 
@@ -144,13 +147,12 @@ class Race(Lesson):
                     chart.set(part, x, [getattr(trial, layer) for trial in result.trials])
             chart.set("sweeps", x, plain, [f"{trial.sweeps:,}" for trial in result.trials])
             kind = "Quick" if result.end == QUICK else "Full"
-            chart.figure.title.text = (
-                f"{kind} race: {LAMS} values of λ₁, down to {result.end:.0%} of the first"
-            )
+            chart.figure.title.text = f"{kind} race: λ₁ falls to {result.end:.0%} in {LAMS} values"
             chart.figure.xaxis.axis_label = label
             theme.set_range(chart.figure.x_range, theme.padded(0, values[-1]))
             theme.set_range(chart.figure.y_range, (1e-4, 4 * max([0.025, *plain])))
 
+        stacked_height(340, chart.figure)
         view.follow(show)
         grows = {"Correlation ρ": "rho", "Rows n": "size", "Columns p": "columns"}
         run = buttons(

@@ -15,7 +15,7 @@ from explorer.plots import theme
 from explorer.plots.dragging import on_drag, place
 from explorer.plots.landscape import ContourMap, Landscape, Objective
 from explorer.plots.scripts import script
-from explorer.plots.sketch import Sketch
+from explorer.plots.sketch import Sketch, stacked_height
 from explorer.widgets import layout
 from explorer.widgets.range_input import slider
 from explorer.widgets.readouts import number
@@ -158,15 +158,16 @@ class Stuck(Lesson):
                 theme.set_range(part.figure.x_range, (points[j, 0], points[j, -1]))
                 theme.set_range(part.figure.y_range, theme.padded(heights.min(), heights.max(), 0.12))
 
+        stacked_height(170, data.figure, *(part.figure for part in slices))
+        stacked_height(330, fused.figure)
         view.follow(show)
         figure = layout.grid(
             '"data data data" 5fr "fused lasso lasso" 9fr "fused a b" 6fr / 3fr 1fr 1fr',
-            stacked=layout.COLUMNS,
             data=data.figure,
             fused=fused.figure,
-            lasso=lasso.figure,
             a=slices[0].figure,
             b=slices[1].figure,
+            lasso=lasso.figure,
         )
         sliders = [slider(view, name) for name in ("a", "b", "lam1", "lam2")]
         return figure, [

@@ -50,7 +50,7 @@ class TotalVariation(Lesson):
     settings = ("angle", "lam2")
 
     angle = param.Number(45.0, bounds=(0, 90), step=1, label="turn, in degrees")
-    lam2 = param.Number(2.5, bounds=(0, 4), step=0.1, label="λ₂")
+    lam2 = param.Number(3.5, bounds=(0, 5), step=0.1, label="λ₂")
 
     @staticmethod
     def solve(angle: float, lam2: float) -> Result:
@@ -61,8 +61,7 @@ class TotalVariation(Lesson):
     def caption(self) -> str:
         angle = self.result.angle
         return (
-            f"Turned by {number(angle)}°, the square's outline costs the fused lasso"
-            f" {number(price(angle), 3)} times its length. Total variation charges its length."
+            f"At {number(angle)}°, an edge costs the fused lasso {number(price(angle), 3)} times its length."
         )
 
     @staticmethod

@@ -86,8 +86,12 @@ class TwoDimensions(Lesson):
         cut.add("fit", "step", mode="center", color=theme.FIT, line_width=3)
         cut.legend("above", input="data", lasso="lasso", fit="fused lasso")
         guides = [plot.figure.hspan([0], color=theme.GAIN, line_dash=[4, 4], line_width=2) for plot in plots]
-        for plot in plots:
-            on_drag(plot.figure, lambda _, __, y: place(state, row=y / ranges[1].start))
+        for plot in plots:  # The pictures fill a phone, so a finger can still scroll on two of them.
+            on_drag(
+                plot.figure,
+                lambda _, __, y: place(state, row=y / ranges[1].start),
+                sideways=plot is not fused,
+            )
 
         def show(result: Result) -> None:
             nonlocal shown

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from bokeh.models import ColumnDataSource, Range1d
+from bokeh.plotting import figure
 
 from explorer.plots import theme
 
@@ -14,6 +15,12 @@ _COLUMNS |= {
     "varea": ("x", "y1", "y2"),
     "rect": ("x", "y", "width", "height"),
 }
+
+
+def stacked_height(pixels: int, *plots: figure) -> None:
+    """Set the height of plots on a narrow screen, where a grid would make them all alike."""
+    for plot in plots:
+        plot.stylesheets = [f"@media (max-width: 999px) {{ :host {{ height: {pixels}px !important; }} }}"]
 
 
 class Sketch:

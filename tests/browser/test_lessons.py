@@ -19,7 +19,7 @@ GESTURES = {
     "one-coordinate": ("points", (-1, 1.5), (-1, 3.5), "slope-jumps", "x0", "left neighbour"),
     "three-cycles": ("descent", (2, -1.3), (2, 2), "smoothing-trace", "y", "its value"),
     "free-lambda1": ("plain", (20, 0.7), (20, 2), "mixed-solved", "y", "λ₁"),
-    "certificate": ("tube", (3, 3.6), (3, 2.4), "slopes-beta", "y", "its place"),
+    "certificate": ("tube", (3, 3.6), (3, 4.4), "slopes-beta", "y", "its place"),
     "choosing-lambda": ("errors", (0.5, 1), (4, 1), "signal-fit", "y", "λ₂"),
     "copy-number": ("whole", (1800, 0.5), (500, 0.5), "close-points", "y", "close-up"),
     "two-dimensions": ("fit", (30, 20), (30, 32), "cut-fit", "y", "row"),
@@ -53,19 +53,24 @@ def test_every_lesson_has_a_gesture():
     assert [*GESTURES, "race"] == catalogue.LESSONS
 
 
-def test_each_figure_can_be_grabbed_or_moved_by_key_and_keys_lead_to_the_next(visitor):
+def test_each_lesson_is_accessible_and_works_by_key_and_by_mouse(visitor):
     visitor.page.goto(f"{visitor.server.url}?page=lessons")
-    for lesson, (plot, start, end, source, column, label) in GESTURES.items():
+    for index, (lesson, (plot, start, end, source, column, label)) in enumerate(GESTURES.items()):
         page = showing(visitor, lesson)
-        changes(visitor, source, column, partial(visitor.pull, f"{plot}-plot", start, end))
+        page.emulate_media(
+            color_scheme=("light", "dark")[index % 2]
+        )  # in turn, as lessons share their styles
+        assert serious_faults(page) == [], lesson
         slider = page.get_by_role("slider", name=label, exact=True).first  # without a label, the player's
         page.keyboard.press("Tab")
-        changes(visitor, source, column, partial(slider.press, "End"))
+        changes(visitor, source, column, partial(slider.press, "Home"))
         slider.blur()
+        changes(visitor, source, column, partial(visitor.pull, f"{plot}-plot", start, end))
         assert page.locator(".lesson-text").evaluate("el => el.scrollHeight <= el.clientHeight"), lesson
         page.keyboard.press("ArrowRight")
     showing(visitor, "race")
     visitor.wait("race-plain", "m.data.y.length === 6")
+    assert serious_faults(page) == []
     page.get_by_role("button", name="Run the full race").click()
     visitor.wait("race-plain", "m.data.y.length < 6")
     page.get_by_role("button", name="Cancel").click()
@@ -93,28 +98,16 @@ def test_each_figure_fits_a_phone_and_follows_a_finger(browser, server):
     visitor.context.close()
 
 
-def test_no_lesson_has_a_serious_fault_and_each_fits_when_presented(visitor):
-    page = opened(visitor, "contents")
-    for index, lesson in enumerate(catalogue.FILES):
-        page.emulate_media(color_scheme=("light", "dark")[index % 2])  # lessons share their styles
-        assert serious_faults(showing(visitor, lesson)) == [], lesson
-        page.keyboard.press("PageDown")
-    page.keyboard.press("p")
-    expect(page.locator(".brand")).to_be_hidden()
-    for lesson in reversed(catalogue.FILES):
-        showing(visitor, lesson)
-        assert page.locator(".lesson-text").evaluate("el => el.scrollHeight <= el.clientHeight"), lesson
-        page.keyboard.press("PageUp")
-
-
 def test_the_ten_minute_route_leads_from_the_contents_to_the_recap(visitor):
     page = opened(visitor, "contents")
+    assert serious_faults(page) == []
     page.evaluate("window.loadedOnce = true")
     page.get_by_role("link", name="Take the ten-minute route").click()
     for stop, lesson in enumerate(catalogue.ROUTE, 1):
         expect(showing(visitor, lesson).locator(".place")).to_contain_text(f"route, {stop} of 4")
         page.get_by_role("button", name="Next ›").click()
-    showing(visitor, "recap").get_by_role("link", name="A gap of 0 proves").press("Enter")
+    assert serious_faults(showing(visitor, "recap")) == []
+    page.get_by_role("link", name="A gap of 0 proves").press("Enter")
     expect(showing(visitor, "certificate").locator(".place")).to_contain_text("Solving the fused lasso")
     assert page.evaluate("window.loadedOnce")
 

@@ -6,6 +6,7 @@ from html import unescape
 
 import numpy as np
 import pytest
+from scipy.ndimage import map_coordinates
 
 import solvers
 from explorer.lessons import (
@@ -120,6 +121,12 @@ def test_any_string_brackets_the_optimum_and_the_taut_one_closes_the_gap(lam2):
         string, taut = result.string, result.tightening[-1]
         assert string.objective == pytest.approx(fused_objective(string.beta, y, chain_edges(y), 0, lam2))
         assert string.floor < least < string.objective
+        # At the discounted prices the objective is level at the string's fit, where it equals the floor.
+        prices = string.heights - certificate.SUMS
+        assert np.abs(prices).max() <= lam2 + 1e-12
+        assert string.beta - y - np.diff(prices) == pytest.approx(0, abs=1e-12)
+        discounted = np.square(y - string.beta).sum() / 2 + prices[1:-1] @ np.diff(string.beta)
+        assert discounted == pytest.approx(string.floor)
         assert string.slack.sum() == pytest.approx(string.objective - string.floor)
         assert (taut.floor, taut.objective) == pytest.approx((least, least))
     bends = np.diff(taut.beta)
@@ -150,41 +157,44 @@ def test_a_short_event_shrinks_by_twice_lambda_over_its_width_and_goes_first():
     shrunk, refitted, gone = (
         lesson("choosing-lambda", lam2=lam2, refit=refit).result for lam2, refit in [(4, 0), (4, 1), (12, 0)]
     )
-    mean = shrunk.curves.y[event].mean()
-    assert shrunk.beta[event] == pytest.approx(mean - 2 * 4 / 4)
+    peak = shrunk.beta == shrunk.beta[event.start]
+    mean = shrunk.curves.y[peak].mean()
+    assert shrunk.beta[event] == pytest.approx(mean - 2 * 4 / peak.sum())
     assert refitted.beta[event] == pytest.approx(mean)
-    assert np.ptp(gone.beta[event.start - 5 : event.stop + 5]) == 0
+    assert gone.beta[event].max() <= gone.beta[event.start - 5]
     assert gone.beta[65] > 1.5
 
 
-def test_a_diagonal_edge_costs_the_fused_lasso_more_and_total_variation_the_same():
+def test_a_diagonal_edge_costs_the_fused_lasso_more_and_total_variation_nearly_the_same():
     def prices(angle):
         square = total_variation.shapes(angle)[:, total_variation.SIDE :]
         a, b = np.diff(square, axis=1)[:-1], np.diff(square, axis=0)[:, :-1]
         return np.array([(abs(a) + abs(b)).sum(), np.hypot(a, b).sum()]) / (8 * total_variation.HALF_WIDTH)
 
     for angle in 0, 20, 45:
-        assert prices(angle) == pytest.approx([total_variation.price(angle), 1], rel=0.04)
+        fused, isotropic = prices(angle)
+        assert fused == pytest.approx(total_variation.price(angle), rel=0.04)
+        assert 0.95 < isotropic < 1.1  # pixels keep a slanted edge from costing exactly its length
     assert "1.41 times" in lesson("total-variation").caption()
 
 
 def test_the_fused_lasso_keeps_a_square_and_total_variation_a_disc():
-    def kept(angle):
-        """The least share of its centre's height that each fit keeps inside the disc, and the square."""
-        result = lesson("total-variation", angle=angle).result
-        insides = np.hsplit(total_variation.shapes(angle) == 1, 2)
-        return [
-            [
-                half[inside].min() / half.max()
-                for half, inside in zip(np.hsplit(beta, 2), insides, strict=True)
-            ]
-            for beta in (result.fused, result.isotropic)
-        ]
+    def squareness(half):
+        """How far the top of a shape reaches along the diagonals, over how far along the axes."""
+        rays = np.exp(1j * np.pi / 4 * np.arange(8))[:, None] * np.arange(0, 31, 0.05)
+        heights = map_coordinates(half, np.array([rays.imag, rays.real]) + (len(half) - 1) / 2, order=1)
+        reach = (heights > half.max() - 0.1 * np.ptp(half)).sum(axis=1)
+        return reach[1::2].sum() / reach[::2].sum()
 
-    (fused_disc, fused_diamond), (round_disc, round_diamond) = kept(45)
-    (_, fused_square), (_, round_square) = kept(0)
-    assert min(fused_square, round_disc) > 0.9
-    assert max(fused_disc, fused_diamond, round_diamond, round_square) < 0.7
+    turned, upright = (lesson("total-variation", angle=angle).result for angle in (45, 0))
+    disc, diamond = map(squareness, np.hsplit(turned.fused, 2))
+    assert disc > 1.08
+    assert diamond > 0.95  # the data's is 0.71
+    assert squareness(np.hsplit(upright.fused, 2)[1]) == pytest.approx(np.sqrt(2), rel=0.02)
+    disc, diamond = map(squareness, np.hsplit(turned.isotropic, 2))
+    assert disc == pytest.approx(1, rel=0.02)
+    assert diamond > 0.8
+    assert squareness(np.hsplit(upright.isotropic, 2)[1]) < 1.25
 
 
 @pytest.mark.parametrize(

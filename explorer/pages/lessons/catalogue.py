@@ -21,6 +21,7 @@ FIRST = LESSONS[0]
 ROUTE = ("problem", "stuck", "three-cycles", "groups-split")
 """The lessons for someone who has ten minutes."""
 
+_BEFORE_STOP = re.compile(r"<math(?:(?!</math>).)*</math>[,.:]")  # A line must not break between the two.
 _OPENINGS = {
     "problem": "The problem",
     "soft-threshold": "Descent for the lasso",
@@ -54,8 +55,10 @@ def text(lesson: str) -> Text:
     body, *parts = re.split(r"^## (Try|Symbols|Recap)$", rest, flags=re.MULTILINE)
     sections = dict(zip(parts[::2], parts[1::2], strict=True))
     markdown = MarkdownIt().use(dollarmath_plugin, renderer=_mathml)
-    blocks = (markdown.render(part) for part in (body, sections.get("Try", ""), sections.get("Symbols", "")))
-    body, task, symbols = blocks
+    body, task, symbols = (
+        _BEFORE_STOP.sub(r'<span class="whole">\g<0></span>', markdown.render(part))
+        for part in (body, sections.get("Try", ""), sections.get("Symbols", ""))
+    )
     recap = markdown.renderInline(sections.get("Recap", "").strip())
     return Text(title.removeprefix("# "), body, task, symbols, recap)
 

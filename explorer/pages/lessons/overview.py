@@ -19,7 +19,7 @@ class Overview(Lesson):
     @staticmethod
     def draw(view: "LessonView[Overview]") -> tuple[Any, list[Any]]:
         pane = prose("overview", "stretch_both")
-        view.follow(lambda html: pane.param.update(object=html))
+        view.follow(lambda html: setattr(pane, "object", html))
         return pane, []
 
 
