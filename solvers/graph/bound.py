@@ -23,7 +23,7 @@ def graph_fusion_bound(
     4.0
     """
     data = NodeData.checked(y, edges, weights, edge_weights)
-    graph = data.graph
+    graph = data.graph.with_arcs()
     load = _largest_load(graph.first, graph.head, graph.arc_weights, data.y, data.weights)
     with np.errstate(over="ignore"):
         return min(float(np.ldexp(load, -data.shift - data.weight_shift)), float(np.finfo(float).max))

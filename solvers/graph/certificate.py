@@ -13,16 +13,16 @@ import numpy as np
 from solvers import checks
 from solvers.arrays import Floats, Ints
 from solvers.fit import Fit
+from solvers.graph.edge_list import EdgeList
 from solvers.graph.groups import label_groups
 from solvers.graph.layout import Layout
-from solvers.graph.problem import Graph
 
 
 @dataclass(frozen=True, eq=False)
 class GraphCertificate:
     """A solution at λ1 = 0 and its flow. All but `base` are for y·2^shift and w·2^weight_shift."""
 
-    graph: Graph
+    graph: EdgeList
     y: Floats  # 0 where missing
     weights: Floats
     capacity: Floats  # for each edge

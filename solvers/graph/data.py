@@ -8,14 +8,14 @@ from numpy.typing import ArrayLike
 
 from solvers import checks
 from solvers.arrays import Bools, Floats
-from solvers.graph.problem import Graph
+from solvers.graph.edge_list import EdgeList
 
 
 @dataclass(frozen=True, eq=False)
 class NodeData:
     """Powers of two bring y and w below 1 without rounding, so that no product overflows."""
 
-    graph: Graph  # without the edges of missing nodes
+    graph: EdgeList  # without the edges of missing nodes
     y: Floats  # the caller's times 2^shift, and 0 where missing
     weights: Floats  # the caller's times 2^weight_shift
     missing: Bools
@@ -29,7 +29,7 @@ class NodeData:
         edges: ArrayLike,
         weights: ArrayLike | None,
         edge_weights: ArrayLike | None,
-        known: Graph | None = None,
+        known: EdgeList | None = None,
     ) -> "NodeData":
         """The graph is `known` itself if it has the same nodes, edges and weights."""
         y = checks.real_array("y", y)
@@ -41,7 +41,7 @@ class NodeData:
         if known is not None and _is_graph(known, y.size, edges, edge_weights):
             graph = known.without(missing)
         else:
-            graph = Graph.checked(y.size, edges, edge_weights).without(missing)
+            graph = EdgeList.checked(y.size, edges, edge_weights).without(missing)
             if known is not None and _is_graph(known, y.size, graph.edges, graph.edge_weights):
                 graph = known
         w = np.where(missing, 0.0, 1.0 if w is None else w)
@@ -50,7 +50,7 @@ class NodeData:
         return cls(graph, np.ldexp(np.nan_to_num(y), shift), w, missing, shift, weight_shift)
 
 
-def _is_graph(graph: Graph, n_nodes: int, edges: ArrayLike, edge_weights: ArrayLike | None) -> bool:
+def _is_graph(graph: EdgeList, n_nodes: int, edges: ArrayLike, edge_weights: ArrayLike | None) -> bool:
     """Whether the arguments are plain arrays that equal the graph's, and so need no checks."""
 
     def equal(given: ArrayLike, own: np.ndarray) -> bool:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from solvers.arrays import Bools, Floats, Ints
+from solvers.graph.edge_list import EdgeList
 from solvers.graph.problem import Graph
 from solvers.jit import kernel
 
@@ -21,7 +22,7 @@ def region_values(graph: Graph, y: Floats, weights: Floats, flow: Floats, region
     return values
 
 
-def label_groups(graph: Graph, beta: Floats) -> Ints:
+def label_groups(graph: EdgeList, beta: Floats) -> Ints:
     """`Fit.groups`. An edge of weight 0 joins nothing."""
     joined = (beta[graph.edges[:, 0]] == beta[graph.edges[:, 1]]) & (graph.edge_weights > 0)
     parent = np.arange(graph.n_nodes)

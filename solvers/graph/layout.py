@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.arrays import Ints
-from solvers.graph.problem import Graph
+from solvers.graph.edge_list import EdgeList
 from solvers.grid.simd import WIDTH
 from solvers.jit import kernel
 
@@ -32,15 +32,17 @@ class Layout:
     sign: Ints  # −1 if that row lists the nodes the other way round, or else 1
 
     @classmethod
-    def of(cls, graph: Graph) -> "Layout":
+    def of(cls, graph: EdgeList) -> "Layout":
         n = graph.n_nodes
         pairs, kept = graph.edges, (graph.edge_weights > 0) & (graph.edges[:, 0] != graph.edges[:, 1])
         if not kept.all():
-            graph = Graph.checked(n, pairs[kept], graph.edge_weights[kept])
+            graph = EdgeList(n, pairs[kept], graph.edge_weights[kept])
         blocks, m = -(-n // BLOCK), len(graph.edges)
         order, rank = np.empty(n, np.uint32), np.empty(n, np.uint32)
         rows = np.zeros(blocks * BLOCK // WIDTH + 1, np.int64)
-        _number_nodes(graph.first, graph.head, order, rank, rows[1:])
+        starts, heads = np.zeros(n + 2, np.uint32), np.empty(2 * m, np.uint32)
+        _list_neighbours(graph.edges, starts, heads)
+        _number_nodes(starts, heads, order, rank, rows[1:])
         first = np.cumsum(rows) * WIDTH
         neighbour, reach = np.empty(first[-1], np.uint32), np.arange(1, blocks + 1)
         ends, slots = np.empty((m, 2), np.uint32), np.empty((m, 2), np.uint32)
@@ -58,18 +60,40 @@ class Layout:
 
 
 @kernel
+def _list_neighbours(edges: Ints, first: Ints, head: Ints) -> None:
+    """Put those of node i in ``head[first[i] : first[i + 1]]``. `first` starts as n + 2 zeros."""
+    for edge in range(len(edges)):
+        first[np.uint64(edges[edge, 0] + 2)] += 1
+        first[np.uint64(edges[edge, 1] + 2)] += 1
+    for i in range(2, first.size):
+        first[i] += first[i - 1]
+    for edge in range(len(edges)):
+        for end in range(2):
+            node = np.uint64(edges[edge, end] + 1)
+            head[first[node]] = edges[edge, 1 - end]
+            first[node] += 1
+
+
+@kernel
 def _number_nodes(first: Ints, head: Ints, order: Ints, rank: Ints, rows: Ints) -> None:
     """Fill in `order`, its inverse `rank`, and the largest degree in each slice."""
     n = order.size
-    queue, degree, seen = np.empty(n + 1, np.uint32), np.empty(n, np.int64), np.zeros(n, np.uint8)
-    found = done = 0
+    queue, degree, seen = np.empty(n + 1, np.uint32), np.empty(n, np.int32), np.zeros(n, np.uint8)
+    found = done = fetched = 0
     for seed in range(n):
         queue[found] = seed
         found += 1 - seen[seed]
         seen[seed] = 1
         while done < found:
+            if fetched == done:
+                # Touching the neighbours of many nodes in one loop lets their cache misses overlap.
+                # What goes into `rank` here is overwritten below.
+                fetched = min(found, done + 64)
+                for k in range(done, fetched):
+                    start, stop = first[queue[k]], first[queue[k] + 1]
+                    degree[k] = stop - start
+                    rank[k] = head[start] + head[stop - 1] if stop > start else 0
             i = queue[done]
-            degree[done] = first[i + 1] - first[i]
             done += 1
             for arc in range(np.uint64(first[i]), np.uint64(first[i + 1])):
                 j = np.uint64(head[arc])

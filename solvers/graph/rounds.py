@@ -49,7 +49,7 @@ def solve_in_rounds(problem: Problem, start: Point | None, tol: float, monitor: 
             if stopped or gap <= _MARGIN * tol:
                 return Point(level, flow, iteration.tau)
             needed = steps * (gap / tol) ** (1 / _DECAY)
-            due = math.ceil(min(2 * steps, max(needed, 1.15 * steps, steps + _ROUND / 2)))
+            due = math.ceil(min(4 * steps, max(needed, 1.15 * steps, steps + _ROUND / 2)))
             idle = steps > _ROUND and bool((np.abs(flow) <= _IDLE * problem.capacity).all())
             if idle or due > _MOST_STEPS:
                 graph = Graph.checked(level.size, problem.layout.ends)

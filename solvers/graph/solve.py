@@ -11,9 +11,9 @@ from solvers.fit import Fit
 from solvers.graph.certificate import GraphCertificate
 from solvers.graph.data import NodeData
 from solvers.graph.divide import solve_by_cuts
+from solvers.graph.edge_list import EdgeList
 from solvers.graph.iteration import FIRST_TAU, Problem
 from solvers.graph.layout import Layout
-from solvers.graph.problem import Graph
 from solvers.graph.rounds import Monitor, solve_in_rounds
 from solvers.graph.start import warm_point
 
@@ -74,7 +74,7 @@ def _solve(
     earlier = earlier if earlier is not None and earlier.graph is graph else None
     layout, tau = earlier.layout if earlier else None, FIRST_TAU
     if tol < _TIGHTEST or np.count_nonzero(capacity) < _FEWEST_EDGES:
-        fitted, flow = solve_by_cuts(graph, y, weights, capacity)
+        fitted, flow = solve_by_cuts(graph.with_arcs(), y, weights, capacity)
     else:
         layout = layout or Layout.of(graph)
         problem = Problem(
@@ -91,9 +91,12 @@ def _solve(
     )
 
 
-def _capacities(graph: Graph, lam2: float, shift: int) -> Floats:
+def _capacities(graph: EdgeList, lam2: float, shift: int) -> Floats:
     """lam2·e·2^shift. No edge needs to carry more than all the data, so a larger one is lowered to that."""
     mantissa, exponent = math.frexp(lam2)
-    mantissas, exponents = np.frexp(graph.edge_weights)
+    weights = graph.edge_weights
+    same = weights.size > 0 and bool((weights == weights[0]).all())  # the usual case, and much quicker
+    mantissas, exponents = np.frexp(weights[:1] if same else weights)
     with np.errstate(over="ignore"):
-        return np.minimum(np.ldexp(mantissas * mantissa, exponents + (exponent + shift)), 4.0 * graph.n_nodes)
+        capacity = np.ldexp(mantissas * mantissa, exponents + (exponent + shift))
+    return np.minimum(np.broadcast_to(capacity, weights.shape), 4.0 * graph.n_nodes)

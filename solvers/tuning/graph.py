@@ -17,7 +17,7 @@ from solvers.tuning.groups import Groups, Tally
 from solvers.tuning.noise import normal_scale
 from solvers.tuning.search import Progress, Search
 
-_TOL, _ROUGH_TOL = 1e-6, 2e-4
+_TOL, _ROUGH_TOL = 1e-6, 2e-3  # a rough fit is for the far end of the curve, which is only plotted
 _KEPT_FITS = 4
 _ROUNDING = 1e-14  # relative to the largest value
 _MANY_TIES = 0.04  # of all edges, as for grids
@@ -87,7 +87,7 @@ def choose_graph_penalty(
     # On pure noise the lowest of many unbiased estimates is, by chance, a few σ² below the level fit's.
     search = Search(fits, sure, 2 * variance * math.log(w.size) / w.size, progress)
     best = search.run(noise == 0, _START)
-    n_groups = fits.solve(values, best, _TOL).n_groups
+    n_groups = (fitted is values and fits.counts.get(best)) or fits.solve(values, best, _TOL).n_groups
     progress.advance(1.0)
 
     lam2s, unit = sorted(search.tried), math.ldexp(unit, -data.shift)
@@ -132,6 +132,7 @@ class _GraphFits:
         """`poll` is called during solves, and raises to cancel them."""
         self._y, self._edges, self._weights, self._edge_weights = y, edges, weights, edge_weights
         self._poll = poll
+        self.counts: dict[float, int] = {}  # of the groups at each λ2 that was solved in full
         self._recent: list[tuple[float, Fit]] = []
 
     def solve(self, y: Floats, lam2: float, tol: float) -> Fit:
@@ -151,6 +152,8 @@ class _GraphFits:
 
     def at(self, lam2: float, rough: bool = False) -> Groups:
         fit = self.solve(self._y, lam2, _ROUGH_TOL if rough else _TOL)
+        if not rough:
+            self.counts[lam2] = fit.n_groups
         levels = np.empty(fit.n_groups)
         levels[fit.groups] = fit.beta
         boundary = int(np.count_nonzero(fit.groups[self._edges[:, 0]] != fit.groups[self._edges[:, 1]]))
