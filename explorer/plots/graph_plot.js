@@ -59,7 +59,7 @@ function paint({plot, nodes, values, picture}, last, width, height) {
 // For each pixel, the nearest node within `reach`, or −1.
 function nearestNodes(x, y, reach, box, [rows, columns]) {
   const nearest = new Int32Array(rows * columns).fill(-1), scale = columns / box.dw, rise = rows / box.dh
-  const radius = Math.max(reach * scale, 1), least = new Float32Array(nearest.length).fill(radius ** 2)
+  const radius = reach * scale + 1, least = new Float32Array(nearest.length).fill(radius ** 2)
   const taken = new Uint8Array(nearest.length)
   for (let node = 0; node < x.length; node++) {
     const across = (x[node] - box.x) * scale - 0.5, up = (y[node] - box.y) * rise - 0.5

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 from bokeh.models import ColorBar, ColumnDataSource, CustomJSHover, HoverTool, LinearColorMapper, Range1d
-from bokeh.palettes import Viridis256
+from bokeh.palettes import YlGnBu9, interp_palette
 from bokeh.transform import transform
 from scipy.spatial import KDTree
 
@@ -24,6 +24,8 @@ MOST_DOTS, MOST_LINES = 2000, 6000
 _ENDS = ("x0", "y0", "x1", "y1")
 _CLEAR = "rgba(0, 0, 0, 0)"
 _SPACING_SAMPLE = 2000
+# From pale to dark, so that low values recede in both themes. The palest would pass for a missing value.
+_SEQUENTIAL = interp_palette(YlGnBu9[-2::-1], 255)
 
 
 def colour_scale(y: Floats) -> tuple[Sequence[str], float, float]:
@@ -36,7 +38,7 @@ def colour_scale(y: Floats) -> tuple[Sequence[str], float, float]:
     if low == high:
         low, high = theme.padded(np.nanmin(y), np.nanmax(y), 0.01)
     reach = max(-low, high)
-    return (theme.DIVERGING, -reach, reach) if min(-low, high) > reach / 4 else (Viridis256, low, high)
+    return (theme.DIVERGING, -reach, reach) if min(-low, high) > reach / 4 else (_SEQUENTIAL, low, high)
 
 
 def shows_edges(network: Network) -> bool:

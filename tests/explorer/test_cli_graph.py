@@ -134,7 +134,7 @@ def test_a_doubt_is_a_question_that_names_its_answer(run, nodes, edges, said, an
     ("nodes", "edges", "options", "cause"),
     [
         (NODES + "a,1\n", EDGES, "", "several for “a”"),
-        (NODES, "from,to\np,q\n", "", "Every edge in e.csv"),
+        (NODES, "from,to\np,q\n", "", "No edge joins two nodes: e.csv names 2 nodes"),
         (NODES, "from,to,weight\na,b,1\nb,c,-2\n", "", "from “b” to “c” in e.csv has “-2”"),
         (NODES, "from,to,weight\na,b,1\nb,c,\n", "", "from “b” to “c” in e.csv has none"),
         (NODES, "from,to\na,a\n", "", "nothing can fuse"),

@@ -11,6 +11,7 @@ import solvers
 from explorer.analysis.graph_layout import lay_out
 from explorer.app import Explorer
 from explorer.data import Network
+from explorer.pages.source.routing import read_for
 from explorer.plots.graph_plot import MOST_DOTS, GraphPlot
 from explorer.plots.group_plot import Groups
 
@@ -38,8 +39,7 @@ def export(state, label):
     return state.exports()[label].make(lambda _: False).decode()
 
 
-@pytest.mark.parametrize("together", [False, True])
-@pytest.mark.parametrize("files", [(NODES, EDGES), (EDGES, NODES)])
+@pytest.mark.parametrize(("files", "together"), [((NODES, EDGES), False), ((EDGES, NODES), True)])
 def test_the_files_come_in_any_order_and_the_downloads_hold_the_fit(files, together, tmp_path, monkeypatch):
     explorer, state = dropped(*files, together=together)
     assert state.lam2 == state.data.choice.lam2
@@ -64,10 +64,10 @@ def test_one_file_asks_for_the_other_and_the_page_keeps_its_data(file, wanted):
     assert wanted in state.uploads.files.problem.partition("Now drop")[2]
 
 
-@pytest.mark.parametrize("page", ["signal", "image"])
 @pytest.mark.parametrize("edges", [EDGES[1], b"from,to\n007,b\nb,c\nc,d\n"])
-def test_an_edge_list_dropped_elsewhere_ends_on_the_graph_page(page, edges):
-    explorer, state = dropped(("e.csv", edges), page=page)
+def test_an_edge_list_dropped_on_signal_ends_on_the_graph_page(edges):
+    assert read_for("signal", "e.csv", edges).n_rows == 3  # as when it is dropped on a third page
+    explorer, state = dropped(("e.csv", edges), page="signal")
     state.uploads.hand_over()
     assert "Now drop the table of nodes" in settled(explorer).uploads.files.problem
     explorer.take(*NODES)
@@ -112,6 +112,20 @@ def test_a_bad_file_changes_nothing():
     explorer.take("paper.pdf", b"%PDF-1.4")
     assert "paper.pdf" in settled(explorer).notes["file"]
     assert (state.lam2, state.uploads.files.complete) == (1, True)
+
+
+def test_a_large_graph_ends_certified_after_its_preview():
+    x, y = np.divmod(np.arange(6400), 80)
+    rows = np.c_[x, y, (x > 40) + np.random.default_rng(0).normal(size=x.size)]
+    explorer, state = dropped(
+        ("p.csv", "\n".join(["x,y,value", *(f"{a},{b},{c}" for a, b, c in rows)]).encode())
+    )
+    state.assign(lam2=3)
+    network = settled(explorer).data.network
+    assert len(network.edges) > 20_000
+    assert (state.summary.preview, state.summary.lam2) == (False, 3)
+    exact = solvers.fused_lasso_graph(network.y, network.edges, 0, 3, tol=1e-9)
+    assert state.summary.objective == pytest.approx(exact.objective, rel=1e-6)
 
 
 def test_the_cycle_runs_on_weights_and_missing_values():

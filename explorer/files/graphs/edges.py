@@ -38,7 +38,9 @@ def listed_edges(edges: LabelledTable, roles: GraphRoles, names: tuple[str, ...]
         strangers = list(dict.fromkeys(ends[pairs < 0].tolist()))
         found = f"{count(len(strangers), 'node')} that {nodes_file} does not have: {listing(strangers, 5)}"
         if not known.any():
-            raise ValueError(f"Every edge in {file} names one of {found}. Its nodes are {listing(names, 3)}.")
+            raise ValueError(
+                f"No edge joins two nodes: {file} names {found}. Its nodes are {listing(names, 3)}."
+            )
         lost = count((~known).sum(), "edge")
         if roles.unknown != "skip":
             raise Ambiguous(f"{file} names {found}.", "unknown", {f"leave out {lost}": "skip"})

@@ -71,7 +71,7 @@ def guess_graph(
     ('well', 'depth', 'lon', 'lat')
     """
     given = dict(given or {})
-    links = {} if edges is None else _edge_roles(edges.table, _fixed(edges.table, EDGE_ROLES, given))
+    links = {} if edges is None else guess_edges(edges.table, given)
     ends = None if edges is None else _sampled_ends(edges, links["source"], links["target"])
     roles = _node_roles(nodes, ends, _fixed(nodes.table, NODE_ROLES, given))
     value = roles.pop("value")
@@ -126,7 +126,10 @@ def _fixed(table: Table, roles: tuple[str, ...], given: Mapping[str, str]) -> di
     return fixed
 
 
-def _edge_roles(table: Table, roles: dict[str, str | None]) -> dict[str, str | None]:
+def guess_edges(table: Table, given: Mapping[str, str]) -> dict[str, str | None]:
+    """The column for each of `EDGE_ROLES`, which needs no table of nodes."""
+    roles = _fixed(table, EDGE_ROLES, given)
+
     def free() -> list[Column]:
         return [column for column in table.columns if column.name not in roles.values()]
 

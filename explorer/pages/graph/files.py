@@ -1,12 +1,13 @@
 """The files that a visitor has dropped on the Graph page so far, and what they have said about them."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from explorer.data import Network
 from explorer.files import graphs
 from explorer.files.errors import Ambiguous
 from explorer.files.graphs.network import NEIGHBOURS
-from explorer.files.graphs.roles import EDGE_ROLES, NODE_ROLES, named_axes
+from explorer.files.graphs.roles import EDGE_ROLES, NODE_ROLES, guess_edges, named_axes
 from explorer.files.tables import ReadOptions
 from explorer.pages.source.memory import Memory
 
@@ -122,6 +123,9 @@ class GraphFiles:
     def role(self, column: str) -> str | None:
         """The role of a column of the table on show."""
         held = {**(vars(self.roles) if self.roles else {}), **self.answers}
+        if self.shown == "edges" and (edges := self.table("edges")):
+            with suppress(ValueError):
+                held |= guess_edges(edges.table, self.answers)
         return next((role for role in ROLES[self.shown] if held.get(role) == column), None)
 
     def with_role(self, column: str, role: str) -> "GraphFiles":

@@ -1,6 +1,8 @@
 """The Graph page without its widgets."""
 
 import time
+from collections.abc import Callable
+from dataclasses import replace
 
 import param
 
@@ -21,8 +23,8 @@ from explorer.runtime.downloads import Export
 from explorer.runtime.jobs import JobHandle
 from explorer.runtime.state import output
 
-_PATIENCE_SECONDS = 2.0
-"""For this long a solve goes on after the slider has moved, so that a steady drag shows fits."""
+_PREVIEW_GAP = 1e-2
+"""A large graph is shown at this gap on the way, so that a drag need not wait for certificates."""
 
 
 class GraphState(PageState[PreparedGraph]):
@@ -72,17 +74,22 @@ class GraphState(PageState[PreparedGraph]):
         def job(handle: JobHandle) -> None:
             began = time.perf_counter()
 
-            def stop(_gap: float) -> bool:
-                return handle.cancelled or (
-                    handle.superseded and time.perf_counter() > began + _PATIENCE_SECONDS
+            def advance(stop: Callable[[float], bool]) -> Solution:
+                earlier = latest.get(penalty)
+                latest[penalty] = fit_network(
+                    network, lam1, lam2, penalty=penalty, warm_start=earlier, monitor=stop
                 )
+                return latest[penalty]
 
-            fit = fit_network(
-                network, lam1, lam2, penalty=penalty, warm_start=latest.get(penalty), monitor=stop
-            )
-            latest[penalty] = fit
-            if fit.converged or not handle.superseded:
+            def show(fit: Solution, preview: bool = False) -> None:
                 summary = summarise([fit], lam1, lam2, time.perf_counter() - began)
-                handle.publish(fit=fit, summary=summary, failure="")
+                handle.publish(fit=fit, summary=replace(summary, preview=preview), failure="")
+
+            fit = advance(lambda gap: gap <= _PREVIEW_GAP or handle.cancelled)
+            show(fit, preview=not fit.converged)
+            if not (fit.converged or handle.superseded):
+                fit = advance(lambda _: handle.superseded)
+                if fit.converged or not handle.superseded:
+                    show(fit)
 
         self._fitting.submit(job)
