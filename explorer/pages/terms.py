@@ -11,6 +11,7 @@ _PENALTIES = {
     "slope": "The price of bends: λ₂ times each change of slope. It leaves a few straight pieces.",
     "−": "The price of jumps: λ₂ times each difference between neighbours. It fuses them into flat groups.",
     "√": "The price of groups: λ times each group's length. It keeps or drops a group as a whole.",
+    "δ": "The Berhu price: the lasso's on small coefficients, and a ridge on those beyond δ.",
     "²": "The ridge: a price on squared sizes. It shares weight among columns that are alike.",
     "": "The price of size: a λ times each coefficient's size. It sets small ones to exactly zero.",
 }

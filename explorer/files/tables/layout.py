@@ -243,7 +243,7 @@ def _layout(rows: list[list[str]], header: int, first: int, width: int) -> Layou
 def _is_units(cells: list[str]) -> bool:
     dashes = len(cells) > 1 and "-" in cells
     spelled = dashes or any(cell.lower() not in MISSING for cell in cells)
-    known = sum(bool(_UNIT.fullmatch(cell)) for cell in cells)
+    known = sum(bool(_UNIT.fullmatch(cell)) and cell not in ("NA", "na") for cell in cells)  # not nA
     return spelled and "v" not in shape(cells) and known > len(cells) * 0.6
 
 

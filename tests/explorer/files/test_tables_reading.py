@@ -251,3 +251,8 @@ def test_times_are_read_to_the_millisecond_in_any_century():
     times = [-15_000_000_000_000, *np.random.default_rng(0).integers(10**12, 2 * 10**12, 200).tolist()]
     rows = "".join(f"{np.datetime64(time, 'ms')},1\n" for time in times)
     assert read("t,v\n" + rows).column("t").values.tolist() == times
+
+
+@pytest.mark.parametrize(("second", "rows"), [("a,NA", 4), ("s,nA", 3)])
+def test_a_missing_value_in_the_first_row_is_no_unit(second, rows):
+    assert read_table(f"name,dose\n{second}\nb,2\nc,3\nd,4\n".encode(), "a.csv").n_rows == rows
