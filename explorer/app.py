@@ -12,6 +12,7 @@ from bokeh.settings import settings
 from panel.io.resources import LOCAL_DIST
 
 from explorer.menu import DEFAULT_PAGE, PAGES
+from explorer.pages.figure_exports import Figures, figure_export
 from explorer.pages.source.memory import Memory, fingerprint
 from explorer.pages.source.routing import page_for, read_for
 from explorer.pages.source.uploads import refusal
@@ -54,6 +55,7 @@ class Explorer:
         self.port = FilePort(guarded=from_files, width=250, height=44, margin=0)
         self._transfer = ChunkedTransfer(self.port.send, self.take, self._export, self._tell)
         self.port.on_msg(lambda event: self._transfer.hear(event.data))
+        self.port.on_msg(lambda event: self._export_figure(**event.data) if "figure" in event.data else None)
         self._exporter = Exporter(self.dispatcher, self._transfer.deliver, self._tell)
         self._routing = LatestJobRunner(self.dispatcher, self._tell)
         self._progress = Progress(self._cancel)
@@ -165,10 +167,16 @@ class Explorer:
             )
         view.show(follow, *state.url_fields, *state.view_fields)
         view.show(lambda: self._progress.show(state.progress), "progress")
+        self.port.figures = None
+        if isinstance(state, PageState):
+            view.show(lambda: self._list_figures(state), "zoom", *state.exports_depend_on)
         view.show(lambda: self._list_exports(state), *state.exports_depend_on)
 
     def _list_exports(self, state: State) -> None:
         self.port.exports = [label for label in state.exports() if self._from_files or "Python" not in label]
+
+    def _list_figures(self, state: PageState[Any]) -> None:
+        self.port.figures = list(_figures(state))
 
     def _remember(self, page: str, state: PageState[Any]) -> None:
         if (upload := state.source.upload) and state.source.uploaded:
@@ -188,6 +196,11 @@ class Explorer:
         if self.view is not None and (export := self.view.state.exports().get(label)):
             self._exporter.make(export)
 
+    def _export_figure(self, figure: str, kind: str, size: str) -> None:
+        state = self.view.state if self.view else None
+        if isinstance(state, PageState) and figure in (figures := _figures(state)):
+            self._exporter.make(figure_export(figures, state.source.stem, figure, str(kind), str(size)))
+
     def _tell(self, **values: Any) -> None:
         if self.view is not None:
             self.view.state.receive(**values)
@@ -202,6 +215,10 @@ class Explorer:
     def _navigate(self, event: Any) -> None:
         fields = url.split(event.data["query"]) if "query" in event.data else {"page": event.data["page"]}
         self.dispatcher.call(lambda: self.open(fields))
+
+
+def _figures(state: PageState[Any]) -> Figures:
+    return {} if state.source.prepared is None else state.figures()
 
 
 @functools.cache

@@ -20,6 +20,7 @@ from panel.io.server import get_server
 from explorer.app import Explorer, connect
 from explorer.files import tables
 from explorer.menu import PAGES
+from explorer.pages.figure_exports import Figures, draw_figure
 from explorer.pages.source.memory import Memory, fingerprint
 from explorer.runtime.dispatcher import Dispatcher
 
@@ -62,7 +63,7 @@ class Exploration:
     def __init__(self, name: str, raw: bytes, memory: Memory, height: int) -> None:
         self._name, self._raw, self._memory, self._height = name, raw, memory, height
         self._fingerprint = fingerprint(raw)
-        self._solved: tuple[Memory | None, Any] = None, None
+        self._solved: tuple[Memory | None, Any, Figures] = None, None, {}
         started: Future[Any] = Future()
         path = secrets.token_urlsafe(16)
         threading.Thread(
@@ -77,6 +78,19 @@ class Exploration:
 
         It is a solver's fit, or an image's `Denoised`. All have `beta` and `gap`.
         """
+        return self._solve()[0]
+
+    def figure(self, name: str | None = None) -> Any:
+        """A figure of `result` as a HoloViews object: the page's main one, or another by its `name`.
+
+        docs/figures.md lists the names, and so does the error for an unknown one.
+        """
+        figures = self._solve()[1]
+        if name is not None and name not in figures:
+            raise ValueError(f"name must be one of {', '.join(figures)}, not {name!r}")
+        return draw_figure(figures, name or next(iter(figures)), lambda _: False)
+
+    def _solve(self) -> tuple[Any, Figures]:
         memory = self._memory
         if self._solved[0] != memory:
             state: Any = PAGES[memory.page].state(Dispatcher())
@@ -85,10 +99,10 @@ class Exploration:
                 self._name, self._raw, None, replace(memory, settings=f"{memory.settings}&mode=fit")
             )
             try:
-                self._solved = memory, state.certified()
+                self._solved = memory, state.certified(), state.figures()
             finally:
                 state.stop()
-        return self._solved[1]
+        return self._solved[1:]
 
     def wait(self) -> None:
         """Return when the page's tab has been closed, or on Ctrl+C."""

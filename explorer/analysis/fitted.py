@@ -1,28 +1,27 @@
 """Data together with its fit: what a page or a command hands over to be drawn."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from explorer.data import Picture, Predictors, Signal
+from explorer.data import Network, Picture, Predictors, Signal
 from solvers.arrays import Floats, Ints
 
 if TYPE_CHECKING:
     from explorer.analysis.regress import Model
-    from solvers import CrossValidation
+    from solvers import Changes, CrossValidation
 
 
 @dataclass(frozen=True, eq=False)
 class FittedSignal:
-    """`fit` is the solver's result, or None for detected changes. `beta` may be its refit."""
+    """`fit` is the solver's result, or None for detected `changes`. `beta` may be its refit."""
 
     name: str
     signal: Signal
     beta: Floats
     groups: Ints
     fit: Any = None
-    outliers: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    changes: "Changes | None" = None
+    window: tuple[float, float] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,14 +46,11 @@ class FittedRegression:
 
 @dataclass(frozen=True, eq=False)
 class FittedGraph:
-    """`places` has a row (x, y) for each node."""
+    """The `network` has places, its own or a layout."""
 
     name: str
-    places: Floats
-    edges: Ints
-    y: Floats
+    network: Network
     beta: Floats
-    label: str = "value"
 
 
 Fitted = FittedSignal | FittedImage | FittedRegression | FittedGraph

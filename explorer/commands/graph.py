@@ -5,8 +5,11 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from explorer.analysis.fitted import FittedGraph
 from explorer.analysis.graph import GRAPH_MODELS, assumption, choose_lam2, fit_network
+from explorer.analysis.graph_layout import placed
 from explorer.analysis.models import group_labels
+from explorer.commands.plotting import add_plot_option, check_plot, write_plot
 from explorer.commands.support import STREAM, Progress, check_output, note, penalty, read_bytes
 from explorer.commands.tabular import add_files, counted, deliver, output_kind, tell
 from explorer.data import Network
@@ -71,11 +74,14 @@ def add_to(subparsers: Any) -> None:
     fit.add_argument("--lam1", type=penalty, default=0.0, metavar="X", help="shrinks values to 0")
     fit.add_argument("--lam2", type=penalty, metavar="X", help="fuses linked nodes (default: chosen)")
     add_files(parser)
+    add_plot_option(parser)
     parser.set_defaults(run=run)
 
 
 def run(options: argparse.Namespace) -> int:
     _check(options)
+    inputs = [path for path in (options.file, options.edges) if path]
+    check_plot(options, inputs, [options.output])
     network, lam2 = _network(options), options.lam2
     if lam2 is None:
         with Progress("Choosing λ2") as progress:
@@ -89,7 +95,10 @@ def run(options: argparse.Namespace) -> int:
         f"{GRAPH_MODELS[options.penalty].label} at {settings}: {counted(int(groups.max()) + 1, 'group')}; "
         f"duality gap {fit.gap:.1g}."
     )
-    return deliver(options, network_csv(network, fit.beta, groups), fit)
+    status = deliver(options, network_csv(network, fit.beta, groups), fit)
+    if options.plot:
+        write_plot(options, [FittedGraph(Path(options.file).stem, placed(network), fit.beta)], inputs)
+    return status
 
 
 def _check(options: argparse.Namespace) -> None:

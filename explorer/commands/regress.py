@@ -3,12 +3,15 @@
 import argparse
 import re
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from explorer.analysis.fitted import FittedRegression
 from explorer.analysis.penalties import PENALTIES, SECONDS
 from explorer.analysis.regress import Model, choose_model, error_name, fit_at
+from explorer.commands.plotting import add_plot_option, check_plot, write_plot
 from explorer.commands.support import STREAM, Progress, check_output, note, penalty
 from explorer.commands.tabular import add_files, counted, deliver, load, output_kind, tell
 from explorer.data import NewRows, Predictors
@@ -70,6 +73,7 @@ def add_to(subparsers: Any) -> None:
     )
     fit.add_argument("--predict", metavar="NEW", help="write predictions for the rows of this file")
     add_files(parser)
+    add_plot_option(parser, ("path", "coefficients", "validation"))
     parser.set_defaults(run=run)
 
 
@@ -84,6 +88,8 @@ def run(options: argparse.Namespace) -> int:
         raise ValueError("FILE and --predict cannot both be standard input")
     if options.predict and options.output != STREAM:
         check_output(options.output, [options.predict])
+    inputs = [path for path in (options.file, options.predict) if path]
+    check_plot(options, inputs, [options.output])
     table = _predictors(load(options), options)
     new = _new_rows(table, options) if options.predict else None
     lam, second = options.lam, getattr(options, flag) if flag else 0.0
@@ -109,8 +115,11 @@ def run(options: argparse.Namespace) -> int:
         f"{counted(fit.beta.size, 'coefficient')} non-zero; duality gap {fit.gap:.1g}."
     )
     if new:
-        return deliver(options, predictions_csv(table, new, model.predict(fit, new.X), logistic), fit)
-    return deliver(options, coefficients_csv(table, fit.intercept, fit.beta), fit)
+        status = deliver(options, predictions_csv(table, new, model.predict(fit, new.X), logistic), fit)
+    else:
+        status = deliver(options, coefficients_csv(table, fit.intercept, fit.beta), fit)
+    write_plot(options, [FittedRegression(Path(options.file).stem, table, model, lam, fit)], inputs)
+    return status
 
 
 def _loss(table: Predictors, options: argparse.Namespace) -> tuple[bool, list[str]]:

@@ -102,6 +102,10 @@ def run(options: argparse.Namespace) -> int:
         if Path(options.outliers).resolve() == Path(options.output).resolve():
             raise ValueError("--outliers and --output name the same file")
     check_plot(options, [options.file], [options.output, options.outliers])
+    if options.plot_figure == "path" and not SIGNAL_MODELS[options.penalty].fused:
+        raise ValueError(
+            f"--plot-figure path is for the fused lasso, not for {SIGNAL_MODELS[options.penalty].label}"
+        )
     chosen = select(load(options), options)
     check_series(options, len(chosen.signals))
     if options.sample and len(chosen.signals) > 1:
@@ -123,7 +127,7 @@ def run(options: argparse.Namespace) -> int:
         notes[name] = outcome.notes
         if options.plot:
             drawn.append(
-                FittedSignal(sample, signal, outcome.beta, outcome.groups, outcome.fit, outcome.outliers)
+                FittedSignal(sample, signal, outcome.beta, outcome.groups, outcome.fit, outcome.changes)
             )
         if options.outliers:
             outliers[sample] = results.outliers_csv(signal, outcome.outliers, outcome.beta)

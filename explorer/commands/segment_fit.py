@@ -27,6 +27,7 @@ class Outcome:
     fit: Solution | None = None
     errors: Floats | None = None
     outliers: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
+    changes: solvers.Changes | None = None
 
 
 def check_options(options: argparse.Namespace) -> None:
@@ -93,7 +94,9 @@ def _detected(signal: Signal, options: argparse.Namespace) -> Outcome:
         f"{counted(found.levels.size, 'segment')} by --method changes {amount} --min-size {least}{flat}; "
         f"noise σ = {found.sigma:.3g}."
     )
-    return Outcome(found.beta, found.groups, notes, errors=found.errors, outliers=found.outliers)
+    return Outcome(
+        found.beta, found.groups, notes, errors=found.errors, outliers=found.outliers, changes=found
+    )
 
 
 def _straight(signal: Signal, options: argparse.Namespace) -> Outcome:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 FORMATS = ("svg", "pdf", "png")
 _PER_INCH = {"in": 1.0, "cm": 2.54, "mm": 25.4}
-_PRINT_DPI = 300
+PRINT_DPI = 300
 _SCREEN_WIDTH = 7.0  # inches: a size in pixels is laid out as a figure the width of a page's text
 _MOST_PIXELS = 50_000_000
 _NUMBER = r"(\d+\.?\d*|\.\d+)"
@@ -38,7 +38,7 @@ def read_size(text: str) -> Size | None:
     if 0 in (width, height, dpi):
         raise ValueError(f"a size cannot be 0, as in {text!r}")
     if match[3] in _PER_INCH:
-        per_inch, dpi = _PER_INCH[match[3]], dpi or _PRINT_DPI
+        per_inch, dpi = _PER_INCH[match[3]], dpi or PRINT_DPI
     else:
         per_inch = dpi = dpi or max(100, min(width, 2 * (height or width)) / _SCREEN_WIDTH)
     size = Size(width / per_inch, height and height / per_inch, dpi)

@@ -8,6 +8,7 @@ import param
 
 from explorer.examples.example import Example
 from explorer.pages.cycle.playback import Frames, Playback
+from explorer.pages.figure_exports import Figures
 from explorer.pages.source.state import UPLOAD, DataSource, Prepared
 from explorer.pages.source.uploads import Uploads
 from explorer.runtime import url
@@ -19,7 +20,7 @@ _NOT_CARRIED = "This link was made with an uploaded file, which a link does not 
 
 
 class PageState(State, Generic[Prepared]):
-    """A page adds its own parameters and parts, opens the first example, and gives `refresh` and `frames`."""
+    """A page adds its own parameters and parts, opens the first example, and gives the abstract methods."""
 
     exports_depend_on: ClassVar[tuple[str, ...]] = ("prepared",)
     outputs: ClassVar[tuple[str, ...]] = ()
@@ -77,6 +78,10 @@ class PageState(State, Generic[Prepared]):
 
     def frames(self) -> Frames:
         """What to play for the current settings. A `ValueError` says why nothing can be."""
+        raise NotImplementedError
+
+    def figures(self) -> Figures:
+        """What can be drawn at the current settings, the main figure first. There must be data."""
         raise NotImplementedError
 
     def certified(self) -> Any:

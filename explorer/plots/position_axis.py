@@ -30,8 +30,8 @@ return (tick < 0 ? "-" : "") + Math.floor(time / 3600000) + rest
 """
 
 
-def position_axis(signal: Signal, window: tuple[float, float] | None) -> dict[str, Any]:
-    """The properties of the axis for the region `window`."""
+def named_ticks(signal: Signal, window: tuple[float, float] | None) -> tuple[str, dict[float, str]]:
+    """The axis label for the region `window`, and for a genome the text of each tick."""
     spans, label, labels = np.array(signal.chain_spans), signal.x_label, {}
     in_view = np.diff(spans.clip(*window) if window else spans).ravel()
     main = int(in_view.argmax())
@@ -41,7 +41,14 @@ def position_axis(signal: Signal, window: tuple[float, float] | None) -> dict[st
             f"position on chromosome {signal.chain_names[main]}{signal.x_label.removeprefix('chromosome')}"
         )
     elif 1 < len(signal.chain_names) <= _MOST_CHAIN_LABELS:
-        labels = dict(zip(spans.mean(axis=1).tolist(), map(theme.plain, signal.chain_names), strict=True))
+        labels = dict(zip(spans.mean(axis=1).tolist(), signal.chain_names, strict=True))
+    return label, labels
+
+
+def position_axis(signal: Signal, window: tuple[float, float] | None) -> dict[str, Any]:
+    """The properties of the axis for the region `window`."""
+    label, ticks = named_ticks(signal, window)
+    labels = {at: theme.plain(text) for at, text in ticks.items()}
     large = bool(np.abs(signal.x[[0, -1]]).max() > 1e8)
     ticker, formatter = (
         (FixedTicker(ticks=list(labels)), BasicTickFormatter())

@@ -17,16 +17,21 @@ def visible(x: Floats, window: tuple[float, float] | None) -> tuple[int, int]:
 
 
 def step_trace(
-    x: Floats, beta: Floats, breaks: Ints, margin: float, window: tuple[float, float] | None
+    x: Floats,
+    beta: Floats,
+    breaks: Ints,
+    margin: float,
+    window: tuple[float, float] | None,
+    most: int = COLUMNS,
 ) -> dict[str, Floats]:
     """The vertices of `beta` drawn as steps, with NaN between chains, which overhang by `margin`.
 
-    With more steps than screen columns, each column keeps its first, lowest, highest and last value.
+    With more than `most` steps, each screen column keeps its first, lowest, highest and last value.
     """
     first, stop = visible(x, window)
     inside = breaks[(breaks > first) & (breaks < stop)]
     jumps = beta[first + 1 : stop] != beta[first : stop - 1]
-    crowded = np.count_nonzero(jumps) > COLUMNS
+    crowded = np.count_nonzero(jumps) > most
     starts = _column_starts(x, first, stop) if crowded else np.r_[first, np.flatnonzero(jumps) + first + 1]
     starts = np.union1d(starts, inside)
     lasts = np.r_[starts[1:], stop] - 1

@@ -16,7 +16,7 @@ function save(blob, download) {
   setTimeout(() => URL.revokeObjectURL(href), 60_000)
 }
 
-const figures = () => [...Bokeh.index.all_views()]
+const plotsOnScreen = () => [...Bokeh.index.all_views()]
   .filter((view) => view.model.name?.endsWith("-plot") && view.el?.offsetWidth > 0)
 
 // The settings of the last few files outlast a reload, in this tab alone.
@@ -74,15 +74,30 @@ export function render({model, el}) {
   })
 
   const item = (text, action) => element("button", {onclick() { menu.hidePopover(); action() }}, text)
+  const size = element("input", {type: "text", placeholder: "automatic", spellcheck: false, maxLength: 40})
+  const sizing = element("details", {},
+    element("summary", {}, "Figure size"),
+    element("label", {}, size, "Such as 1600x900 (pixels), 85x60mm, 18cm or 6x4in@600"),
+  )
+  const figure = (name) => {
+    const text = `Figure: ${name.replace("-zoomed", ", as zoomed").replace("-", " and ")}`
+    return element("div", {className: "figure"}, element("span", {}, text), ...["SVG", "PDF", "PNG"].map((kind) => {
+      const button = item(kind, () => model.send_msg({figure: name, kind: kind.toLowerCase(), size: size.value}))
+      button.ariaLabel = `${text} (${kind})`
+      return button
+    }))
+  }
   const list = () => menu.replaceChildren(
     ...model.exports.map((text) => item(text, () => model.send_msg({export: text}))),
-    ...figures().map((view) => item(
+    ...(model.figures?.length ? [...model.figures.map(figure), sizing] : []),
+    ...(model.figures ? [] : plotsOnScreen()).map((view) => item(
       `Figure: ${view.model.name.replace(/-plot$/, "")} (PNG)`,
       async () => save(await view.export("png", true).to_blob(), `${view.model.name}.png`),
     )),
   )
   menu.addEventListener("beforetoggle", list)
   model.on("exports", list)
+  model.on("figures", list)
 
   const carriesFiles = (event) => event.dataTransfer.types.includes("Files")
   document.addEventListener("dragover", (event) => {

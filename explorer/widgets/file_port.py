@@ -22,6 +22,10 @@ class FilePort(Component):
     """
 
     exports = param.List([], doc="The labels of what can be downloaded.")
+    figures = param.List(
+        None,
+        doc="The names of the figures that the server draws. With None, the plots on screen are offered.",
+    )
     request = param.Dict({}, doc="Which piece of an upload to send next.")
     delivery = param.Dict({}, doc="A piece of a download.")
     memory = param.Dict(

@@ -12,8 +12,9 @@ from explorer.analysis.summary import summarise
 from explorer.examples.graphs import GRAPHS
 from explorer.pages.cycle.playback import Frames
 from explorer.pages.cycle.state import CYCLE_FIELDS, CycleSettings
+from explorer.pages.figure_exports import Figures
 from explorer.pages.graph.cycle_input import graph_cycle_input
-from explorer.pages.graph.exports import graph_exports
+from explorer.pages.graph.exports import graph_exports, graph_figures
 from explorer.pages.graph.prepared import PreparedGraph
 from explorer.pages.graph.uploads import GraphUploads
 from explorer.pages.model_choice import ModelChoice
@@ -64,6 +65,9 @@ class GraphState(PageState[PreparedGraph]):
         if self.source.prepared is None:
             return {}
         return graph_exports(self.source, self.model.penalty, self.lam1, self.lam2, self.fit)
+
+    def figures(self) -> Figures:
+        return graph_figures(self.source, self.model.penalty, self.lam1, self.lam2, self.fit)
 
     def _solve(self) -> None:
         if not self.fitting:

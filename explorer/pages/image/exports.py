@@ -3,8 +3,10 @@
 from typing import Any
 
 from explorer.analysis.denoise import denoise
+from explorer.analysis.fitted import FittedImage
 from explorer.analysis.spaces import FittedSpace
 from explorer.files import snippets
+from explorer.pages.figure_exports import Figures
 from explorer.pages.image.prepared import PreparedImage
 from explorer.pages.image.solve import Request
 from explorer.pages.source.state import DataSource
@@ -28,12 +30,7 @@ def image_exports(
     assert source.prepared is not None
     picture, stem, fused = source.prepared.picture, source.stem.removesuffix(".ome"), request.model.fused
     penalties = lam1, (request.lam3, request.lam2)
-    options: dict[str, Any] = {"volume": len(request.slices) > 1, "refit": refit and fused}
-    if not fused:
-        options["penalty"] = request.penalty
-    if noise:
-        options["noise"] = noise
-    known: dict[str, Any] = options | ({"noise": space} if space.plan else {})
+    options, known = _options(request, refit, noise, space)
 
     def fit(suffix: str) -> Export:
         def make(monitor: Monitor) -> bytes:
@@ -62,3 +59,34 @@ def image_exports(
         **{f"Group labels ({_FORMATS[suffix]})": labels(suffix) for suffix in (".tif", ".npy") if fused},
         "Python that reproduces it": Export(f"{stem}-fit.py", lambda _: code),
     }
+
+
+def image_figures(
+    source: DataSource[PreparedImage],
+    request: Request,
+    lam1: float,
+    refit: bool,
+    noise: str | None,
+    space: FittedSpace,
+    layer: int,
+) -> Figures:
+    assert source.prepared is not None
+    picture, stem, known = source.prepared.picture, source.stem, _options(request, refit, noise, space)[1]
+
+    def fitted(monitor: Monitor) -> FittedImage:
+        result = denoise(picture, lam1, (request.lam3, request.lam2), **known, progress=monitor)
+        return FittedImage(stem, picture, result.values, min(layer, picture.planes().shape[1] - 1))
+
+    return dict.fromkeys(("before-after", "result"), fitted)
+
+
+def _options(
+    request: Request, refit: bool, noise: str | None, space: FittedSpace
+) -> tuple[dict[str, Any], dict[str, Any]]:
+    """The options of `denoise` as a script gives them, and with what is known of the noise."""
+    options: dict[str, Any] = {"volume": len(request.slices) > 1, "refit": refit and request.model.fused}
+    if not request.model.fused:
+        options["penalty"] = request.penalty
+    if noise:
+        options["noise"] = noise
+    return options, options | ({"noise": space} if space.plan else {})

@@ -13,8 +13,9 @@ from explorer.examples.images import IMAGES
 from explorer.pages.choosing.state import CHOOSING_FIELDS, Chooser, Search
 from explorer.pages.cycle.playback import Frames
 from explorer.pages.cycle.state import CYCLE_FIELDS, CycleSettings
+from explorer.pages.figure_exports import Figures
 from explorer.pages.image.cycle_input import image_cycle_input
-from explorer.pages.image.exports import image_exports
+from explorer.pages.image.exports import image_exports, image_figures
 from explorer.pages.image.frames import Framer, Pixels
 from explorer.pages.image.interpolated import InterpolatedPreview
 from explorer.pages.image.noise import NoiseChoice
@@ -159,6 +160,13 @@ class ImageState(PageState[PreparedImage]):
             return {}
         noise = self.noise_choice.kind if self.noise_choice.wanted else None
         return image_exports(self.source, self.request, self.lam1, self.refit, noise, self.working.space)
+
+    def figures(self) -> Figures:
+        if self.noise_choice.pending and self.playback.mode == "fit":
+            return {}
+        noise = self.noise_choice.kind if self.noise_choice.wanted else None
+        settings = self.request, self.lam1, self.refit, noise, self.working.space
+        return image_figures(self.source, *settings, self.layer)
 
     def refresh(self) -> None:
         self.note("reading", " ".join(self.data.picture.notes))

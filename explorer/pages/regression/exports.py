@@ -4,14 +4,17 @@ from functools import partial
 
 import numpy as np
 
+from explorer.analysis.fitted import FittedRegression
 from explorer.analysis.penalties import Fit
 from explorer.analysis.regress import Model, estimate, trace_path
 from explorer.data import NewRows
 from explorer.files import snippets
+from explorer.pages.figure_exports import Figures
 from explorer.pages.regression.prepared import PreparedTable
 from explorer.pages.source.state import DataSource
 from explorer.runtime.downloads import Export
 from explorer.runtime.jobs import Monitor
+from solvers import CrossValidation
 from solvers.arrays import Floats
 
 
@@ -25,12 +28,7 @@ def regression_exports(
     assert prepared is not None
     table = prepared.table
 
-    def certified(monitor: Monitor) -> Fit:
-        traced = trace_path(table, model, lambda _: monitor(None))
-        fit = estimate(table, prepared.rows, model, traced, lam).fit
-        if not fit.converged:
-            raise ValueError(f"the fit has not converged (gap {fit.gap:.2g})")
-        return fit
+    certified = partial(_certified, prepared, model, lam)
 
     def coefficients(monitor: Monitor) -> bytes:
         fit = certified(monitor)
@@ -62,3 +60,25 @@ def regression_exports(
     if new is None:
         return exports
     return {"Predictions (CSV)": Export(f"{stem}-predictions.csv", partial(predictions, new)), **exports}
+
+
+def regression_figures(
+    source: DataSource[PreparedTable], model: Model, lam: float, validation: CrossValidation | None
+) -> Figures:
+    """`validation` is the model's, if it has been made."""
+    prepared, stem = source.prepared, source.stem
+    assert prepared is not None
+
+    def fitted(monitor: Monitor) -> FittedRegression:
+        fit = _certified(prepared, model, lam, monitor)
+        return FittedRegression(stem, prepared.table, model, lam, fit, validation)
+
+    return dict.fromkeys(("path", "coefficients", "validation"), fitted)
+
+
+def _certified(prepared: PreparedTable, model: Model, lam: float, monitor: Monitor) -> Fit:
+    traced = trace_path(prepared.table, model, lambda _: monitor(None))
+    fit = estimate(prepared.table, prepared.rows, model, traced, lam).fit
+    if not fit.converged:
+        raise ValueError(f"the fit has not converged (gap {fit.gap:.2g})")
+    return fit

@@ -10,7 +10,8 @@ from explorer.analysis.regress import Estimate, Model, ModelPath, estimate
 from explorer.data import NewRows
 from explorer.examples.tables import TABLES
 from explorer.pages.cycle.playback import PLAYBACK_FIELDS, Frames
-from explorer.pages.regression.exports import regression_exports
+from explorer.pages.figure_exports import Figures
+from explorer.pages.regression.exports import regression_exports, regression_figures
 from explorer.pages.regression.frames import descent_frames
 from explorer.pages.regression.prepared import PreparedTable
 from explorer.pages.regression.tracing import Tracing
@@ -117,6 +118,11 @@ class RegressionState(PageState[PreparedTable]):
         model, traced = self.model(self.penalty), self.model_path
         lams = traced.path.lams if traced and traced.model == model else None
         return regression_exports(self.source, model, self.lam1, self.new_rows, lams)
+
+    def figures(self) -> Figures:
+        model, traced = self.model(self.penalty), self.model_path
+        validation = self.validation if traced and traced.model == model else None
+        return regression_figures(self.source, model, self.lam1, validation)
 
     def refresh(self) -> None:
         self._retrace()

@@ -1,14 +1,17 @@
 """The Signal page's downloads. Each is computed afresh from the sliders' values at the click."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 import solvers
+from explorer.analysis.fitted import FittedSignal
 from explorer.analysis.models import group_labels
 from explorer.analysis.segment import SIGNAL_MODELS, levels
 from explorer.files import snippets
+from explorer.pages.figure_exports import Figures
 from explorer.pages.signal.prepared import PreparedSignal
 from explorer.pages.source.state import DataSource
 from explorer.runtime.downloads import Export
@@ -31,11 +34,7 @@ def signal_exports(
         SIGNAL_MODELS[penalty],
     )
 
-    def certified() -> Any:
-        fit = path.at(lam1, lam2) if model.fused else model.solve(signal, lam1, lam2)
-        if not fit.converged:
-            raise ValueError(f"the fit is not certified (gap {fit.gap:.2g}); subtract the data's offset")
-        return fit
+    certified = partial(_certified, source.prepared, penalty, lam1, lam2)
 
     def fitted() -> tuple[Floats, Ints]:
         fit = certified()
@@ -89,6 +88,51 @@ def changes_exports(
     arguments = ", ".join([_CHAINS, *(f"{name}={value!r}" for name, value in options.items())])
     code = snippets.script(source.code, f"result = solvers.find_changes(data.y, {arguments}).beta")
     return {**exports, f"{lead}Python that reproduces it": Export(f"{stem}-changes.py", lambda _: code)}
+
+
+def signal_figures(
+    source: DataSource[PreparedSignal],
+    penalty: str,
+    lam1: float,
+    lam2: float,
+    refit: bool,
+    found: solvers.Changes | None,
+    zoom: tuple[float, float] | None,
+) -> Figures:
+    assert source.prepared is not None
+    prepared, signal, stem, model = (
+        source.prepared,
+        source.prepared.signal,
+        source.stem,
+        SIGNAL_MODELS[penalty],
+    )
+
+    def fitted(window: tuple[float, float] | None, _monitor: Any) -> FittedSignal:
+        fit = _certified(prepared, penalty, lam1, lam2)
+        return FittedSignal(stem, signal, levels(signal, fit, refit), group_labels(fit), fit, window=window)
+
+    def detected(window: tuple[float, float] | None, _monitor: Any) -> FittedSignal:
+        assert found is not None
+        return FittedSignal(stem, signal, found.beta, found.groups, changes=found, window=window)
+
+    figures: Figures = {}
+    for name, make in [("changes", detected)] * (found is not None) + [
+        ("pieces" if model.sloped else "fit", fitted)
+    ]:
+        figures[name] = partial(make, None)
+        if zoom:
+            figures[f"{name}-zoomed"] = partial(make, zoom)
+    if model.fused:
+        figures["path"] = partial(fitted, None)
+    return figures
+
+
+def _certified(prepared: PreparedSignal, penalty: str, lam1: float, lam2: float) -> Any:
+    model = SIGNAL_MODELS[penalty]
+    fit = prepared.path.at(lam1, lam2) if model.fused else model.solve(prepared.signal, lam1, lam2)
+    if not fit.converged:
+        raise ValueError(f"the fit is not certified (gap {fit.gap:.2g}); subtract the data's offset")
+    return fit
 
 
 def _segments(

@@ -8,16 +8,14 @@ import numpy as np
 import solvers
 from explorer.analysis import segment
 from explorer.data import Signal
+from explorer.plots.branches import lam2_range
 from explorer.plots.theme import padded
+from explorer.plots.value_range import value_range
 from explorer.widgets.scale import Scale
 from solvers.arrays import Floats, Ints
 from solvers.trend import lam_max
 
 MOST_POINTS_IN_BROWSER = 100_000
-_FEWEST_WITH_OUTLIERS = 20
-_LARGEST_LOG_RATIO = 4.0
-"""A bin with next to no reads has a log₂ ratio below minus this, and is left off the axis."""
-_MOST = 0.95
 _LEGEND_SHARE = 0.1
 
 
@@ -40,11 +38,8 @@ class PreparedSignal:
     def of(cls, signal: Signal) -> "PreparedSignal":
         path = segment.fusion_path(signal)
         x, y = (a[path.observed] if signal.n_missing else a for a in (signal.x, signal.y))
-        log_ratios = signal.ends is not None and np.mean(np.abs(y) < _LARGEST_LOG_RATIO) > _MOST
-        low, high = _in_view(y[y > -_LARGEST_LOG_RATIO] if log_ratios else y)
+        low, high = value_range(signal, y)
         size = max(-low, high) or 1.0
-        times = path.events.lam2[np.searchsorted(path.events.lam2, 0, side="right") :]
-        first, last = (times[times.size // 10], times[-1]) if times.size else (size / 100, size)
         bottom, top = padded(min(low, 0), max(high, 0)) if size <= 1.5 * (high - low) else padded(low, high)
         return cls(
             signal,
@@ -53,7 +48,7 @@ class PreparedSignal:
             y,
             breaks=np.flatnonzero(np.isinf(path.fusion_times)) + 1,
             lam1_scale=Scale(0, size),
-            lam2_scale=Scale(float(min(first / 2, last / 30)), float(last * 1.5)),
+            lam2_scale=Scale(*lam2_range(path.events.lam2, size)),
             x_range=(signal.chain_spans[0][0], signal.chain_spans[-1][1]),
             y_range=(bottom, top + _LEGEND_SHARE * (top - bottom)),
             off_centre=segment.off_centre(signal),
@@ -100,16 +95,3 @@ class PreparedSignal:
         if path.weights is not None:
             columns["weight"] = self.observed_part(path.weights)
         return columns
-
-
-def _in_view(y: Floats) -> tuple[float, float]:
-    """The range of `y`, less lone points so far out that they would squeeze the rest into half the plot."""
-    whole = float(y.min()), float(y.max())
-    if y.size < _FEWEST_WITH_OUTLIERS:
-        return whole
-    low = np.maximum(np.maximum(y[2:], y[1:-1]), y[:-2]).min()  # Three points in a row reach these.
-    high = np.minimum(np.minimum(y[2:], y[1:-1]), y[:-2]).max()
-    margin = max((high - low) / 2, 6 * float(np.median(np.abs(np.diff(y[:100_000])))))
-    kept = y[(y >= min(low, high) - margin) & (y <= max(low, high) + margin)]
-    squeezed = 0 < 2 * np.ptp(kept) < whole[1] - whole[0]
-    return (float(kept.min()), float(kept.max())) if squeezed else whole

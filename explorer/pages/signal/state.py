@@ -17,17 +17,19 @@ from explorer.examples.signals import SIGNALS
 from explorer.pages.choosing.state import CHOOSING_FIELDS, Chooser, Search
 from explorer.pages.cycle.playback import Frames
 from explorer.pages.cycle.state import CYCLE_FIELDS, CycleSettings
+from explorer.pages.figure_exports import Figures
 from explorer.pages.model_choice import ModelChoice
 from explorer.pages.signal.cycle_input import signal_cycle_input
 from explorer.pages.signal.detection import DETECTION_FIELDS, Detection
-from explorer.pages.signal.exports import changes_exports, signal_exports
+from explorer.pages.signal.exports import changes_exports, signal_exports, signal_figures
 from explorer.pages.signal.listing import Listing, list_segments
 from explorer.pages.signal.prepared import PreparedSignal
 from explorer.pages.signal.reader import SignalReader
 from explorer.pages.signal.series import SeriesSet
-from explorer.pages.signal.tree import Tree, grow, polylines
+from explorer.pages.signal.tree import Tree, grow
 from explorer.pages.source.uploads import Uploads
 from explorer.pages.state import PageState
+from explorer.plots.branches import polylines
 from explorer.plots.trace import MOST_DOTS, dots, line_trace, step_trace, visible
 from explorer.runtime.dispatcher import Dispatcher
 from explorer.runtime.downloads import Export
@@ -114,6 +116,10 @@ class SignalState(PageState[PreparedSignal]):
             return exports | self.series.exports()
         fitted = {f"Fused lasso: {label}": export for label, export in exports.items()}
         return changes_exports(self.source, found, self.detection.options) | self.series.exports() | fitted
+
+    def figures(self) -> Figures:
+        settings = self.model.penalty, self.lam1, self.lam2, self.refit
+        return signal_figures(self.source, *settings, self.detection.detected, self.zoom)
 
     def refresh(self) -> None:
         self.playback.replay()
@@ -256,7 +262,7 @@ class SignalState(PageState[PreparedSignal]):
 
         def job(handle: JobHandle) -> None:
             tree = grow(prepared, window)
-            lines = polylines(tree, prepared.lam2_scale.low, prepared.lam2_scale.high)
+            lines = polylines(tree.branches, prepared.lam2_scale.low, prepared.lam2_scale.high)
             points = prepared.path.observed[dots(prepared.x, prepared.y, window)]
             handle.publish(region=Region(points, tree, lines))
 

@@ -6,12 +6,10 @@ import numpy as np
 
 from explorer.pages.signal.prepared import PreparedSignal
 from explorer.plots.trace import visible
-from solvers.arrays import Floats, Ints
+from solvers.arrays import Ints
 from solvers.chain.tree import Branch, branches
 
 MOST_FUSIONS = 200
-_VERTICES = 90
-_BOLD_SHARE = 0.02
 
 
 @dataclass(frozen=True)
@@ -46,20 +44,3 @@ def grow(prepared: PreparedSignal, window: tuple[float, float] | None) -> Tree:
     else:
         count, shown = len(events), np.arange(max(len(events) - MOST_FUSIONS, 0), len(events))
     return Tree(branches(path, shown, first, stop), shown, count, touching)
-
-
-def polylines(tree: Tree, low: float, high: float) -> dict[str, dict[str, Floats]]:
-    """The branches between λ2 = `low` and `high`, as a "fine" and a "bold" line broken by NaN.
-
-    A straight branch is curved on a logarithmic axis, so each has vertices along the way.
-    """
-    knots = np.geomspace(low, high, _VERTICES)
-    points = sum(branch.stop - branch.start for branch in tree.branches if branch.birth == 0)
-    pieces: dict[str, list[Floats]] = {"fine": [np.zeros((2, 0))], "bold": [np.zeros((2, 0))]}
-    for branch in tree.branches:
-        begin, end = max(branch.birth, low), min(branch.death, high)
-        if begin < end:
-            lam2 = np.r_[begin, knots[(knots > begin) & (knots < end)], end, np.nan]
-            bold = branch.stop - branch.start > max(1, _BOLD_SHARE * points)
-            pieces["bold" if bold else "fine"].append(np.array([lam2, branch.mean + branch.slope * lam2]))
-    return {weight: dict(zip("xy", np.hstack(parts), strict=True)) for weight, parts in pieces.items()}
