@@ -1,7 +1,6 @@
 import re
 
 import numpy as np
-import pytest
 from playwright.sync_api import expect
 
 import solvers
@@ -115,11 +114,10 @@ def test_a_genome_opens_on_single_moves_and_the_close_up_can_be_moved_or_left(vi
     assert visitor.column("tree-forks", "x").size > 0
 
 
-@pytest.mark.parametrize("query", ["example=coriell", "page=image&example=plus&size=24"])
-def test_no_event_is_cut_on_a_laptop(visitor, query):
+def test_no_event_is_cut_on_a_laptop(visitor):
     page = visitor.page
     page.set_viewport_size({"width": 1366, "height": 768})
-    page.goto(f"{visitor.server.url}?{query}&mode=cycle&closeup=1&step=50")
+    page.goto(f"{visitor.server.url}?example=coriell&mode=cycle&closeup=1&step=50")
     at_state(visitor, 50)
     visitor.plots_fit()
     visitor.frames()

@@ -190,7 +190,8 @@ def _sentence(event: solvers.CycleEvent, place: Callable[[int], str]) -> str:
 
     group = name(event.node, event.size)
     if event.kind == "moved":
-        return f"Moved {group}: {number(event.before, 3)} → {number(event.after, 3)}"
+        digits = next((d for d in range(3, 8) if number(event.before, d) != number(event.after, d)), 8)
+        return f"Moved {group}: {number(event.before, digits)} → {number(event.after, digits)}"
     other = name(event.other, event.other_size)
     return {
         "tried": f"Tried {group} with {other}: no gain",

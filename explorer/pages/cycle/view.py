@@ -54,7 +54,7 @@ def player_layout(
     """The `stage` above the player's controls. Below are `more` plots, the distance plot and the log."""
     player = view.state.playback.player
     below = {**more, "distance": distance_plot(view, player, distances), "log": event_log(view, player)}
-    count, bar = len(below), player_bar(view, player, phases)
+    count, bar = len(below), player_bar(view, player, phases, styles={"order": "-1"})  # First, when stacked.
     rows = f'"{"stage " * count}" 5fr "{"bar " * count}" auto "{" ".join(below)}" 3fr'
     return layout.grid(
         f"{rows} / {'1fr ' * (count - 1)} {390 if more else 430}px", stage=stage, bar=bar, **below

@@ -45,7 +45,7 @@ class SignalCycleView(View[SignalState]):
         self.show(self._draw_frame, "zoom")
         self.show(self._draw_frame, "frame", of=state.playback.player)
         link_zoom(self, [self._whole.figure], lambda: state.data.x_range)
-        stage = layout.grid(f"{template} / minmax(0, 1fr) 430px", "0 14px", **cells)
+        stage = layout.grid(f"{template} / minmax(0, 1fr) 430px", "0 14px", layout.COLUMNS, **cells)
         self.panel = cycle_page(self, state.model, stage, chain=True)
 
     def _draw_data(self) -> None:
@@ -81,15 +81,8 @@ class SignalCycleView(View[SignalState]):
             self._points = points
             positions = signal.x if signal.positions is None else signal.positions
             plot.set_signal(part)
-            plot.show_points(
-                replace(
-                    signal,
-                    x=np.searchsorted(points, np.arange(signal.y.size)),
-                    positions=positions,
-                    truth=None,
-                ),
-                points,
-            )
+            ranks = np.searchsorted(points, np.arange(signal.y.size)).astype(float)
+            plot.show_points(replace(signal, x=ranks, positions=positions, truth=None), points)
             plot.figure.title.text = f"Close-up: {points.size} of {signal.y.size:,} points"
             plot.figure.xaxis.update(
                 ticker=FixedTicker(ticks=part.x.tolist()),
