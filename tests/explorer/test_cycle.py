@@ -9,7 +9,6 @@ from skimage.measure import label
 import solvers
 from explorer.data import Signal
 from explorer.pages.cycle.frames import MOVED, PARTNER, cycle_frames
-from explorer.pages.cycle.tree import MOST_ROWS
 from explorer.pages.graph.state import GraphState
 from explorer.pages.image.cycle_input import image_cycle_input
 from explorer.pages.image.state import ImageState
@@ -92,10 +91,11 @@ def test_the_tree_grows_along_the_exact_path_and_forks_where_groups_merge():
         assert np.count_nonzero(tree.values[tree.lam2 == lam2] == value) > 1
 
 
-def test_a_tree_of_many_steps_is_thinned():
-    state = paused(SignalState, example="typed", delta=0.002, grain="step")
+def test_a_tree_of_many_steps_is_thinned(monkeypatch):
+    monkeypatch.setattr("explorer.pages.cycle.tree.MOST_ROWS", 10)
+    state = paused(SignalState, example="typed", delta=0.02, grain="step")
     *_, last = state.frames()()
-    assert MOST_ROWS / 2 <= last.content.tree.lam2.size <= MOST_ROWS
+    assert 5 <= last.content.tree.lam2.size <= 10
     assert last.content.tree.lam2[[0, -1]].tolist() == [0, 1]
 
 

@@ -28,8 +28,10 @@ class SignalCycleView(View[SignalState]):
         self._groups = GroupPlot("close" if self._close else "fit", "Groups as they form", not self._close)
         self._groups.add_legend()
         self._whole: SignalPlot = self._groups
-        cells = {"groups": self._groups.figure, "tree": tree_plot(self)}
-        template = '"groups tree" minmax(0, 1fr)'
+        template = '"groups tree" minmax(0, 1fr) / minmax(0, 1fr) 430px'
+        stage = layout.grid(
+            template, stacked=layout.COLUMNS, groups=self._groups.figure, tree=tree_plot(self)
+        )
         if self._close:
             self._whole = SignalPlot("fit", "The whole run: click or zoom to move the close-up")
             self._whole.line.glyph.line_width = 1.5
@@ -38,14 +40,13 @@ class SignalCycleView(View[SignalState]):
                 x0="left", x1="right", source=self._box, color=theme.LAM2, fill_alpha=0.15, line_alpha=0.7
             )
             on_tap(self, self._whole.figure, lambda x, _: int(np.abs(state.data.signal.x - x).argmin()))
-            cells["whole"] = self._whole.figure
-            template = '"groups tree" minmax(0, 5fr) "whole whole" minmax(0, 3fr)'
+            template = '"near" minmax(0, 5fr) "whole" minmax(0, 3fr) / 100%'
+            stage = layout.grid(template, "0", near=stage, whole=self._whole.figure)
         self._points: Ints | None = None
         self.show(self._draw_data, "region")
         self.show(self._draw_frame, "zoom")
         self.show(self._draw_frame, "frame", of=state.playback.player)
         link_zoom(self, [self._whole.figure], lambda: state.data.x_range)
-        stage = layout.grid(f"{template} / minmax(0, 1fr) 430px", "0 14px", layout.COLUMNS, **cells)
         self.panel = cycle_page(self, state.model, stage, chain=True)
 
     def _draw_data(self) -> None:
