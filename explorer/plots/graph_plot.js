@@ -1,4 +1,4 @@
-// Keeps a graph's two axes to one scale, and paints a large graph from its nodes' values.
+// Keeps a graph's two axes to one scale and its dots to the room they have, and paints a large graph from its nodes' values.
 const PIXEL = 1.5, MOST_PIXELS = 500 * 500
 const painters = new WeakMap()
 
@@ -13,7 +13,7 @@ export default function (models, _changed, _data, {index}) {
     last.waiting = false
     const {width, height} = view.frame.bbox
     if (!(width > 0 && height > 0) || !models.nodes.tags.length) return
-    if (differs(last, "frame", [width, height, models.nodes.tags, models.nodes.data])) fitRanges(models, width, height)
+    if (differs(last, "frame", [width, height, models.nodes.tags, models.nodes.data])) fitFrame(models, width, height)
     paint(models, last, width, height)
   })
 }
@@ -24,14 +24,20 @@ function differs(last, key, now) {
   return !before || now.some((each, i) => each !== before[i])
 }
 
-function fitRanges({plot, nodes}, width, height) {
-  const [extent] = nodes.tags, sides = [width, height]
+function fitFrame({plot, nodes, dots, fused, casing, halos}, width, height) {
+  const [extent, , count] = nodes.tags, sides = [width, height]
   const unit = Math.max(...extent.map(([low, high], axis) => (high - low) / sides[axis]))
   ;[plot.x_range, plot.y_range].forEach((range, axis) => {
     const middle = (extent[axis][0] + extent[axis][1]) / 2, half = unit * sides[axis] / 2
     const start = middle - half, end = middle + half
     range.setv({start, end, reset_start: start, reset_end: end}, {sync: false})
   })
+  const side = Math.max(...extent.map(([low, high]) => high - low)) / unit
+  const size = Math.min(Math.max(0.38 * side / Math.sqrt(count), 3), 26), resize = (glyph, to) => glyph.setv(to, {sync: false})
+  resize(dots, {size: {value: size}, line_width: {value: Math.min(size / 10, 1)}})
+  resize(fused, {line_width: {value: size / 2.6}})
+  resize(casing, {line_width: {value: size / 2.6 + Math.min(size / 7, 2)}})
+  for (const halo of halos) resize(halo, {size: {value: size + 9}})
 }
 
 function paint({plot, nodes, values, picture}, last, width, height) {

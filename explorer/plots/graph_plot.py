@@ -5,6 +5,7 @@ picture that the browser paints, where each pixel has the colour of the nearest 
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from bokeh.models import ColorBar, ColumnDataSource, CustomJSHover, HoverTool, LinearColorMapper, Range1d
@@ -64,14 +65,16 @@ class _Map:
         for axis_range, whole in zip(self.ranges.values(), extent, strict=True):
             theme.set_range(axis_range, whole)
         if network.y.size <= MOST_DOTS:
-            self.nodes.update(data={"x": [], "y": [], "name": []}, tags=[extent, 0])
+            self.nodes.update(data={"x": [], "y": [], "name": []}, tags=[extent, 0, network.y.size])
             return
         distinct = np.unique(placed[:, 0] + 1j * placed[:, 1]).view(float).reshape(-1, 2)
         sample = distinct[:: 1 + len(distinct) // _SPACING_SAMPLE]
         # The typical distance to the sixth neighbour closes the gaps, yet leaves real holes open.
         reach = min(float(np.median(KDTree(distinct).query(sample, [7])[0])), margin / 2)
         names = [network.name(node) for node in range(network.y.size)]
-        self.nodes.update(data={"x": places[:, 0], "y": places[:, 1], "name": names}, tags=[extent, reach])
+        self.nodes.update(
+            data={"x": places[:, 0], "y": places[:, 1], "name": names}, tags=[extent, reach, network.y.size]
+        )
 
 
 class GraphPlot:
@@ -83,13 +86,13 @@ class GraphPlot:
         self.figure = plot = theme.plot(name, title, "", "", "both" if zoom else None, **axes)
         plot.grid.visible = False
         self._colours = LinearColorMapper(palette=theme.DIVERGING, low=-1, high=1, nan_color=_CLEAR)
-        self._add_picture(name)
-        self._add_dots(name)
+        self._add_picture(name, self._add_dots(name))
         plot.add_layout(
             ColorBar(color_mapper=self._colours, width=10, major_label_text_font_size="12px"), "right"
         )
 
-    def _add_dots(self, name: str) -> None:
+    def _add_dots(self, name: str) -> dict[str, Any]:
+        """Returns the glyphs, whose sizes the browser sets to suit the plot's."""
         plot, colour = self.figure, transform("value", self._colours)
         ink = transform("value", LinearColorMapper(palette=[theme.INK], low=0, high=1, nan_color=_CLEAR))
         self._edges = ColumnDataSource({key: [] for key in (*_ENDS, "value")}, name=f"{name}-edges")
@@ -98,10 +101,10 @@ class GraphPlot:
         )
         self._rings = [ColumnDataSource({"x": [], "y": []}, name=f"{name}-rings-{i}") for i in (1, 2)]
         plot.segment(*_ENDS, source=self._edges, color=theme.DATA)
-        self._casing = plot.segment(*_ENDS, source=self._edges, color=ink)
-        self._fused = plot.segment(*_ENDS, source=self._edges, color=colour)
-        self._dots = plot.scatter("x", "y", source=self._nodes, fill_color=colour, line_color=theme.INK)
-        self._halos = [
+        casing = plot.segment(*_ENDS, source=self._edges, color=ink)
+        fused = plot.segment(*_ENDS, source=self._edges, color=colour)
+        dots = plot.scatter("x", "y", source=self._nodes, fill_color=colour, line_color=theme.INK)
+        halos = [
             plot.scatter(
                 "x", "y", source=source, marker=marker, fill_color=None, line_color=line, line_width=3.5
             )
@@ -110,9 +113,15 @@ class GraphPlot:
             )
         ]
         tips = [("node", "@name"), ("data", "@data"), ("value", "@value")]
-        plot.add_tools(HoverTool(renderers=[self._dots], tooltips=tips, visible=False))
+        plot.add_tools(HoverTool(renderers=[dots], tooltips=tips, visible=False))
+        return {
+            "dots": dots.glyph,
+            "fused": fused.glyph,
+            "casing": casing.glyph,
+            "halos": [halo.glyph for halo in halos],
+        }
 
-    def _add_picture(self, name: str) -> None:
+    def _add_picture(self, name: str, glyphs: dict[str, Any]) -> None:
         plot, nodes = self.figure, self._map.nodes
         self._values = PacedSource(f"{name}-values", plot, {"value": []})
         columns = ("image", "node", "x", "y", "dw", "dh")
@@ -124,7 +133,12 @@ class GraphPlot:
             HoverTool(renderers=[image], tooltips=tips, formatters={"@node": namer}, visible=False)
         )
         paint = script(
-            "plots/graph_plot.js", plot=plot, nodes=nodes, values=self._values.source, picture=picture
+            "plots/graph_plot.js",
+            plot=plot,
+            nodes=nodes,
+            values=self._values.source,
+            picture=picture,
+            **glyphs,
         )
         for model, names in [
             (plot, ("inner_width", "inner_height")),
@@ -162,12 +176,8 @@ class GraphPlot:
         # Single precision halves a frame, but must tell the colours apart.
         largest = float(np.nanmax(np.abs(y)))
         self._precision = np.float32 if 1e-30 < largest < min(1e30, 1e4 * (high - low)) else np.float64
-        size = float(np.clip(170 / np.sqrt(y.size), 4, 26))
-        self._dots.glyph.update(size=size, line_width=min(size / 10, 1))
-        self._fused.glyph.line_width = size / 2.6
-        self._casing.glyph.line_width = size / 2.6 + min(size / 7, 2)
-        for halo, source in zip(self._halos, self._rings, strict=True):
-            halo.glyph.size, source.data = size + 9, {"x": [], "y": []}
+        for source in self._rings:
+            source.data = {"x": [], "y": []}
         ends = places[network.edges if shows_edges(network) else network.edges[:0]].reshape(-1, 4)
         self._edges.data = {**dict(zip(_ENDS, ends.T, strict=True)), "value": np.full(len(ends), np.nan)}
         n = y.size if y.size <= MOST_DOTS else 0
