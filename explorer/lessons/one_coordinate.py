@@ -121,8 +121,7 @@ class OneCoordinate(Lesson):
         view.follow(show)
         figure = layout.grid('"points slope" 1fr / 1fr 2fr', points=points.figure, slope=slope.figure)
         sliders = [slider(view, name) for name in state.settings]
-        for made in sliders[: len(_HANDLES)]:
-            made.min_width = theme.letters(21)
+        sliders[_HANDLES.index("right")].min_width = theme.letters(23)  # its value has a minus sign
         return figure, sliders
 
 

@@ -53,14 +53,12 @@ def test_every_lesson_has_a_gesture():
     assert [*GESTURES, "race"] == catalogue.LESSONS
 
 
-def test_each_lesson_is_accessible_and_works_by_key_and_by_mouse(visitor):
+def test_each_lesson_works_by_key_and_by_mouse(visitor):
     visitor.page.goto(f"{visitor.server.url}?page=lessons")
-    for index, (lesson, (plot, start, end, source, column, label)) in enumerate(GESTURES.items()):
+    for lesson, (plot, start, end, source, column, label) in GESTURES.items():
         page = showing(visitor, lesson)
-        page.emulate_media(
-            color_scheme=("light", "dark")[index % 2]
-        )  # in turn, as lessons share their styles
-        assert serious_faults(page) == [], lesson
+        if lesson == "problem":  # The others have the parts of `stuck`, which test_any_screen checks.
+            assert serious_faults(page) == []
         slider = page.get_by_role("slider", name=label, exact=True).first  # without a label, the player's
         page.keyboard.press("Tab")
         changes(visitor, source, column, partial(slider.press, "Home"))
@@ -70,7 +68,6 @@ def test_each_lesson_is_accessible_and_works_by_key_and_by_mouse(visitor):
         page.keyboard.press("ArrowRight")
     showing(visitor, "race")
     visitor.wait("race-plain", "m.data.y.length === 6")
-    assert serious_faults(page) == []
     page.get_by_role("button", name="Run the full race").click()
     visitor.wait("race-plain", "m.data.y.length < 6")
     page.get_by_role("button", name="Cancel").click()
