@@ -39,9 +39,20 @@ def visit(page: str, upload: np.ndarray | bytes | None = None, **fields: str) ->
                 state.uploads.take("data.csv", upload)
         dispatcher.settle(_PATIENCE_SECONDS)
         if isinstance(state, PageState):
-            for export in state.exports().values():
-                export.make(lambda _: False)
+            for label, export in state.exports().items():
+                if "Figure" not in label:  # Figures use no kernel of their own, and are slow to draw.
+                    export.make(lambda _: False)
     state.stop()
+
+
+def large_graph() -> None:
+    """Only a graph with many edges gets the iterative solver."""
+    nodes = np.arange(120 * 120).reshape(120, 120)
+    edges = np.concatenate([np.c_[grid[1:].ravel(), grid[:-1].ravel()] for grid in (nodes, nodes.T)])
+    y = np.resize(_STEPS, nodes.size)
+    solvers.graph_fusion_bound(y, edges)
+    fit = solvers.fused_lasso_graph(y, edges, 0, solvers.choose_graph_penalty(y, edges).lam2)
+    solvers.fused_lasso_graph(y, edges, 0, 20, warm_start=fit)
 
 
 def signals_and_lessons() -> Iterator[Use]:
@@ -56,13 +67,14 @@ def signals_and_lessons() -> Iterator[Use]:
         yield partial(visit, "signal", example="nile", lower="criterion", method=method, sparse="1")
     yield partial(visit, "image", example="plus", size="12", mode="cycle", split="1")
     yield partial(visit, "graph", example="village", mode="cycle", split="1")
+    yield partial(visit, "graph")
+    yield large_graph
 
 
 def images_and_regressions() -> Iterator[Use]:
     rng = np.random.default_rng(0)
     yield partial(visit, "image", example="blocks", size="128", lower="criterion")
     yield partial(visit, "regression")
-    yield partial(visit, "graph")
     yield partial(
         visit, "image", rng.poisson(np.add.outer(_STEPS, _STEPS)[..., None] * [1, 2, 3]), example="typed"
     )
