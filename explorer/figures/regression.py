@@ -93,7 +93,7 @@ def validation_curve(validation: solvers.CrossValidation, *, title: str = "") ->
     layers = [style.framed(bars, "λ", y_label, title, logx=True, invert_xaxis=True, padding=0.03)]
     layers.append(style.line(lams, errors, theme.FIT))
     for lam, text, colour, marker in (
-        (validation.lam_1se, "within one standard error", theme.LAM1, "s"),
+        (validation.lam_1se, "within 1 SE", theme.LAM1, "s"),
         (validation.lam_min, "least error", theme.LAM2, "o"),
     ):
         if (at := lams == lam).any():

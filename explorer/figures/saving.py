@@ -18,6 +18,7 @@ from explorer.files.figure_size import FORMATS, PRINT_DPI, Size, read_size
 
 _MOST_VECTOR_MARKS = 30_000  # Beyond this, a layer takes megabytes and slows a PDF viewer.
 _LEAST_PIXELS = 512
+_LEAST_POINTS = 5
 _TITLE_INCHES, _GAP_INCHES = 0.25, 0.06
 _FALLBACK_FONTS = ("Noto Sans CJK JP", "Noto Sans CJK SC", "Arial Unicode MS", "Microsoft YaHei", "Yu Gothic")
 _SETTINGS: Any = {
@@ -52,7 +53,7 @@ def render(figure: Any, kind: str, size: str = "") -> bytes:
     fonts = ["DejaVu Sans", *(name for name in _FALLBACK_FONTS if name in installed), "sans-serif"]
     # HoloViews turns interactive mode off, and `ioff` restores it on leaving.
     with _drawing, pyplot.ioff(), mpl.rc_context(_SETTINGS | {"font.family": fonts}):
-        page = Figure()
+        page = Figure(layout="constrained")
         FigureCanvasAgg(page)
         grid = page.add_gridspec(rows, columns)
         axes = {place: page.add_subplot(grid[place]) for place in panels}
@@ -63,7 +64,8 @@ def render(figure: Any, kind: str, size: str = "") -> bytes:
             width, height = inches * (columns, rows)
             wanted = wanted or Size(width, height, PRINT_DPI)
             _resize(page, wanted.width, wanted.height or _height(wanted.width, width, height), wanted.dpi)
-            page.set_layout_engine("constrained")
+            for each in axes.values():
+                _fit_legend(each, page.bbox.width / columns)
         page.savefig(buffer := io.BytesIO(), format=kind, dpi=page.dpi, metadata=_UNDATED[kind])
     return buffer.getvalue()
 
@@ -71,6 +73,15 @@ def render(figure: Any, kind: str, size: str = "") -> bytes:
 def _height(wanted: float, width: float, height: float) -> float:
     """Text does not shrink with a figure, so a narrow one keeps more of its height."""
     return height * max(wanted / width, math.sqrt(wanted / width))
+
+
+def _fit_legend(axes: Any, room: float) -> None:
+    """A legend too wide for its panel gets smaller type, or the layout would squeeze the axes instead."""
+    if (legend := axes.get_legend()) is not None:
+        beside = legend.get_bbox_to_anchor().x0 > axes.bbox.x1 + 1
+        share = (0.35 if beside else 0.75) * room / max(legend.get_window_extent().width, 1)
+        for text in legend.get_texts() if share < 1 else ():
+            text.set_fontsize(max(share * text.get_fontsize(), _LEAST_POINTS))
 
 
 def _resize(page: Figure, width: float, height: float, dpi: float) -> None:
@@ -101,6 +112,7 @@ def _draw(panel: Any, page: Figure, axes: Any, kind: str) -> tuple[float, float]
 
 def _arrange_pictures(page: Figure, axes: dict[Any, Any], rows: int, columns: int, size: Size | None) -> None:
     """Place pictures edge to edge, on whole pixels. Without a `size`, they are not resampled."""
+    page.set_layout_engine("none")
     high, wide = np.max([each.images[0].get_array().shape[:2] for each in axes.values()], axis=0).tolist()
     scale: float = math.ceil(_LEAST_PIXELS / max(high, wide))
     dpi = size.dpi if size else max(100, scale * max(columns * wide, rows * high) / style.WIDE[0])

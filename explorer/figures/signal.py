@@ -59,7 +59,9 @@ def signal_fit(
 
     shown = seen[slice(*visible(signal.x[seen], window))]
     low, high = value_range(signal, signal.y[shown])
-    low, high = theme.padded(min(low, np.nanmin(trace["y"])), max(high, np.nanmax(trace["y"])))
+    levels = beta[shown]
+    beyond = levels[(levels < signal.y[shown].min()) | (levels > signal.y[shown].max())]  # as λ1 can put them
+    low, high = theme.padded(beyond.min(initial=low), beyond.max(initial=high))
     hidden = np.count_nonzero((signal.y[shown] < low) | (signal.y[shown] > high))
     size = float(np.clip(14 / shown.size**0.25, 0.7, 4))
     label = f"data ({hidden:,} off the axis)" if hidden else "data"

@@ -7,7 +7,6 @@ import holoviews as hv
 import holoviews.plotting.bokeh
 import holoviews.plotting.mpl
 import numpy as np
-from matplotlib.ticker import FuncFormatter
 
 from explorer.plots import theme
 from solvers.arrays import Floats
@@ -16,6 +15,7 @@ WIDE = (7.0, 3.2)
 """Inches: the width of a page's text."""
 _SCREEN_DPI = 100
 _LONGEST_TEXT = 70
+_LEGEND = {"frameon": False, "borderaxespad": 0.1, "handlelength": 1.2, "handletextpad": 0.4}
 
 Ticks = Sequence[tuple[float, str]]
 
@@ -78,8 +78,6 @@ def framed(
 
     width, height = (round(side * _SCREEN_DPI) for side in inches)
     paper = {"fig_inches": inches, "aspect": inches[0] / inches[1]}
-    if shared.get("logx"):
-        paper["xformatter"] = FuncFormatter(lambda value, _: f"{value:g}")
     return both(
         element,
         shared,
@@ -93,7 +91,7 @@ def overlay(layers: Sequence[Any], legend: str = "top") -> Any:
     place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1.01, 1)}
     if legend == "top":
         place = {"loc": "lower right", "bbox_to_anchor": (1, 1), "ncol": 3, "columnspacing": 1.0}
-    options = {"legend_opts": place | {"frameon": False, "borderaxespad": 0.1}, "hooks": [_plain_legend]}
+    options = {"legend_opts": place | _LEGEND, "hooks": [_plain_legend]}
     return both(hv.Overlay(list(layers)), {}, {"legend_position": legend}, options)
 
 

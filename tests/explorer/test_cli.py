@@ -197,7 +197,7 @@ import sys
 from explorer import cli
 from explorer.commands import denoise, regress, serve
 status = cli.main(["segment", "in.csv", "--lam2", "1"])
-sys.exit(sorted({"panel", "bokeh", "holoviews"} & set(sys.modules)) or status)
+sys.exit(sorted({"panel", "bokeh", "holoviews", "matplotlib"} & set(sys.modules)) or status)
 """
     reader, writer = os.pipe()
     os.close(reader)
