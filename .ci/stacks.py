@@ -34,6 +34,7 @@ TESTS = [
     "tests/explorer/test_throttle.py",
     # Readers and writers.
     "tests/explorer/files",
+    "tests/explorer/test_figures.py",
     # numba's hooks, and a sample of the kernels.
     "tests/solvers/test_jit.py",
     "tests/solvers/grid/test_kernels.py",

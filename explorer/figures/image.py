@@ -4,14 +4,18 @@ from typing import Any
 
 import holoviews as hv
 import numpy as np
+from matplotlib.colors import ListedColormap
 from numpy.typing import ArrayLike
 
 from explorer.data import Picture
 from explorer.figures import style
 from explorer.files.images.display import as_rgb, display_levels
+from explorer.plots import theme
 
 _LONGEST_SIDE = 4.5  # inches
 _STACKED_FROM = 2.5  # times as wide as high
+# matplotlib rounds colours down, which makes some of its own greys one level too dark.
+_GREYS = ListedColormap(np.minimum((np.arange(256) + 0.25) / 255, 1)[:, None].repeat(3, 1))
 
 
 def image_result(y: ArrayLike | Picture, fit: Any, *, index: int | None = None, title: str = "") -> Any:
@@ -31,7 +35,7 @@ def image_result(y: ArrayLike | Picture, fit: Any, *, index: int | None = None, 
     low, high = picture.levels
     if plane.shape[-1] == 1 and picture.alpha is None:
         element = hv.Image(plane[..., 0], ["column", "row"], "value", bounds=bounds)
-        style.both(element, {"cmap": "gray", "clim": (low, high)}, {}, {})
+        style.both(element, {"clim": (low, high)}, {"cmap": list(theme.GREYS)}, {"cmap": _GREYS})
     else:
         colours = plane.repeat(3, -1) if plane.shape[-1] == 1 else as_rgb(plane, picture.levels)
         opacity = ~np.isnan(plane).any(axis=-1) * _opacity(picture, index)
