@@ -12,7 +12,7 @@ from solvers.regression.penalties import (
     Lasso,
     Penalty,
 )
-from solvers.regression.results import RegressionEvents, RegressionFit, RegressionPath
+from solvers.regression.results import RegressionEvents, RegressionFit, RegressionKnots, RegressionPath
 from solvers.regression.steps import descent_steps
 
 __all__ = [
@@ -27,6 +27,7 @@ __all__ = [
     "Penalty",
     "RegressionEvents",
     "RegressionFit",
+    "RegressionKnots",
     "RegressionPath",
     "descent_steps",
     "fused_regression_path",

@@ -12,6 +12,7 @@ from solvers.checks import count, real_array
 from solvers.regression.design import Design, flag
 from solvers.regression.general.design import general_design
 from solvers.regression.general.solver import GeneralSolver
+from solvers.regression.knots.find import find_knots, is_piecewise_linear
 from solvers.regression.losses import checked_loss
 from solvers.regression.penalties import (
     ElasticNet,
@@ -22,7 +23,7 @@ from solvers.regression.penalties import (
     checked_penalty,
     reshaped,
 )
-from solvers.regression.results import RegressionFit, RegressionPath, warn_unconverged
+from solvers.regression.results import RegressionFit, RegressionKnots, RegressionPath, warn_unconverged
 from solvers.regression.solver import Monitor, PathSolver, Points
 
 
@@ -95,7 +96,7 @@ def regression_path(
         design.scales,
         np.flatnonzero(design.constant),
         solver.notes + points.notes + warn_unconverged(grid, gaps, tol),
-        _Restart(design, solver, points, tol, loss),
+        _Restart(design, solver, points, tol, loss, penalty),
         loss=loss,
     )
 
@@ -226,6 +227,14 @@ class _Restart:
     known: Points
     tol: float
     loss: str
+    penalty: Penalty
+
+    @property
+    def has_exact_knots(self) -> bool:
+        return is_piecewise_linear(self.solver)
+
+    def knots(self, limit: int | None, monitor: Monitor | None) -> RegressionKnots:
+        return find_knots(self.design, self.penalty, self.solver, self.known, limit, monitor)
 
     def at(self, lam: float) -> RegressionFit:
         known = self.known

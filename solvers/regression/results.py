@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solvers.arrays import Bools, Floats, Ints
-from solvers.checks import nonnegative
+from solvers.checks import count, nonnegative
 from solvers.regression.predict import predictions
+from solvers.regression.solver import Monitor
 
 
 def _freeze(result: Any) -> None:
@@ -65,7 +66,32 @@ class RegressionEvents:
         return len(self.lam)
 
 
+@dataclass(frozen=True, eq=False)
+class RegressionKnots:
+    """Entries and exits as λ falls, each at its own `lam`: to rounding if `exact`, and else to 1e-6 of it.
+
+    `complete` is false if a limit or a monitor ended the search. The knots are then the first ones.
+    """
+
+    lam: Floats
+    column: Ints
+    entered: Bools
+    exact: bool
+    complete: bool
+
+    def __post_init__(self) -> None:
+        _freeze(self)
+
+    def __len__(self) -> int:
+        return len(self.lam)
+
+
 class Restart(Protocol):
+    @property
+    def has_exact_knots(self) -> bool: ...
+
+    def knots(self, limit: int | None, monitor: Monitor | None) -> RegressionKnots: ...
+
     def at(self, lam: float) -> RegressionFit:
         """Solve at `lam`, starting from the nearest point of a path."""
 
@@ -112,6 +138,28 @@ class RegressionPath:
     def predict(self, X: ArrayLike, *, linear: bool = False) -> Floats:
         """`RegressionFit.predict` at every λ, of shape (rows of X, len(lams))."""
         return predictions(X, self.betas.T, self.intercepts, self.loss == "logistic" and not linear)
+
+    @property
+    def has_exact_knots(self) -> bool:
+        """Whether the path is piecewise linear. If not, each knot takes several solves to locate."""
+        return self._solve.has_exact_knots
+
+    @cached_property
+    def knots(self) -> RegressionKnots:
+        """Every entry and exit from `lam_max` down to the least of `lams`, found on first use.
+
+        >>> from solvers import Lasso, regression_path
+        >>> knots = regression_path([[1, 0], [0, 1]], [3, -1], Lasso(), intercept=False).knots
+        >>> knots.lam.tolist(), knots.column.tolist(), knots.entered.tolist()
+        ([3.0, 1.0], [0, 1], [True, True])
+        """
+        return self.find_knots()
+
+    def find_knots(self, *, limit: int | None = None, monitor: Monitor | None = None) -> RegressionKnots:
+        """The first of `knots`: `limit` and any tied with the last, or until `monitor(fraction)` is true."""
+        if monitor is not None and not callable(monitor):
+            raise ValueError(f"monitor must be a function of the fraction done, not {monitor!r}")
+        return self._solve.knots(None if limit is None else count("limit", limit), monitor)
 
     def at(self, lam: float) -> RegressionFit:
         """The solution at any λ ≥ 0, solved from the nearest grid point. Threads may call it at once."""

@@ -84,7 +84,9 @@ class GroupTerms(Terms):
 
 def _group_lasso(rows: Floats, y: Floats, labels: Ints, lam: float, start: Floats, tol: float) -> Floats:
     p = len(rows)
-    design = Design(rows.T, y, np.zeros(p), 0.0, np.ones(p), np.count_nonzero(rows, axis=1) == 0, False, False)
+    design = Design(
+        rows.T, y, np.zeros(p), 0.0, np.ones(p), np.count_nonzero(rows, axis=1) == 0, False, False
+    )
     solver = SquaredSolver(design, GroupLasso(labels), tol, None)
     inward = solver.problem.basis.inward
     assert inward is not None

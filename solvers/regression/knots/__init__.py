@@ -1,0 +1,1 @@
+"""The values of λ at which columns enter and leave a regression path."""
