@@ -60,7 +60,7 @@ class Design:
             raise ValueError(
                 "X must be dense here: only regression_path's Lasso and ElasticNet take a sparse X"
             )
-        X, y, given = counted_rows(*(_shaped if weights is None else checked_data)(X, y), weights)
+        X, y, given = counted_rows(*(shaped_data if weights is None else checked_data)(X, y), weights)
         columns, x_means, norms = standardised("X", X, given, intercept, standardize)
         response, y_mean, _ = standardised("y", y[:, None], given, intercept, False)
         if given is not None:
@@ -100,7 +100,7 @@ class Design:
 
 def checked_data(X: Any, y: ArrayLike) -> tuple[Any, Floats]:
     """X as (n, p), CSC if sparse, and y as (n,), finite float64. They may share the caller's memory."""
-    X, y = _shaped(X, y)
+    X, y = shaped_data(X, y)
     _require_finite("X", X)
     _require_finite("y", y[:, None])
     return X, y
@@ -155,7 +155,8 @@ def standardised(
     return columns, means, norms
 
 
-def _shaped(X: Any, y: ArrayLike) -> tuple[Any, Floats]:
+def shaped_data(X: Any, y: ArrayLike) -> tuple[Any, Floats]:
+    """`checked_data`, but the values need not be finite."""
     if sparse.issparse(X):
         X = _real_sparse(X) if X.ndim == 2 else X
     elif type(X) is np.ndarray and X.flags.f_contiguous:

@@ -1,6 +1,7 @@
 """`RegressionPath.find_knots`: the choice of a method, and its supports turned into entries and exits."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -51,7 +52,8 @@ def find_knots(
     if exact:
         supports = homotopy.supports(_linear_path(solver, penalty), lowest, _ranks(known, p))
     else:
-        supports = search.supports(partial(type(solver), design, penalty), p, known.lams, lowest, stop)
+        kind: Callable[..., PathSolver] = type(solver)
+        supports = search.supports(partial(kind, design, penalty), p, known.lams, lowest, stop)
     before: Bools = next(supports)[1]
     lams: list[float] = []
     columns: list[int] = []

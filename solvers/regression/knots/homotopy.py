@@ -50,7 +50,8 @@ def supports(problem: LinearPath, lowest: float, ranks: Ints) -> Iterator[tuple[
     active = _Active(problem)
     for j in _unpenalised(problem, ranks):
         active.add(j, float(problem.positive))
-    lam, tried = math.inf, set()
+    lam = math.inf
+    tried: set[tuple[int, int]] = set()
     while True:
         times, signs, support = active.next_changes()
         while (first := min(times.max(), lam)) > lowest:
@@ -75,7 +76,7 @@ def _unpenalised(problem: LinearPath, ranks: Ints) -> list[int]:
     """The columns that are active at λ = ∞."""
     free = np.flatnonzero((problem.slopes == 0) & (problem.norms > 0))
     if problem.positive and len(free):
-        columns = np.transpose([problem.column(j) for j in free])
+        columns = np.transpose([problem.column(j) for j in free.tolist()])
         stacked = np.vstack([columns, np.diag(np.sqrt(problem.ridges[free]))]) / problem.norms[free]
         target = np.concatenate([problem.y, np.zeros(len(free))]) / (np.linalg.norm(problem.y) or 1.0)
         free = free[optimize.nnls(stacked, target, maxiter=100 * len(free))[0] > 0]

@@ -59,7 +59,8 @@ def supports(
     # Most paths have a knot at λ_max, which the first of these points brackets at once.
     grid = np.unique(np.concatenate([[top * (1 - _WIDTH / 4), lowest], steps, lams]))
     pending = grid[(grid >= lowest) & (grid < top)].tolist()
-    above, below = upper, []
+    above = upper
+    below: list[_Point] = []
     width, tries = math.inf, 0
     while (below or pending) and not stop(upper.lam):
         if not below:
