@@ -1,8 +1,15 @@
 """Cross-validation against plain loops that share nothing with it."""
 
+from functools import partial
+
 import cvxpy as cp
 import numpy as np
 import pytest
+from scipy import sparse
+from sklearn.impute import SimpleImputer
+from sklearn.linear_model import LinearRegression
+from sklearn.model_selection import PredefinedSplit, cross_val_predict
+from sklearn.pipeline import make_pipeline
 
 import solvers
 from solvers.tuning.folds import k_fold
@@ -145,3 +152,100 @@ def test_the_monitor_sees_progress_and_can_cancel():
         solvers.cross_validate(*data(), solvers.Lasso(), monitor=lambda done: done > 0.5)
     with pytest.raises(solvers.Cancelled):
         k_fold(*data(), [1], lambda X, y: (np.zeros((1, 4)), np.zeros(1)), monitor=lambda done: done > 0.5)
+
+
+def validate(X, y, **options):
+    return solvers.cross_validate(X, y, solvers.Lasso(), **{"lams": [2.0, 0.3], "tol": 1e-11} | options)
+
+
+def test_labels_pairs_and_masks_give_the_same_folds():
+    X, y = data()
+    seeded = validate(X, y, folds=3)
+    masks = [(seeded.folds != k, seeded.folds == k) for k in range(3)]
+    for folds in (np.array(list("abc"))[seeded.folds], masks, PredefinedSplit(seeded.folds).split()):
+        result = validate(X, y, folds=folds)
+        assert np.array_equal(result.errors, seeded.errors) and np.array_equal(result.folds, seeded.folds)
+
+
+def test_one_pair_that_leaves_rows_unused():
+    X, y = data()
+    result = validate(X, y, folds=[(range(10), range(10, 15))], lams=[1e6])
+    assert result.errors[0] == pytest.approx(np.mean((y[10:15] - y[:10].mean()) ** 2))
+    assert result.folds.tolist() == [-1] * 10 + [0] * 5 + [-1] * 8
+    assert np.isnan(result.standard_errors[0]) and result.lam_1se == 1e6
+
+
+@pytest.mark.parametrize(
+    ("folds", "message"),
+    [
+        ([0, 1], "one label for each of the 23 rows"),
+        ([0] * 23, "2 different labels"),
+        ([0, 1] * 11 + [np.nan], "none missing"),
+        ([([0, 1], [1, 2])], "trains on row 1"),
+        ([([0, 1], [23])], "indices from 0 to 22"),
+        ([([0, 1], [])], "both sides"),
+        ([(0, 1)], "two lists"),
+    ],
+)
+def test_bad_folds(folds, message):
+    with pytest.raises(ValueError, match=message):
+        validate(*data(), folds=folds)
+
+
+def test_the_grid_goes_on_only_if_it_is_the_default():
+    a, b, noise = np.random.default_rng(0).normal(size=(3, 40))
+    X, y, seen = np.column_stack([100 * a, 100 * a + b]), a + b + noise / 100, []
+    grid = solvers.regression_path(X, y, solvers.Lasso()).lams
+    run = partial(solvers.cross_validate, X, y, solvers.Lasso())
+    given, extended = run(lams=grid), run(monitor=seen.append)
+    assert np.array_equal(given.lams, grid) and given.lam_min == grid[-1]
+    assert given.errors.min() > 50 * extended.errors.min()
+    assert extended.errors.min() < 2e-4 and np.array_equal(extended.lams[:100], grid)
+    np.testing.assert_allclose(extended.errors, run(lams=extended.lams).errors, rtol=1e-5)
+    assert seen == sorted(seen)
+
+
+@pytest.mark.parametrize("kind", [np.asarray, sparse.coo_matrix])
+@pytest.mark.parametrize("loss", ["squared", "logistic"])
+def test_a_weight_is_a_repeated_row(loss, kind):
+    X, y = data(40)
+    y = y > np.median(y) if loss == "logistic" else y
+    labels = np.arange(40) % 4
+    weights = np.arange(40) % 3 * (labels != 2)
+    options = {"loss": loss, "penalty_factors": [1, 2, 0.5, 1], "positive": True}
+    weighted = validate(kind(X), y, folds=labels, weights=weights, **options)
+    repeated = validate(X.repeat(weights, 0), y.repeat(weights), folds=labels.repeat(weights), **options)
+    np.testing.assert_allclose(weighted.errors, repeated.errors, rtol=1e-5)
+    np.testing.assert_allclose(weighted.standard_errors, repeated.standard_errors, rtol=1e-5)
+
+
+def test_factors_and_signs_reach_the_folds():
+    X, y = data()
+    without = validate(X[:, :1], y, lams=[0]).errors
+    assert validate(X, y, lams=[1e6], penalty_factors=[0, 1, 1, 1]).errors == pytest.approx(without)
+    assert validate(-X[:, :1], y, positive=True).errors == pytest.approx(
+        validate(X, y, lams=[1e6] * 2).errors
+    )
+
+
+@pytest.mark.parametrize("penalty", [solvers.Lasso(), solvers.FusedLasso(0.5)], ids=repr)
+def test_logistic_folds_are_stratified_and_scored_by_deviance(penalty):
+    X, y = data(40)[0], np.arange(40) < 10
+    result = solvers.cross_validate(X, y, penalty, loss="logistic", folds=5, lams=[1e3])
+    assert np.bincount(result.folds[y]).tolist() == [2] * 5
+    assert result.errors[0] == pytest.approx(-2 * (0.25 * np.log(0.25) + 0.75 * np.log(0.75)))
+
+
+@pytest.mark.parametrize("kind", [np.asarray, sparse.csr_array])
+def test_gaps_are_filled_from_the_training_rows(kind):
+    X, y = data()
+    X[::4, 0], X[1::3, 0], X[::5, 1] = np.nan, 0, np.nan
+    result = validate(kind(X), y, folds=3, lams=[0], impute=True, tol=1e-14)
+    model = make_pipeline(SimpleImputer(), LinearRegression())
+    predicted = cross_val_predict(model, X, y, cv=PredefinedSplit(result.folds))
+    assert result.errors[0] == pytest.approx(np.mean((y - predicted) ** 2))
+    with pytest.raises(ValueError, match="X must be finite, not nan"):
+        validate(kind(X), y)
+    X[2, 2] = np.inf
+    with pytest.raises(ValueError, match="not inf at row 2, column 2"):
+        validate(kind(X), y, impute=True)
