@@ -39,6 +39,19 @@ IMAGE_MODELS = {
 
 
 @dataclass(frozen=True, eq=False)
+class ImageSettings:
+    """What `denoise` is asked for. `lam2` is (vertical, horizontal)."""
+
+    penalty: str
+    lam1: float
+    lam2: tuple[float, ...]
+    lam_z: float | None
+    volume: bool
+    refit: bool
+    space: FittedSpace
+
+
+@dataclass(frozen=True, eq=False)
 class Denoised:
     """`values` and `labels` have the picture's shape, and `gap` is the largest relative gap of any solve.
 
@@ -48,6 +61,7 @@ class Denoised:
     values: Floats
     labels: np.ndarray | None
     gap: float
+    settings: ImageSettings | None = None
 
     @property
     def beta(self) -> Floats:
@@ -115,7 +129,9 @@ def denoise(
         del fit  # or it would stay in memory throughout the next solve
     if space.plan is not None:
         space.plan.inverse(fitted, out=fitted)
-    return Denoised(values, groups, gap)
+    return Denoised(
+        values, groups, gap, ImageSettings(penalty, lam1, tuple(in_plane), lam_z, volume, refit, space)
+    )
 
 
 def fit_each(

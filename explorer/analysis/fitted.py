@@ -7,6 +7,7 @@ from explorer.data import Network, Picture, Predictors, Signal
 from solvers.arrays import Floats, Ints
 
 if TYPE_CHECKING:
+    from explorer.analysis.denoise import ImageSettings
     from explorer.analysis.regress import Model
     from solvers import Changes, CrossValidation
 
@@ -32,6 +33,7 @@ class FittedImage:
     picture: Picture
     values: Floats
     slice: int | None = None
+    settings: "ImageSettings | None" = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -74,7 +74,7 @@ def add_to(subparsers: Any) -> None:
         choices=_FORMATS,
         help="png, tif, npy, jpg, webp or bmp (default in a folder: each input's own, and png for JPEG)",
     )
-    add_plot_option(parser, ("before-after", "result"))
+    add_plot_option(parser, ("before-after", "result"), interactive=True)
     parser.set_defaults(run=run)
 
 
@@ -174,7 +174,7 @@ def _denoise(
     write_atomically(target, images.write_image(picture, fit.values, suffix), inputs)
     if labels and fit.labels is not None:
         write_atomically(labels, images.write_labels(picture, fit.labels, labels.suffix), inputs)
-    write_plot(options, [FittedImage(source.stem, picture, fit.values)], inputs)
+    write_plot(options, [FittedImage(source.stem, picture, fit.values, settings=fit.settings)], inputs)
 
 
 def _suffix_for(source: Path, picture: "Picture", wanted: str | None) -> str:

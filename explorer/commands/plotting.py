@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from explorer.commands.support import check_output, write_atomically
+from explorer.commands.support import Progress, check_output, note, write_atomically
 from explorer.files.figure_size import FORMATS, read_size
 
 if TYPE_CHECKING:
@@ -14,10 +14,16 @@ if TYPE_CHECKING:
 MOST_SERIES = 12
 
 
-def add_plot_option(parser: argparse.ArgumentParser, figures: Sequence[str] = ("fit",)) -> None:
-    """`figures` names what the command can draw, the default first."""
+def add_plot_option(
+    parser: argparse.ArgumentParser, figures: Sequence[str] = ("fit",), interactive: bool = False
+) -> None:
+    """`figures` names what the command can draw, the default first. An `interactive` one also writes HTML."""
+    endings = [*FORMATS, *["html"] * interactive]
+    parser.set_defaults(plot_endings=endings)
     group = parser.add_argument_group("figure")
-    group.add_argument("--plot", metavar="F", help=f"also draw the result, in a file ending in {_endings()}")
+    group.add_argument(
+        "--plot", metavar="F", help=f"also draw the result, in a file ending in {_listed(endings)}"
+    )
     group.add_argument("--plot-size", metavar="S", help="such as 1600x900 (pixels), 85x60mm, 18cm, 6x4in@600")
     group.add_argument("--plot-figure", choices=figures, help=f"what to draw (default: {figures[0]})")
 
@@ -30,8 +36,16 @@ def check_plot(
         if options.plot_size or options.plot_figure:
             raise ValueError(f"--plot-{'size' if options.plot_size else 'figure'} needs --plot FILE")
         return
-    if _ending(options) not in _WRITERS:
-        raise ValueError(f"--plot must end in {_endings()}, not “{Path(options.plot).name}”")
+    page = _ending(options) == "html"
+    if _ending(options) not in options.plot_endings:
+        reason = ": only segment, denoise and regress have an interactive page" * page
+        raise ValueError(
+            f"--plot must end in {_listed(options.plot_endings)}, not “{Path(options.plot).name}”{reason}"
+        )
+    if page and (options.plot_size or options.plot_figure):
+        raise ValueError(
+            f"--plot-{'size' if options.plot_size else 'figure'} is for a still figure, not for .html"
+        )
     try:
         read_size(options.plot_size or "")
     except ValueError as error:
@@ -48,8 +62,10 @@ def check_series(options: argparse.Namespace, count: int) -> None:
 
 def write_plot(options: argparse.Namespace, fitted: Sequence["Fitted"], inputs: Iterable[str | Path]) -> None:
     """Draw what was `fitted`, if --plot was given. Only `segment` has more than one, for several series."""
-    if options.plot:
-        write_atomically(options.plot, _WRITERS[_ending(options)](options, fitted), inputs)
+    if options.plot and _ending(options) == "html":
+        _write_page(options, fitted, inputs)
+    elif options.plot:
+        write_atomically(options.plot, _figure(options, fitted), inputs)
 
 
 def _figure(options: argparse.Namespace, fitted: Sequence["Fitted"]) -> bytes:
@@ -59,14 +75,23 @@ def _figure(options: argparse.Namespace, fitted: Sequence["Fitted"]) -> bytes:
     return render(draw(fitted, options.plot_figure), _ending(options), options.plot_size or "")
 
 
-_WRITERS = dict.fromkeys(FORMATS, _figure)
-"""For each ending, what makes the file."""
+def _write_page(
+    options: argparse.Namespace, fitted: Sequence["Fitted"], inputs: Iterable[str | Path]
+) -> None:
+    from explorer.pages.standalone.document import REMARK
+    from explorer.pages.standalone.from_command import fitted_page
+
+    with Progress("Making the interactive page") as progress:
+        refit = getattr(options, "refit", False)
+        page = fitted_page(fitted, options.penalty, refit, lambda done: progress(done or 0.0))
+    write_atomically(options.plot, page, inputs)
+    note(REMARK)
 
 
 def _ending(options: argparse.Namespace) -> str:
     return Path(options.plot).suffix.lower()[1:]
 
 
-def _endings() -> str:
-    *others, last = (f".{ending}" for ending in _WRITERS)
+def _listed(endings: Sequence[str]) -> str:
+    *others, last = (f".{ending}" for ending in endings)
     return f"{', '.join(others)} or {last}"

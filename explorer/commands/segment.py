@@ -89,7 +89,7 @@ def add_to(subparsers: Any) -> None:
         "--unit", type=str.lower, choices=_UNITS, default="bp", help="the positions' unit, for SEG and BED"
     )
     parser.add_argument("--sample", metavar="NAME", help="the ID in SEG (default: the series' or file's)")
-    add_plot_option(parser, ("fit", "path"))
+    add_plot_option(parser, ("fit", "path"), interactive=True)
     parser.set_defaults(run=run)
 
 

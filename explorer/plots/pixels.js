@@ -62,16 +62,21 @@ function asRgb(planes, black) {
   })
 }
 
+// Writes the colours of several `planes` into the RGBA `bytes`, and leaves their alpha.
+export function paint(planes, bytes, {low, high}) {
+  const gain = 255 / (high - low)
+  asRgb(planes, low).forEach((plane, channel) => {
+    for (let i = 0; i < plane.length; i++) bytes[4 * i + channel] = (plane[i] - low) * gain
+  })
+}
+
 // Puts `planes` where `frame` says: their mean in the source `grey` and, if there are several, their colours in `colour`.
 export function show(planes, frame, grey, colour, {low, high}) {
   const placed = (image) => ({image: [image], x: [frame.x[0]], y: [frame.y[0]], dw: [frame.dw[0]], dh: [frame.dh[0]]})
   const Uint32NDArray = planes.length > 1 && uint32ArrayType()
   if (Uint32NDArray) {
     const packed = new Uint32NDArray(planes[0].length, planes[0].shape).fill(0xff000000)
-    const bytes = new Uint8ClampedArray(packed.buffer), gain = 255 / (high - low)
-    asRgb(planes, low).forEach((plane, channel) => {
-      for (let i = 0; i < plane.length; i++) bytes[4 * i + channel] = (plane[i] - low) * gain
-    })
+    paint(planes, new Uint8ClampedArray(packed.buffer), {low, high})
     colour.data = placed(packed)
   } else if (colour.data.image.length > 0) colour.data = BLANK
   grey.data = planes.length > 0 ? placed(channelMean(planes)) : BLANK

@@ -84,7 +84,8 @@ def test_an_upload_keeps_its_main_finding_and_its_plot(tmp_path, monkeypatch):
     assert state.fit.beta[100:105].min() > 0.7 * PULSE[100:105].mean()
     assert state.listing.columns["count"].tolist() == [100, 5, 295]
     assert np.nanmax(state.layer[0]["y"]) == pytest.approx(PULSE[100:105].mean())
-    assert all(label.startswith(("Detected changes: ", "Fused lasso: ")) for label in state.exports())
+    layers = ("Detected changes: ", "Fused lasso: ")
+    assert [label for label in state.exports() if not label.startswith(layers)] == ["Interactive page (HTML)"]
     monkeypatch.chdir(tmp_path)
     np.save("pulse.npy", PULSE)
     exec(state.exports()["Detected changes: Python that reproduces it"].make(None).decode(), names := {})

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import param
 
-from explorer.analysis.denoise import IMAGE_MODELS, Denoised, automatic_penalties, denoise
+from explorer.analysis.denoise import IMAGE_MODELS, Denoised, ImageSettings, automatic_penalties, denoise
 from explorer.analysis.spaces import fitted_depth
 from explorer.examples.images import IMAGES
 from explorer.pages.choosing.state import CHOOSING_FIELDS, Chooser, Search
@@ -26,6 +26,8 @@ from explorer.pages.image.solve import PathPoint, Request, Solve
 from explorer.pages.image.window import WHOLE_SIDE, Extent, Window, widened
 from explorer.pages.model_choice import ModelChoice
 from explorer.pages.source.uploads import Uploads
+from explorer.pages.standalone.document import page_export
+from explorer.pages.standalone.image import image_page
 from explorer.pages.state import PageState
 from explorer.runtime import url
 from explorer.runtime.cache import Cache
@@ -159,7 +161,11 @@ class ImageState(PageState[PreparedImage]):
         if self.source.prepared is None or (self.noise_choice.pending and self.playback.mode == "fit"):
             return {}
         noise = self.noise_choice.kind if self.noise_choice.wanted else None
-        return image_exports(self.source, self.request, self.lam1, self.refit, noise, self.working.space)
+        request, space, stem = self.request, self.working.space, self.source.stem.removesuffix(".ome")
+        lam2, refit = (request.lam3, request.lam2), self.refit and request.model.fused
+        settings = ImageSettings(request.penalty, self.lam1, lam2, None, self.volume, refit, space)
+        page = page_export(stem, partial(image_page, stem, self.data.picture, settings, self.slice))
+        return image_exports(self.source, request, self.lam1, self.refit, noise, space) | page
 
     def figures(self) -> Figures:
         if self.noise_choice.pending and self.playback.mode == "fit":

@@ -7,14 +7,7 @@ import {BLANK, imageLike, sameFrame, show} from "../../plots/pixels.js"
 export default ({solved, seen, fit, colour, levels, residual, lam1}) => {
   const {image: bases, means} = solved.data, threshold = lam1.value
   if (threshold === null || threshold < 0) return
-  const fitted = bases.map((base, channel) => {
-    if (threshold === 0) return means?.[channel] ?? base
-    const beta = imageLike(base), mean = means?.[channel]
-    for (let i = 0; i < base.length; i++) beta[i] = softThreshold(base[i], threshold)
-    if (mean) for (let i = 0; i < base.length; i++) if (beta[i] !== 0) beta[i] = mean[i]
-    return beta
-  })
-  const planes = transformedBack(fitted, solved.data)
+  const planes = transformedBack(thresholded(bases, means, threshold), solved.data)
   if (planes.length > 0) show(planes, solved.data, fit, colour, levels)
   else show(seen.data.image, seen.data, fit, colour, levels)
   if (residual) afterPaint(residual, () => {
@@ -23,8 +16,19 @@ export default ({solved, seen, fit, colour, levels, residual, lam1}) => {
   })
 }
 
+// With `means`, a group that λ1 has not set to zero gets its mean.
+export function thresholded(bases, means, threshold) {
+  return bases.map((base, channel) => {
+    if (threshold === 0) return means?.[channel] ?? base
+    const beta = imageLike(base), mean = means?.[channel]
+    for (let i = 0; i < base.length; i++) beta[i] = softThreshold(base[i], threshold)
+    if (mean) for (let i = 0; i < base.length; i++) if (beta[i] !== 0) beta[i] = mean[i]
+    return beta
+  })
+}
+
 // `mixing` has a row of weights for each channel. A `table` is [low, high, values at even steps between them].
-function transformedBack(fitted, {mixing, table}) {
+export function transformedBack(fitted, {mixing, table}) {
   if (!mixing && !table) return fitted
   return fitted.map((own, channel) => {
     const plane = imageLike(own)

@@ -28,6 +28,8 @@ from explorer.pages.signal.reader import SignalReader
 from explorer.pages.signal.series import SeriesSet
 from explorer.pages.signal.tree import Tree, grow
 from explorer.pages.source.uploads import Uploads
+from explorer.pages.standalone.document import page_export
+from explorer.pages.standalone.signal import Opening, signal_page
 from explorer.pages.state import PageState
 from explorer.plots.branches import polylines
 from explorer.plots.trace import MOST_DOTS, dots, line_trace, step_trace, visible
@@ -112,10 +114,19 @@ class SignalState(PageState[PreparedSignal]):
             return {}
         found = self.detection.detected
         exports = signal_exports(self.source, self.model.penalty, self.lam1, self.lam2, self.refit)
+        levels = None if found is None else found.beta
+        opening = Opening(self.source.stem, self.data, self.lam1, self.lam2, levels)
+        make = partial(signal_page, opening.name, [opening], self.model.penalty, self.refit)
+        page = page_export(opening.name, make)
         if found is None:
-            return exports | self.series.exports()
+            return exports | self.series.exports() | page
         fitted = {f"Fused lasso: {label}": export for label, export in exports.items()}
-        return changes_exports(self.source, found, self.detection.options) | self.series.exports() | fitted
+        return (
+            changes_exports(self.source, found, self.detection.options)
+            | self.series.exports()
+            | fitted
+            | page
+        )
 
     def figures(self) -> Figures:
         settings = self.model.penalty, self.lam1, self.lam2, self.refit
