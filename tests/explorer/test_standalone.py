@@ -82,7 +82,9 @@ def test_the_commands_write_one_or_say_why_not(tmp_path, monkeypatch, capsys, co
     assert Path("p.HTML").exists() == (status == 0)
 
 
-@pytest.mark.parametrize(("penalty", "most"), [("lasso", 800), ("lasso", 3), ("elastic-net", 800), ("garotte", 800)])
+@pytest.mark.parametrize(
+    ("penalty", "most"), [("lasso", 800), ("lasso", 3), ("elastic-net", 800), ("garotte", 800)]
+)
 def test_a_path_is_exact_wherever_it_is_said_to_be(monkeypatch, penalty, most):
     monkeypatch.setattr(regression, "MOST_KNOTS", most)
     table, model = diabetes(), Model(penalty, 0.5, True)
