@@ -23,7 +23,7 @@ X = RNG.normal(size=(40, 6)) * [1, 10, 0.1, 1, 1, 1] + RNG.normal(size=(40, 1))
 TABLE = Predictors(X, X @ [2, -0.3, 9, 0, 0, 1] + RNG.normal(size=40), (MARKUP, *"bcdef"), response=MARKUP)
 _PAINTED = "() => new Promise((done) => requestAnimationFrame(() => requestAnimationFrame(done)))"
 _COLOURS = """(frame, points) => points.map(([x, y]) => {
-  const at = [frame.chart.xPixel(x), frame.chart.yPixel(y)].map((pixel) => Math.floor(pixel * devicePixelRatio))
+  const at = [frame.chart.xPixel(x), frame.chart.yPixel(y)].map((p) => Math.floor(p * devicePixelRatio))
   return [...frame.children[1].getContext("2d").getImageData(...at, 1, 1).data]
 })"""
 

@@ -26,7 +26,7 @@ from explorer.pages.image.solve import PathPoint, Request, Solve
 from explorer.pages.image.window import WHOLE_SIDE, Extent, Window, widened
 from explorer.pages.model_choice import ModelChoice
 from explorer.pages.source.uploads import Uploads
-from explorer.pages.standalone.document import page_export
+from explorer.pages.standalone.export import page_export
 from explorer.pages.standalone.image import image_page
 from explorer.pages.state import PageState
 from explorer.runtime import url

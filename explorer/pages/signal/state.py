@@ -28,7 +28,7 @@ from explorer.pages.signal.reader import SignalReader
 from explorer.pages.signal.series import SeriesSet
 from explorer.pages.signal.tree import Tree, grow
 from explorer.pages.source.uploads import Uploads
-from explorer.pages.standalone.document import page_export
+from explorer.pages.standalone.export import page_export
 from explorer.pages.standalone.signal import Opening, signal_page
 from explorer.pages.state import PageState
 from explorer.plots.branches import polylines

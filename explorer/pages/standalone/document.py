@@ -10,23 +10,17 @@ from typing import Any
 import numpy as np
 
 from explorer.plots import scripts, theme
-from explorer.runtime.downloads import Export
-from explorer.runtime.jobs import Monitor
 from explorer.widgets.scale import STEPS, Scale
 
-LABEL = "Interactive page (HTML)"
 REMARK = "The interactive page contains the data: whoever gets the file can read it."
 MOST_BYTES = 15_000_000
 _OWN_BYTES = 100_000  # the script, the styles and the text
 _POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'; img-src data:"
 
+Monitor = Callable[[float | None], bool]
+"""Gets the fraction done, if that is known, and cancels by returning True."""
 Part = dict[str, Any]
 """What the script is given for one data set. It has a `name`, and `notes` on what is exact."""
-
-
-def page_export(stem: str, make: Callable[[Monitor], bytes]) -> dict[str, Export]:
-    """The entry of a Download menu."""
-    return {LABEL: Export(f"{stem}-interactive.html", make, REMARK)}
 
 
 def pack(values: np.ndarray, dtype: str = "f8") -> dict[str, str]:

@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from explorer.analysis.fitted import Fitted, FittedImage, FittedRegression, FittedSignal
 from explorer.pages.signal.prepared import PreparedSignal
+from explorer.pages.standalone.document import Monitor
 from explorer.pages.standalone.image import image_page
 from explorer.pages.standalone.regression import regression_page
 from explorer.pages.standalone.signal import Opening, signal_page
-from explorer.runtime.jobs import Monitor
 
 
 def fitted_page(fitted: Sequence[Fitted], penalty: str, refit: bool, monitor: Monitor) -> bytes:

@@ -11,9 +11,8 @@ from explorer.analysis.models import FUSED_BY_DIRECTION
 from explorer.analysis.spaces import fitted_depth
 from explorer.data import Picture
 from explorer.pages.image.prepared import PreparedImage
-from explorer.pages.standalone.document import Part, document, pack, room_after, slider, too_large
+from explorer.pages.standalone.document import Monitor, Part, document, pack, room_after, slider, too_large
 from explorer.pages.standalone.ladder import Rung, ladder_note, ladder_slider, solve_ladder
-from explorer.runtime.jobs import Monitor
 
 MOST_VALUES = 8_000_000  # Beyond this a photograph alone fills the page.
 LEVELS = 4096  # from black to white: 16 for each of a screen's

@@ -5,8 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import solvers
-from explorer.pages.standalone.document import slider
-from explorer.runtime.jobs import Monitor
+from explorer.pages.standalone.document import Monitor, slider
 from explorer.widgets.scale import Scale
 
 FEWEST_RUNGS = 4

@@ -1,4 +1,4 @@
-"""The interactive page of a regression: its path over λ, which is exact where it is straight between knots."""
+"""The interactive page of a regression: its path over λ, exact where it is straight between knots."""
 
 import numpy as np
 
@@ -6,10 +6,9 @@ import solvers
 from explorer.analysis.regress import Model, trace_path
 from explorer.data import Predictors
 from explorer.pages.regression.prepared import PreparedTable
-from explorer.pages.standalone.document import Part, document, pack, room_after, slider, too_large
+from explorer.pages.standalone.document import Monitor, Part, document, pack, room_after, slider, too_large
 from explorer.plots.labelled_lines import line_colours
 from explorer.plots.theme import FADED
-from explorer.runtime.jobs import Monitor
 from explorer.widgets.scale import Scale
 from solvers.arrays import Floats
 
@@ -59,8 +58,8 @@ def regression_page(title: str, table: Predictors, model: Model, lam: float, mon
     notes = [
         f"The coefficients are exact at every λ on the slider: {straight}. These are {certified}."
         if exact
-        else f"The file holds {lams.size:,} {certified}. Between them the coefficients are interpolated, which "
-        "is not certified."
+        else f"The file holds {lams.size:,} {certified}. Between them the coefficients are interpolated, "
+        "which is not certified."
         + f" From λ = {exact_from:.4g} up that is exact, as {straight}."
         * (exact_from < np.inf)
     ]
@@ -81,7 +80,7 @@ def regression_page(title: str, table: Predictors, model: Model, lam: float, mon
 def _path(
     table: Predictors, model: Model, lam: float, monitor: Monitor
 ) -> tuple[solvers.RegressionPath, Floats, float]:
-    """The path at the default grid, `lam` and the knots; its coefficients; and the λ from which it is exact."""
+    """The path at the grid, `lam` and the knots; its coefficients; and the λ from which it is exact."""
 
     def trace(lams: Floats | None) -> solvers.RegressionPath:
         falling = None if lams is None else np.unique(lams)[::-1]

@@ -1,4 +1,4 @@
-"""The interactive page of a signal: the exact path of the fused lasso, or a ladder of another model's fits."""
+"""The interactive page of a signal: the fused lasso's exact path, or a ladder of another model's fits."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -10,9 +10,8 @@ import solvers
 from explorer.analysis.segment import SIGNAL_MODELS
 from explorer.data import Signal
 from explorer.pages.signal.prepared import PreparedSignal
-from explorer.pages.standalone.document import Part, document, pack, room_after, slider, too_large
+from explorer.pages.standalone.document import Monitor, Part, document, pack, room_after, slider, too_large
 from explorer.pages.standalone.ladder import Rung, ladder_note, ladder_slider, solve_ladder
-from explorer.runtime.jobs import Monitor
 from solvers.arrays import Floats
 
 MOST_POINTS = 2_000_000  # Not even small whole numbers fit beyond this, and packing takes seconds.
@@ -23,7 +22,7 @@ _REMEDY = "save a part of it, such as one chromosome, or a still figure"
 
 @dataclass(frozen=True, eq=False)
 class Opening:
-    """A signal, and where its sliders start. `detected` has the level of each point, if changes were sought."""
+    """A signal, and where its sliders start. `detected` has each point's level, if changes were sought."""
 
     name: str
     prepared: PreparedSignal
