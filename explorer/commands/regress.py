@@ -73,7 +73,7 @@ def add_to(subparsers: Any) -> None:
     )
     fit.add_argument("--predict", metavar="NEW", help="write predictions for the rows of this file")
     add_files(parser)
-    add_plot_option(parser, ("path", "coefficients", "validation"))
+    add_plot_option(parser, ("path", "coefficients", "validation"), interactive=True)
     parser.set_defaults(run=run)
 
 

@@ -102,11 +102,12 @@ def test_a_path_is_exact_wherever_it_is_said_to_be(monkeypatch, penalty, most):
 def test_a_ladder_is_shortened_to_fit_and_then_refused(monkeypatch):
     picture = Picture(NOISE, (0, 255))
     settings = denoise(picture, 0, 5).settings
+    whole = len(content(image_page("n", picture, settings, None, never))["rungs"])
     monkeypatch.setattr(document, "MOST_BYTES", 350_000)
     page = image_page("n", picture, settings, None, never)
     lams = [rung["lam"] for rung in content(page)["rungs"]]
     assert len(page) < 350_000
-    assert {2.5, 5, 10} < set(lams) and len(lams) < 10
+    assert {2.5, 5, 10} < set(lams) and len(lams) < whole
     monkeypatch.setattr(document, "MOST_BYTES", 200_000)
     with pytest.raises(ValueError, match=r"128 × 128 pixels, is too large .* under 0\.2 MB; crop"):
         image_page("n", picture, settings, None, never)

@@ -1,5 +1,6 @@
 """The Regression page without its widgets."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from explorer.pages.regression.frames import descent_frames
 from explorer.pages.regression.prepared import PreparedTable
 from explorer.pages.regression.tracing import Tracing
 from explorer.pages.regression.uploads import RegressionUploads
+from explorer.pages.standalone.export import page_export
+from explorer.pages.standalone.regression import regression_page
 from explorer.pages.state import PageState
 from explorer.plots.labelled_lines import line_colours
 from explorer.runtime.dispatcher import Dispatcher
@@ -117,7 +120,9 @@ class RegressionState(PageState[PreparedTable]):
             return {}
         model, traced = self.model(self.penalty), self.model_path
         lams = traced.path.lams if traced and traced.model == model else None
-        return regression_exports(self.source, model, self.lam1, self.new_rows, lams)
+        stem = self.source.stem
+        page = page_export(stem, partial(regression_page, stem, self.data.table, model, self.lam1))
+        return regression_exports(self.source, model, self.lam1, self.new_rows, lams) | page
 
     def figures(self) -> Figures:
         model, traced = self.model(self.penalty), self.model_path
