@@ -15,7 +15,8 @@ from explorer.pages.standalone.document import Monitor, Part, document, pack, ro
 from explorer.pages.standalone.ladder import Rung, ladder_note, ladder_slider, solve_ladder
 
 MOST_VALUES = 8_000_000  # Beyond this a photograph alone fills the page.
-LEVELS = 4096  # from black to white: 16 for each of a screen's
+_LEVELS = ((500_000, 4096), (1_500_000, 1024), (MOST_VALUES, 256))
+"""Up to so many values, the steps from black to white. Larger pictures need the room for their ladder."""
 _RATIOS = [2 ** (k / 2) for k in (0, 2, -2, 4, -4, 1, -1, 6, 3, -3, 8, 5, -6, 10)]
 
 
@@ -39,7 +40,8 @@ def image_page(
     first = layer // depth * depth
     volumes = planes[:, first : first + depth]
     present = [c for c in range(channels) if not np.isnan(volumes[c]).all()]
-    step = (span or 1.0) / LEVELS
+    levels = next(levels for most, levels in _LEVELS if channels * rows * columns <= most)
+    step = (span or 1.0) / levels
     vertical, horizontal = settings.lam2
     opening = horizontal or vertical or settings.lam_z or 0.0
     shares = (vertical / opening, horizontal / opening) if opening else (1.0, 1.0)
@@ -81,7 +83,7 @@ def image_page(
 
     notes = [ladder_note(rungs, settings.refit)]
     notes += ["λ₁ is applied exactly, by soft-thresholding."] * model.fused
-    notes.append(f"The fits are stored in steps of {step:.2g}, which is 1/{LEVELS} of black to white.")
+    notes.append(f"The fits are stored in steps of {step:.2g}, which is 1/{levels} of black to white.")
     if space.plan is not None:
         notes.append(f"They were made in the space that suits the noise. {space.plan.noise.description}")
     if vertical != horizontal:
@@ -114,9 +116,7 @@ def _rounded(planes: np.ndarray, step: float) -> dict[str, Any]:
     step = max(float(step), float(np.ptp(values)) / 2**30)
     counts = np.rint(values / step)
     changes = np.diff(counts, prepend=counts[0])
-    stored = {
-        "step": step,
-        "first": float(counts[0]),
-        "changes": pack(2 * abs(changes) - (changes < 0), "u4"),
-    }
+    codes = 2 * abs(changes) - (changes < 0)
+    width = np.min_scalar_type(int(codes.max())).itemsize
+    stored = {"step": step, "first": float(counts[0]), "changes": pack(codes, f"u{width}")}
     return stored | ({"missing": pack(missing, "u1")} if missing.any() else {})

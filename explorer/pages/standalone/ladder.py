@@ -58,7 +58,7 @@ def ladder_note(rungs: Sequence[Rung], snapped: bool = False) -> str:
     between = (
         "The slider moves from one to the next, since refitted values do not lie between them."
         if snapped
-        else "Between two marks the fit is interpolated, which is close but not certified."
+        else "Between two marks the fit is interpolated, which is not certified."
     )
     return (
         f"The {len(rungs)} marks under the λ₂ slider are certified fits, with a relative duality gap of at "

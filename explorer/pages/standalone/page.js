@@ -2,7 +2,7 @@ import {positionOf, valueAt} from "../../widgets/scale.js"
 
 // What every interactive page has: its numbers, controls and notes. Text only ever enters as text.
 
-const ARRAYS = {f8: Float64Array, u4: Uint32Array, i1: Int8Array, u1: Uint8Array}
+const ARRAYS = {f8: Float64Array, u4: Uint32Array, u2: Uint16Array, i1: Int8Array, u1: Uint8Array}
 
 export function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties)
