@@ -70,7 +70,7 @@ def test_each_page_saves_one_at_its_settings_and_says_that_it_holds_the_data(pag
         ("regress t.csv --response y --penalty fused --lam 1 --lam2 1", 0, "contains the data"),
         ("denoise i.npy o.npy --lam2 0", 0, "contains the data"),
         ("segment t.csv --column y --plot-size 9cm", 2, "--plot-size is for a still figure"),
-        ("graph t.csv", 2, "only segment, denoise and regress have an interactive page"),
+        ("graph t.csv --neighbours 2", 2, "only segment, denoise and regress have an interactive page"),
     ],
 )
 def test_the_commands_write_one_or_say_why_not(tmp_path, monkeypatch, capsys, command, status, said):
