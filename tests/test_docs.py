@@ -53,5 +53,5 @@ def test_links_resolve(page):
 
 @pytest.mark.parametrize("state", [SignalState, ImageState, GraphState, RegressionState])
 def test_every_field_of_a_url_is_listed(state):
-    listed = (ROOT / "docs/explorer.md").read_text("utf-8").partition("## URLs")[2]
+    listed = (ROOT / "docs/urls.md").read_text("utf-8")
     assert [field for field in state.url_fields if f"`{field}`" not in listed] == []
