@@ -5,9 +5,8 @@ from typing import TYPE_CHECKING, Any
 import panel as pn
 
 from explorer.pages.graph.state import GraphState
-from explorer.pages.source.table_preview import READER_SETTINGS, TablePreview, shown_columns
+from explorer.pages.source.table_preview import READER_SETTINGS, preview_button, shown_columns
 from explorer.runtime.view import View
-from explorer.widgets.switch import buttons
 
 if TYPE_CHECKING:
     from explorer.pages.graph.files import GraphFiles
@@ -17,32 +16,7 @@ _NEIGHBOURS = (1, 2, 3, 4, 5, 6, 8, 10, 12, 15, 20, 30)
 
 
 def graph_preview(view: View[GraphState]) -> pn.Column:
-    """A button for the sidebar, and the preview that it opens over the plots."""
-    uploads, sought = view.state.uploads, ""
-    preview = TablePreview(css_classes=["table-preview"], height=0, margin=0)
-    button = buttons({"Columns and edges": lambda: uploads.param.update(previewing=True)})
-
-    def draw() -> None:
-        button.visible, preview.visible = uploads.files is not None, uploads.previewing
-        if uploads.files is not None:
-            preview.content = _content(uploads.files, sought)
-
-    def heard(event: Any) -> None:
-        nonlocal sought
-        message = event.data
-        if "option" in message:
-            uploads.set_option(str(message["option"]), str(message["value"]))
-        elif "role" in message:
-            uploads.set_role(str(message["column"]), str(message["role"]))
-        elif "find" in message:
-            sought = str(message["find"]).casefold()
-            draw()
-        else:
-            uploads.previewing = False
-
-    preview.on_msg(heard)
-    view.show(draw, "files", "previewing")
-    return pn.Column(button, preview, sizing_mode="stretch_width")
+    return preview_button(view, view.state.uploads, "Columns and edges", "files", _content)
 
 
 def _content(files: "GraphFiles", sought: str) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """Shows what was understood of a table, and lets the visitor change it."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +9,7 @@ import param
 
 from explorer.pages.source.uploads import Reading, Uploads
 from explorer.pages.state import PageView
+from explorer.runtime.view import View
 from explorer.widgets.component import Component
 from explorer.widgets.switch import buttons
 
@@ -34,14 +36,31 @@ class TablePreview(Component):
 
 
 def table_preview(view: PageView, uploads: Uploads[Any]) -> pn.Column:
-    """A button for the sidebar, and the preview that it opens over the plots."""
+    def content(reading: Reading, sought: str) -> dict[str, Any]:
+        return _content(uploads, reading, sought)
+
+    return preview_button(view, uploads, "Columns and preview", "reading", content)
+
+
+def preview_button(
+    view: View[Any],
+    uploads: Uploads[Any],
+    label: str,
+    held: str,
+    content: Callable[[Any, str], dict[str, Any]],
+) -> pn.Column:
+    """A button for the sidebar, and the preview that it opens over the plots.
+
+    `content` is given the parameter of `uploads` named `held`, and the text sought in the columns' names.
+    """
     preview, sought = TablePreview(css_classes=["table-preview"], height=0, margin=0), ""
-    button = buttons({"Columns and preview": lambda: uploads.param.update(previewing=True)})
+    button = buttons({label: lambda: uploads.param.update(previewing=True)})
 
     def draw() -> None:
-        button.visible, preview.visible = uploads.reading is not None, uploads.previewing
-        if uploads.reading is not None:
-            preview.content = _content(uploads, uploads.reading, sought)
+        upload = getattr(uploads, held)
+        button.visible, preview.visible = upload is not None, uploads.previewing
+        if upload is not None:
+            preview.content = content(upload, sought)
 
     def heard(event: Any) -> None:
         nonlocal sought
@@ -61,7 +80,7 @@ def table_preview(view: PageView, uploads: Uploads[Any]) -> pn.Column:
             uploads.previewing = False
 
     preview.on_msg(heard)
-    view.show(draw, "reading", "previewing")
+    view.show(draw, held, "previewing")
     return pn.Column(button, preview, sizing_mode="stretch_width")
 
 
