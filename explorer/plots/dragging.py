@@ -7,6 +7,7 @@ from typing import Any
 from bokeh.events import Pan, PanStart, Tap
 from bokeh.plotting import figure
 
+from explorer.plots.scripts import script
 from explorer.runtime.state import State
 
 Point = tuple[float, float]
@@ -30,6 +31,7 @@ def on_stroke(plot: figure, stroke: Callable[[Point | None, Point], Any], sidewa
         stroke(start, previous)
 
     plot.styles = {**plot.styles, "touch-action": "pan-y" if sideways else "none"}
+    plot.js_on_change("inner_width", script("plots/dragging.js"))
     plot.on_event(Tap, begin)
     plot.on_event(PanStart, begin)
     plot.on_event(Pan, extend)

@@ -95,6 +95,16 @@ def test_each_figure_fits_a_phone_and_follows_a_finger(browser, server):
     visitor.context.close()
 
 
+def test_a_drag_may_begin_with_a_rest(visitor):
+    page = opened(visitor, "problem")
+    page.mouse.move(*visitor.at("pad-plot", 7, 3))
+    page.mouse.down()
+    page.wait_for_timeout(600)
+    page.mouse.move(*visitor.at("pad-plot", 12, 3), steps=6)
+    page.mouse.up()
+    visitor.wait("pad-drawn", "m.data.y0.slice(7, 12).every((value) => value === 3)")
+
+
 def test_the_ten_minute_route_leads_from_the_contents_to_the_recap(visitor):
     page = opened(visitor, "contents")
     assert serious_faults(page) == []
