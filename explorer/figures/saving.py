@@ -130,7 +130,9 @@ def _arrange_pictures(page: Figure, axes: dict[Any, Any], rows: int, columns: in
     for (row, column), each in axes.items():
         left = (width - used[0]) // 2 + column * (wide + gap)
         bottom = (height - used[1]) // 2 + (rows - 1 - row) * (high + title + gap)
-        each.set_position((left / width, bottom / height, wide / width, high / height))
+        # A box that rounding errors take past a pixel's edge would gain a row.
+        box = np.array([left, bottom, wide, high]) + 1e-6 * np.array([1, 1, -2, -2])
+        each.set_position(box / np.tile(page.bbox.size, 2))
         if not size:
             for image in each.images:
                 if image.get_interpolation() != "none":
