@@ -25,7 +25,7 @@ def solve_ladder(
 
     `lams` are in order of need, and the page opens at the first. With too little room it raises `refusal`.
     """
-    lams, rungs = list(dict.fromkeys(lams)), []
+    lams, rungs = list(dict.fromkeys(lams)), list[Rung]()
     for done, lam in enumerate(lams):
 
         def report(share: float | None, done: int = done) -> bool:

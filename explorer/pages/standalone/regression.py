@@ -36,7 +36,7 @@ def regression_page(title: str, table: Predictors, model: Model, lam: float, mon
         "betas": pack(betas[:, used].T),
         "intercepts": pack(path.intercepts[kept][::-1]),
         "names": [table.names[j] for j in used],
-        "colours": [colours.get(prepared.label(j), FADED) for j in used],
+        "colours": [colours.get(prepared.label(j), FADED) for j in used.tolist()],
         "faded": FADED,
         "scales": pack(scales[used]),
         "columns": everything.size,
