@@ -27,7 +27,7 @@ def graph_fit(places: ArrayLike, edges: ArrayLike, fit: Any, *, label: str = "va
         raise ValueError(f"places must have the shape ({beta.size}, 2), a row for each node, not {xy.shape}")
     if pairs.size and (pairs.shape[1:] != (2,) or pairs.min() < 0 or pairs.max() >= beta.size):
         raise ValueError(f"edges must be pairs of nodes from 0 to {beta.size - 1}")
-    placed = ~np.isnan(xy).any(axis=1)
+    placed: Any = ~np.isnan(xy).any(axis=1)
     if not placed.any():
         raise ValueError("no node has a place")
     pairs = pairs.reshape(-1, 2)
@@ -38,7 +38,12 @@ def graph_fit(places: ArrayLike, edges: ArrayLike, fit: Any, *, label: str = "va
     margin = 0.03 * float((high - low).max()) or 1.0
     low, high = low - margin, high + margin
     shape = float(np.clip((high[1] - low[1]) / (high[0] - low[0]), 0.4, 1.3))
-    limits = {"xlim": (low[0], high[0]), "ylim": (low[1], high[1]), "xaxis": None, "yaxis": None}
+    limits: dict[str, Any] = {
+        "xlim": (low[0], high[0]),
+        "ylim": (low[1], high[1]),
+        "xaxis": None,
+        "yaxis": None,
+    }
     style.framed(links, title=title, inches=(_MAP_INCHES + 1, _MAP_INCHES * shape), **limits)
     style.both(links, {}, {"data_aspect": 1}, {"aspect": "equal"})
 

@@ -29,7 +29,7 @@ def coefficient_path(
     faded = np.vstack([faded, np.full(faded.shape[1], np.nan)])
     rest = style.line(np.tile(np.r_[lams, lams[-1]], faded.shape[1]), faded.T.ravel(), theme.FADED, 0.5)
     y_label = "coefficient" if np.all(path.scales == 1) else "standardised coefficient"
-    limits = {"ylim": theme.padded(min(betas.min(), 0), max(betas.max(), 0))}
+    limits: dict[str, Any] = {"ylim": theme.padded(min(betas.min(), 0), max(betas.max(), 0))}
     layers = [style.framed(rest, "λ", y_label, title, logx=True, invert_xaxis=True, **limits)]
     for column, colour in zip(named, theme.LINES, strict=False):
         label = style.printable(names[column])

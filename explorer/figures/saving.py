@@ -12,6 +12,7 @@ import numpy as np
 from matplotlib import font_manager, pyplot
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 
 from explorer.figures import style
 from explorer.files.figure_size import FORMATS, PRINT_DPI, Size, read_size
@@ -66,6 +67,9 @@ def render(figure: Any, kind: str, size: str = "") -> bytes:
             _resize(page, wanted.width, wanted.height or _height(wanted.width, width, height), wanted.dpi)
             for each in axes.values():
                 _fit_legend(each, page.bbox.width / columns)
+            ConstrainedLayoutEngine().execute(page)
+            for each in axes.values():
+                _thin_labels(each)
         page.savefig(buffer := io.BytesIO(), format=kind, dpi=page.dpi, metadata=_UNDATED[kind])
     return buffer.getvalue()
 
@@ -84,9 +88,22 @@ def _fit_legend(axes: Any, room: float) -> None:
             text.set_fontsize(max(share * text.get_fontsize(), _LEAST_POINTS))
 
 
+def _thin_labels(axes: Any) -> None:
+    """Hide each label on the x axis that would touch the one before, as names of chromosomes do."""
+    taken = None
+    for label in axes.get_xticklabels() if axes.xaxis.get_visible() else ():
+        box = label.get_window_extent().padded(axes.figure.dpi / 72)
+        if taken is not None and box.overlaps(taken):
+            label.set_visible(False)
+        else:
+            taken = box
+
+
 def _resize(page: Figure, width: float, height: float, dpi: float) -> None:
     page.set_dpi(dpi)
-    page.set_size_inches(*((round(side * dpi) + 1e-6) / dpi for side in (width, height)))  # Agg rounds down.
+    page.set_size_inches(
+        (round(width * dpi) + 1e-6) / dpi, (round(height * dpi) + 1e-6) / dpi
+    )  # Agg rounds down.
 
 
 def _draw(panel: Any, page: Figure, axes: Any, kind: str) -> tuple[float, float]:

@@ -20,7 +20,6 @@ from explorer.times import spell_elapsed
 from solvers.arrays import Floats
 from solvers.chain.tree import branches
 
-_LEAST_NAMED_SHARE = 0.025  # of the axis, between the names of chromosomes
 _MOST_RULED = 60
 
 
@@ -68,8 +67,9 @@ def signal_fit(
     points = style.dots(along(signal.x[shown]), signal.y[shown], theme.DATA, size, label)
     span = window or (signal.chain_spans[0][0], signal.chain_spans[-1][1])
     x_label, ticks = named_ticks(signal, window)
-    limits = {"xlim": tuple(along(span)), "ylim": (low, high)}
-    points = style.framed(points, x_label, signal.y_label, title, xticks=_spaced(ticks, span), **limits)
+    named = [(at, text.removeprefix("chr")) for at, text in ticks.items() if span[0] <= at <= span[1]]
+    limits: dict[str, Any] = {"xlim": tuple(along(span)), "ylim": (low, high)}
+    points = style.framed(points, x_label, signal.y_label, title, xticks=named, **limits)
     if signal.dates and not ticks:
         points.opts(backend="matplotlib", **_time_axis(signal))
 
@@ -96,7 +96,7 @@ def signal_path(path: solvers.FusionPath, *, most: int = 2000, label: str = "val
     bold = style.line(lines["bold"]["x"], lines["bold"]["y"], theme.FIT, 1.1)
     x_label = "λ₂" + f" (the last {shown.size:,} of {total:,} fusions)" * (shown.size < total)
     values = np.r_[lines["fine"]["y"], lines["bold"]["y"]]
-    limits = {"xlim": (low, high), "ylim": theme.padded(np.nanmin(values), np.nanmax(values))}
+    limits: dict[str, Any] = {"xlim": (low, high), "ylim": theme.padded(np.nanmin(values), np.nanmax(values))}
     first, *rest = [curve for curve in (fine, bold) if len(curve)]
     return style.overlay([style.framed(first, x_label, label, title, logx=True, **limits), *rest])
 
@@ -126,17 +126,6 @@ def _described(fit: Any) -> str:
     if isinstance(fit, solvers.Fit):
         return "fit at " + f"λ₁ = {fit.lam1:.3g}, " * bool(fit.lam1) + f"λ₂ = {np.max(fit.lam2):.3g}"
     return "fit"
-
-
-def _spaced(ticks: dict[float, str], span: tuple[float, float]) -> style.Ticks:
-    """The ticks in `span` whose names have room."""
-    kept: list[tuple[float, str]] = []
-    for at, text in ticks.items():
-        name = text.removeprefix("chr") or text
-        room = _LEAST_NAMED_SHARE * (span[1] - span[0]) * max(len(name), 2) / 2
-        if span[0] <= at <= span[1] and (not kept or at - kept[-1][0] >= room):
-            kept.append((at, name))
-    return kept
 
 
 def _time_axis(signal: Signal) -> dict[str, Any]:

@@ -53,6 +53,18 @@ def test_no_line_crosses_a_break_or_ends_at_a_gap():
     np.testing.assert_array_equal(line["y"], [np.nan, 1, 1, np.nan, np.nan, 5, 5, np.nan])
 
 
+def test_a_narrow_figure_names_fewer_chromosomes():
+    names = tuple(f"chr{k}" for k in range(10, 40))
+    figure = figures.signal_fit(
+        Signal(np.arange(120.0), STEPS, breaks=np.arange(4, 120, 4), chain_names=names), STEPS
+    )
+    wide, narrow = (
+        set(texts(figures.render(figure, "svg", size))) & set(map(str, range(10, 40)))
+        for size in ("10in", "85mm")
+    )
+    assert len(wide) == 30 and 8 <= len(narrow) <= 15
+
+
 def test_the_path_passes_through_the_fits():
     path = solvers.fusion_path(STEPS[35:45])
     for curve in figures.signal_path(path):
