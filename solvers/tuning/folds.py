@@ -215,7 +215,9 @@ def _summary(
 def _extension(result: CrossValidation, before: float) -> Floats:
     """The next values of a falling grid, or none. `before` is the error at its previous end."""
     grid, least = result.lams, result.errors[-1]
-    falling = len(grid) > 1 and result.lam_min == grid[-1] and least < (1 - _LEAST_GAIN) * before
+    # The deviance of separable classes falls for ever, so there the gain is set against the first error.
+    scale = result.errors[0] if result.loss == "logistic" else least
+    falling = len(grid) > 1 and result.lam_min == grid[-1] and before - least > _LEAST_GAIN * scale
     if not falling or grid[-1] < 2 * _DEPTH * grid[0]:
         return np.empty(0)
     ratio = grid[-1] / grid[-2]

@@ -249,3 +249,10 @@ def test_gaps_are_filled_from_the_training_rows(kind):
     X[2, 2] = np.inf
     with pytest.raises(ValueError, match="not inf at row 2, column 2"):
         validate(kind(X), y, impute=True)
+
+
+def test_the_grid_for_separable_classes_ends_once_the_deviance_is_negligible():
+    x = np.r_[-10:-5:10j, 5:10:10j]
+    result = solvers.cross_validate(x[:, None], x > 0, solvers.Lasso(), loss="logistic", folds=2)
+    assert result.errors[-1] < 1e-3 * result.errors[0]
+    assert 1e-6 < result.lams[-1] / result.lams[0] < 1e-3
