@@ -38,6 +38,12 @@ class Fit:
     def __post_init__(self) -> None:
         self.beta.flags.writeable = False
 
+    def __repr__(self) -> str:
+        return (
+            f"{type(self).__name__}(shape={self.beta.shape}, lam1={self.lam1:.4g}, lam2={penalty_text(self.lam2)}, "
+            f"groups={self.n_groups}, objective={self.objective:.7g}, gap={self.gap:.1g})"
+        )
+
     @cached_property
     def _objective_and_gap(self) -> tuple[float, float]:
         return self._certificate.certify(self)
@@ -91,3 +97,11 @@ class Fit:
         Without a design matrix this is a soft-threshold (the paper's Proposition 1), not a new solve.
         """
         return self._certificate.with_lam1(self, lam1)
+
+
+def penalty_text(lam: float | tuple[float, ...]) -> str:
+    """
+    >>> penalty_text(2 / 3), penalty_text((1.0, 2.5))
+    ('0.6667', '(1, 2.5)')
+    """
+    return f"({', '.join(map(penalty_text, lam))})" if isinstance(lam, tuple) else f"{lam:.4g}"

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import tifffile
 
+import solvers
 from explorer.menu import GraphState, ImageState, RegressionState, SignalState
 
 ROOT = Path(__file__).parents[1]
@@ -55,3 +56,8 @@ def test_links_resolve(page):
 def test_every_field_of_a_url_is_listed(state):
     listed = (ROOT / "docs/urls.md").read_text("utf-8")
     assert [field for field in state.url_fields if f"`{field}`" not in listed] == []
+
+
+def test_every_public_name_has_its_line():
+    page = (ROOT / "docs/api.md").read_text("utf-8")
+    assert [public for public in solvers.__all__ if f"\n| `{public}` | " not in page] == []

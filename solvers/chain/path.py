@@ -59,6 +59,10 @@ class FusionPath:
     _chain: Chain = field(repr=False)
     _signs: Ints = field(repr=False)  # `signs`, and a 0 for the end of the last chain
 
+    def __repr__(self) -> str:
+        fusions = np.count_nonzero(self.fusion_times < np.inf)
+        return f"FusionPath(points={self.y.size}, fusions={fusions}, lam2_max={self.lam2_max:.4g})"
+
     @property
     def y(self) -> Floats:
         """A copy of the data."""

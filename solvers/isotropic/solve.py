@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from solvers import checks
 from solvers.arrays import Floats
-from solvers.fit import Fit
+from solvers.fit import Fit, penalty_text
 from solvers.grid import solve_grid
 from solvers.grid.iteration import band_count
 from solvers.isotropic.direct import solve_directly
@@ -37,6 +37,10 @@ class IsotropicFit:
 
     def __post_init__(self) -> None:
         self.beta.flags.writeable = False
+
+    def __repr__(self) -> str:
+        figures = f"objective={self.objective:.7g}, gap={self.gap:.1g}"
+        return f"IsotropicFit(shape={self.beta.shape}, lam={penalty_text(self.lam)}, {figures})"
 
     @property
     def converged(self) -> bool:

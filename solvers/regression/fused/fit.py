@@ -17,7 +17,7 @@ from solvers.regression.fused.rounds import rounds
 from solvers.regression.predict import predictions
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class FusedRegressionFit(Fit):
     """A `Fit` whose `beta` and `intercept` are in the units of X and y.
 
