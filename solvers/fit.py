@@ -40,8 +40,9 @@ class Fit:
 
     def __repr__(self) -> str:
         return (
-            f"{type(self).__name__}(shape={self.beta.shape}, lam1={self.lam1:.4g}, lam2={penalty_text(self.lam2)}, "
-            f"groups={self.n_groups}, objective={self.objective:.7g}, gap={self.gap:.1g})"
+            f"{type(self).__name__}(shape={self.beta.shape}, lam1={self.lam1:.4g}, "
+            f"lam2={penalty_text(self.lam2)}, groups={self.n_groups}, "
+            f"objective={self.objective:.7g}, gap={self.gap:.1g})"
         )
 
     @cached_property

@@ -17,6 +17,8 @@ from solvers.arrays import Floats, Ints
 from solvers.tuning.folds import Monitor
 
 FOLDS = 10
+_MOST_KNOTS = 400
+_MOST_SOUGHT_KNOTS = 100  # Each takes several solves.
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,11 @@ class ModelPath:
         """Whether `estimate` can fit `model` with this path, or has to wait for the model's own."""
         return model == self.model or model.direct(table)
 
+    def find_knots(self, monitor: Monitor) -> solvers.RegressionKnots:
+        """The first entries and exits."""
+        limit = _MOST_KNOTS if self.path.has_exact_knots else _MOST_SOUGHT_KNOTS
+        return self.path.find_knots(limit=limit, monitor=_cancelling(monitor))
+
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
@@ -156,10 +163,10 @@ def _explained(table: Predictors, linear: Floats, logistic: bool) -> float:
 def validate(
     table: Predictors, model: Model, lams: Floats | None, monitor: Monitor
 ) -> solvers.CrossValidation:
-    """Seeded K-fold validation at `lams`, or on the model's default grid."""
+    """Seeded K-fold validation at `lams`, or on a grid that goes on until the error stops falling."""
     X, options = table.X, model.options(table)
-    if options.keys() - {"loss"}:
-        raise ValueError("folds take neither weights nor kept columns")
+    if table.filled is not None and table.filled.any():
+        X, options["impute"] = np.where(table.filled, np.nan, X), True
     return solvers.cross_validate(
         X,
         model.coded(table).y,

@@ -27,3 +27,10 @@ export function averageWhenReducing(view) {
 export function announceRanges(view) {
   view.trigger_ranges_update_event?.()
 }
+
+// Bokeh takes a pointer that rests for 300 ms as a press, and ignores its moves. No plot here uses presses.
+// Without this, a drag only has to start promptly.
+export function disablePresses(view) {
+  const gestures = view?.canvas_view?.ui_event_bus?.ui_gestures?.constructor
+  if (gestures?.press_threshold) gestures.press_threshold = 2 ** 31 - 1
+}

@@ -1,3 +1,7 @@
-import {averageWhenReducing} from "../runtime/hooks.js"
+import {averageWhenReducing, disablePresses} from "../runtime/hooks.js"
 
-export default (_args, plot, _data, {index}) => averageWhenReducing(index.find_one(plot))
+export default (_args, plot, _data, {index}) => {
+  const view = index.find_one(plot)
+  averageWhenReducing(view)
+  disablePresses(view)  // for the wipe
+}

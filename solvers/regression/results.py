@@ -46,6 +46,12 @@ class RegressionFit:
     def n_nonzero(self) -> int:
         return int(np.count_nonzero(self.beta))
 
+    def __repr__(self) -> str:
+        return (
+            f"RegressionFit(lam={self.lam:.4g}, nonzero={self.n_nonzero} of {self.beta.size}, "
+            f"loss={self.loss!r}, objective={self.objective:.7g}, gap={self.gap:.1g})"
+        )
+
     def predict(self, X: ArrayLike, *, linear: bool = False) -> Floats:
         """intercept + X·beta, for rows in X's units. A logistic fit gives P(y = 1), unless `linear`."""
         return predictions(X, self.beta, self.intercept, self.loss == "logistic" and not linear)
@@ -125,6 +131,13 @@ class RegressionPath:
     def converged(self) -> bool:
         """Whether every gap is at most `tol`."""
         return bool(np.all(self.gaps <= self.tol))
+
+    def __repr__(self) -> str:
+        span = f" from {self.lams.max():.4g} to {self.lams.min():.4g}" if self.lams.size else ""
+        return (
+            f"RegressionPath({self.lams.size} values of lam{span}, columns={self.betas.shape[1]}, "
+            f"loss={self.loss!r}, gap={self.gaps.max(initial=0):.1g})"
+        )
 
     @cached_property
     def events(self) -> RegressionEvents:

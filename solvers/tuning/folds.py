@@ -47,6 +47,12 @@ class CrossValidation:
     folds: Ints
     loss: str
 
+    def __repr__(self) -> str:
+        return (
+            f"CrossValidation(lam_min={self.lam_min:.4g}, lam_1se={self.lam_1se:.4g}, "
+            f"error={self.errors.min():.4g}, folds={self.folds.max() + 1}, loss={self.loss!r})"
+        )
+
 
 def cross_validate(
     X: Any,

@@ -32,9 +32,10 @@ def test_diabetes_follows_the_slider_the_validation_and_the_path(visitor):
     visitor.wait("lam1", "Math.abs(m.value / 400 - 1) < 0.05")
     page.get_by_role("button", name="Entries and exits").click()
     rows = page.locator(".listing tbody tr")
-    expect(rows.first).to_contain_text("bmi")
+    expect(rows.nth(0)).to_have_text("949.4bmienters")
+    expect(rows.nth(1)).to_have_text("889.3ltgenters")
     rows.first.click()
-    expect(page.locator(".readouts")).to_contain_text("2 of 10")
+    expect(page.locator(".readouts")).to_contain_text("1 of 10")
     assert page.evaluate("document.documentElement.scrollHeight <= innerHeight")
 
 

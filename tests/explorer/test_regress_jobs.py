@@ -9,6 +9,7 @@ import pytest
 from scipy.optimize import minimize
 from scipy.special import expit
 
+import solvers
 from explorer.cli import main
 from explorer.files.tables import RegressionRoles, guess_regression, read_table, to_new_rows, to_predictors
 from explorer.pages.regression.state import RegressionState
@@ -127,13 +128,20 @@ def test_missing_categories_cost_no_rows_unless_lam_is_given(regress):
     )
 
 
-def test_missing_numbers_are_filled(regress):
+def test_missing_numbers_are_filled_within_each_fold(regress):
     dose = np.where(np.arange(60) % 5, DOSE, np.nan)
     frame = pd.DataFrame({"dose": dose, "y": DOSE + AGE})
     out, err = regress(frame, "--response y")
+    chosen = solvers.cross_validate(dose[:, None], frame.y, solvers.Lasso(), impute=True)
+    assert f"error of {chosen.errors.min():.4g}" in err
     new, err = regress(frame, "--response y", new="age,dose\n3,NA\n4,1\n")
     np.testing.assert_allclose(new.prediction, np.polyval(out.coefficient[::-1], [np.nanmean(dose), 1]))
     assert "In row 1, “dose” is missing and taken as" in err
+
+
+def test_the_grid_goes_on_while_the_error_falls(regress):
+    frame = pd.DataFrame({"a": 100 * DOSE, "b": 100 * DOSE + AGE / 10, "y": DOSE + AGE})
+    np.testing.assert_allclose(regress(frame, "--response y")[0].coefficient, [0, -9.99, 10], atol=0.2)
 
 
 def test_new_rows_are_matched_by_name_and_an_unseen_level_is_named(regress):
@@ -191,7 +199,7 @@ def test_the_page_fits_classes_with_weights_and_its_snippet_agrees(tmp_path, mon
     for column, role in ("n", "weight"), ("age", "always kept"):
         state.uploads.set_role(column, role)
     fit = settle(state).summary.fit
-    assert state.summary.model.logistic
+    assert (state.summary.model.logistic, state.lam1) == (True, state.validation.lam_1se)
     assert fit.beta[1] != 0
     np.testing.assert_allclose(state.data.norms, state.model_path.path.scales)
     monkeypatch.chdir(tmp_path)

@@ -99,8 +99,9 @@ def test_of_many_columns_the_active_ones_and_their_neighbours_are_drawn():
     assert drawn_columns(sizes).tolist() == [0, 1, 499, 500, 501, 19_999]
 
 
-def test_columns_keep_their_colours():
+def test_columns_enter_at_their_own_lam_and_keep_their_colours():
     state = opened()
+    assert state.knots.lam[:2] == pytest.approx([949.4, 889.3], abs=0.05)
     colours = state.colours
     state.penalty = "berhu"
     assert settle(state).knots.column[:2].tolist() == [2, 8]

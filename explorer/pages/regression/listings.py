@@ -77,14 +77,14 @@ class _Listing:
 
     def _knots(self) -> dict[str, Any]:
         state, knots = self._state, self._state.knots
-        columns = ["by λ", "column", "event"]
+        columns = ["at λ", "column", "event"]
         if knots is None:
             return {"caption": "Entries and exits: locating…", "columns": columns}
         name = state.data.label if state.summary.model.spec.grouped else state.data.table.names.__getitem__
         events = list(dict.fromkeys(zip(knots.lam, map(name, knots.column), knots.entered, strict=True)))
         self._lams = np.array([lam for lam, *_ in events])
         return {
-            "caption": "Entries and exits",
+            "caption": "Entries and exits" + f": the first {len(events):,}" * (not knots.complete),
             "columns": columns,
             "rows": [
                 [text, theme.clipped(term, _LONGEST_NAME), "enters" if entered else "leaves"]

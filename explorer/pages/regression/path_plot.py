@@ -125,7 +125,7 @@ class PathPlot:
             "marker": ["triangle" if entered else "inverted_triangle" for *_, entered in events],
             "fill": [theme.INK if entered else "white" for *_, entered in events],
             "text": [
-                f"{names[j]} {'enters' if entered else 'leaves'} by λ = {number(lam)}"
+                f"{names[j]} {'enters' if entered else 'leaves'} at λ = {number(lam)}"
                 for lam, j, entered in events
             ],
         }

@@ -25,7 +25,7 @@ from explorer.runtime.dispatcher import Dispatcher
 from explorer.runtime.downloads import Export
 from explorer.runtime.jobs import JobHandle
 from explorer.runtime.state import output
-from solvers import CrossValidation, RegressionEvents
+from solvers import CrossValidation, RegressionKnots
 
 _OWN_SECONDS = [name for name in SECONDS if name not in PageState.param]
 _OPENING_SHARE = 0.1
@@ -67,8 +67,8 @@ class RegressionState(PageState[PreparedTable]):
     rival: ModelPath | None = output("The latest `ModelPath` of the compared penalty.")
     rival_fit: Estimate | None = output("Its `Estimate`, as `summary` is the penalty's.")
     validation: CrossValidation | None = output("The cross-validation of `model_path`.")
-    knots: RegressionEvents | None = output("The entries and exits of `model_path`.")
-    rival_knots: RegressionEvents | None = output("Those of `rival`.")
+    knots: RegressionKnots | None = output("The entries and exits of `model_path`.")
+    rival_knots: RegressionKnots | None = output("Those of `rival`.")
     colours: dict[str, str] | None = output("By label. The data's first path settles them for every penalty.")
     new_rows: NewRows | None = output("Rows to predict.")
 

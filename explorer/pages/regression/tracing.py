@@ -27,7 +27,8 @@ class Tracing:
             return
         if self._cache.get((self._key, model, "validation")) is None:
             handle.rest(_IDLE_SECONDS)
-        self._knots("knots", traced)
+        if traced.path.has_exact_knots:
+            self._knots("knots", traced)
         if not handle.superseded:
             self._knots("knots", self._validated(traced))
         if rival is not None:
@@ -65,5 +66,5 @@ class Tracing:
 
     def _knots(self, name: str, traced: ModelPath) -> None:
         if not self._handle.superseded:
-            knots = self._cache.fetch(self._knots_key(traced), lambda: traced.path.events)
+            knots = self._cache.fetch(self._knots_key(traced), lambda: traced.find_knots(self._monitor))
             self._handle.publish(**{name: knots})
