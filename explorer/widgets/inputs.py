@@ -44,7 +44,8 @@ class Inputs(Component):
         if use["serial"] == self.serial or (view := self._views.get(use["serial"])) is None:
             return
         if "buttons" in use:
-            for row in view.panel.select(Buttons):
+            rows: list[Any] = view.panel.select(Buttons)
+            for row in rows:
                 if row.options == use["buttons"] and row.clicks < use["clicks"]:
                     row.press(int(use["index"]))
         elif "number" in use:

@@ -42,7 +42,8 @@ def _cell(area: str, content: Any) -> Any:
 
 def page(controls: list[Any], heading: Any, body: Any) -> pn.Column:
     """Controls down the left; a heading, then the plots, on the right."""
-    items, sliders = [], 0
+    items: list[Any] = []
+    sliders = 0
     for sliding, run in groupby(controls, lambda control: "penalty" in control.tags):
         members = list(run)
         sliders += len(members) * sliding

@@ -93,12 +93,12 @@ class ValidatedLam(Model):
     def _settle(self, X: Any, y: Floats, options: dict[str, Any]) -> tuple[Penalty, float]:
         if self.rule not in ("min", "1se"):
             raise ValueError(f"rule must be 'min' or '1se', not {self.rule!r}")
-        folds = self.cv
+        folds: Any = self.cv
         if not isinstance(folds, str) and np.iterable(folds):
             folds = list(folds)
         elif hasattr(folds, "get_n_splits"):
-            folds = list(folds.split(X, y))
-        seconds = np.ravel(getattr(self, self._second)).tolist() if self._second else [None]
+            folds = list(self.cv.split(X, y))
+        seconds: list[Any] = np.ravel(getattr(self, self._second)).tolist() if self._second else [None]
         if not seconds:
             raise ValueError(f"{self._second} must hold at least one number")
         trials = [

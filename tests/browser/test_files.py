@@ -36,8 +36,10 @@ def test_a_table_opens_at_the_automatic_choice_and_its_downloads_hold_the_fit(vi
     rows = [f"{i};{value:.3f};{2 * value:.3f}".replace(".", ",") for i, value in enumerate(y)]
     path.write_text("\n".join([f"position;{MARKUP};double", *rows]), "utf-16")
     y = y.round(3)
-    page = uploaded(visitor.open("page=image&example=plus"), path).page
+    page = visitor.open("page=image&example=plus").page
+    visitor.upload(path)
     preview = page.get_by_role("dialog")
+    preview.get_by_role("button", name=MARKUP).click()
     expect(preview.get_by_label(f"Role of {MARKUP}")).to_have_value("value")
     for column, values in ("double", 2 * y), (MARKUP, y):
         preview.get_by_label(f"Role of {column}").select_option("value")

@@ -138,7 +138,7 @@ def guess_edges(table: Table, given: Mapping[str, str]) -> dict[str, str | None]
     pair = named_ends(table) or (table.columns[:2] if len(table.columns) <= 3 else (None, None))
     for role, column in zip(("source", "target"), pair, strict=True):
         if role not in roles and column in free():
-            roles[role] = column and column.name
+            roles[role] = column.name if column else None
     for role, end in ("source", "one end"), ("target", "the other end"):
         if not roles.get(role):
             raise _question(f"Which column of {table.name} names {end} of each edge?", role, free())
@@ -148,7 +148,7 @@ def guess_edges(table: Table, given: Mapping[str, str]) -> dict[str, str | None]
         if (weight := first_named(numbers, _WEIGHT) or lone) is None and numbers:
             problem = f"Does a column of {table.name} hold weights? A larger weight fuses its nodes sooner."
             raise _question(problem, "weight", numbers, {"all edges count alike": "none"})
-        roles["weight"] = weight and weight.name
+        roles["weight"] = weight.name if weight else None
     return roles
 
 
