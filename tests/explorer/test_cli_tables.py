@@ -58,9 +58,13 @@ def settings(err):
     return " ".join(re.findall(r"--\w+ [\d.e+-]+", err.splitlines()[-1]))
 
 
-def test_the_manuals_examples(run):
-    examples = re.findall(r"\$ printf '(.*)' \| pathwise (.*)\n([^`]*)", MANUAL.read_text("utf-8"))
-    assert len(examples) == 3
+def test_the_manuals_examples(run, tmp_path, monkeypatch):
+    manual = MANUAL.read_text("utf-8")
+    monkeypatch.chdir(tmp_path)
+    for text, name in re.findall(r"\$ printf '(.*)' > (.*)", manual):
+        Path(name).write_text(text.replace(r"\n", "\n"), "utf-8")
+    examples = re.findall(r"\$ printf '(.*)' \| pathwise (.*)\n([^`]*)", manual)
+    assert len(examples) == 4
     for text, line, expected in examples:
         assert run(text.replace(r"\n", "\n"), line)[0] == expected.splitlines()
 
