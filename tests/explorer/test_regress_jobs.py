@@ -140,8 +140,10 @@ def test_missing_numbers_are_filled_within_each_fold(regress):
 
 
 def test_the_grid_goes_on_while_the_error_falls(regress):
-    frame = pd.DataFrame({"a": 100 * DOSE, "b": 100 * DOSE + AGE / 10, "y": DOSE + AGE})
-    np.testing.assert_allclose(regress(frame, "--response y")[0].coefficient, [0, -9.99, 10], atol=0.2)
+    # At the default grid's end, a thousandth of λ_max, neither of the small effects has entered.
+    frame = pd.DataFrame({"a": DOSE, "b": AGE, "c": DOSE * AGE, "y": 1e4 * DOSE + AGE + DOSE * AGE})
+    out = regress(frame, "--response y --predictors a b c")[0]
+    np.testing.assert_allclose(out.coefficient, [0, 1e4, 1, 1], atol=0.2)
 
 
 def test_new_rows_are_matched_by_name_and_an_unseen_level_is_named(regress):

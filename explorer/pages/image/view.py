@@ -128,7 +128,7 @@ class ImageView(View[ImageState]):
     def _stack_controls(self) -> pn.Column:
         state, slider = self.state, range_input("layer", 0, 1, 1, label="Slice")
         slider.on_msg(lambda event: state.enter("layer", str(event.data)))
-        place, volume = layout.markup("about"), control(self, "volume")
+        place, volume = layout.markup("place"), control(self, "volume")
         controls = pn.Column(slider, place, volume, sizing_mode="stretch_width", visible=False)
 
         def draw() -> None:
