@@ -29,7 +29,7 @@ from explorer.widgets.progress import Progress
 port, progress = FilePort(width=250, height=44), Progress(lambda _event: progress.show(None))
 files = []
 
-def take(name, raw):
+def take(name, raw, _memories):
     files.append(raw)
     progress.show((name, 0.25))
 
