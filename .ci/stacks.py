@@ -20,7 +20,15 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 OLDEST = int(PROJECT["requires-python"].removeprefix(">=3."))  # Pythons go by their minor version
-TEST_TOOLS = ["playwright>=1.45", "psutil", "pytest>=8", "pytest-xdist"]
+TEST_TOOLS = [
+    "axe-playwright-python",
+    "openpyxl",
+    "playwright>=1.45",
+    "psutil",
+    "pytest>=8",
+    "pytest-xdist",
+    "xlwt",
+]
 TESTS = [
     # A browser on the Signal, Image and Regression pages, the lessons and an upload.
     "tests/browser/test_signal_page.py::test_opens_on_the_fitted_genome_and_follows_both_sliders",

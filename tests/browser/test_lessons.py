@@ -90,7 +90,8 @@ def test_each_figure_fits_a_phone_and_follows_a_finger(browser, server):
         showing(visitor, lesson)
         changes(visitor, source, column, partial(swipe, f"{plot}-plot", start, end))
         assert page.evaluate("document.documentElement.scrollWidth") == 390, lesson
-        page.get_by_role("button", name="Next ›").tap()
+        # Not a tap, which straight after a swipe may only stop its fling.
+        page.get_by_role("button", name="Next ›").click()
     assert visitor.errors == []
     visitor.context.close()
 
