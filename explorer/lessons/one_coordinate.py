@@ -67,7 +67,7 @@ class OneCoordinate(Lesson):
         points.add("steps", "step", mode="center", color=theme.FIT, line_width=2.5)
         slope = Sketch("slope", "The objective's slope", ("βᵢ", "slope"), WINDOW, (-8, 8))
         slope.add("zero", "hspan", color=theme.INK).set("zero", 0)
-        slope.add("jumps", "segment", color=theme.LAM2, line_width=3, line_dash=[3, 3])
+        slope.add("jumps", "segment", color=theme.LAM2, line_width=3, line_dash="dashed")
         slope.add("pieces", "segment", color=theme.INK, line_width=3.5)
         slope.add("names", "text", text_align="right", x_offset=-6, text_color=theme.LAM2)
         for sketch in points, slope:

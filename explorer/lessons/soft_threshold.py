@@ -62,7 +62,7 @@ class SoftThreshold(Lesson):
         rule.add("identity", "line", color=theme.DATA, line_width=2, line_dash=[6, 4]).set(
             "identity", GRID, GRID
         )
-        rule.add("limits", "vspan", color=theme.LAM1, line_dash=[2, 4], line_width=2)
+        rule.add("limits", "vspan", color=theme.LAM1, line_dash="dotted", line_width=2)
         rule.add("curve", "line", color=theme.INK, line_width=3)
         for sketch in bowl, rule:
             sketch.add("link", "line", color=theme.LAM1, line_width=3)

@@ -85,7 +85,9 @@ class TwoDimensions(Lesson):
         )
         cut.add("fit", "step", mode="center", color=theme.FIT, line_width=3)
         cut.legend("above", input="data", lasso="lasso", fit="fused lasso")
-        guides = [plot.figure.hspan([0], color=theme.GAIN, line_dash=[4, 4], line_width=2) for plot in plots]
+        guides = [
+            plot.figure.hspan([0], color=theme.GAIN, line_dash="dashed", line_width=2) for plot in plots
+        ]
         for plot in plots:  # The pictures fill a phone, so a finger can still scroll on two of them.
             on_drag(
                 plot.figure,

@@ -37,7 +37,7 @@ class GroupPlot(SignalPlot):
                 plot.vstrip(x0="left", x1="right", source=source, color=colour, alpha=0.1)
             bars = plot.segment("left", "y", "right", "y", source=source, color=colour, line_width=width)
             self.legend_items.append((label, bars))
-        bars.glyph.line_dash = [5, 2]
+        bars.glyph.line_dash = "dashed"
 
     def draw(self, signal: Signal, groups: Groups, window: tuple[float, float] | None = None) -> None:
         observed = np.flatnonzero(groups.labels >= 0)

@@ -47,7 +47,7 @@ class LabelledLines:
         )
         lines = plot.multi_line("xs", "ys", source=self._lines, line_color="colour", line_width="width")
         lines.hover_glyph = lines.glyph.clone(line_width=4)
-        plot.segment("x0", "y0", "x", "y", source=self._labels, line_color="colour", line_dash=[1, 2])
+        plot.segment("x0", "y0", "x", "y", source=self._labels, line_color="colour", line_dash="dotted")
         labels = plot.text(
             source=self._labels, text_color="colour", text_baseline="middle", text_font_size=theme.size(12)
         )

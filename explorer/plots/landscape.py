@@ -19,7 +19,8 @@ _GRID, _LEVELS = 161, 14
 
 def contour_lines(x: Any, y: Any, heights: Floats, levels: Any) -> Floats:
     """The points of every contour as rows, with a row of NaN between one line and the next."""
-    traced: Any = contourpy.contour_generator(x, y, heights, line_type="ChunkCombinedNan").multi_lines(levels)
+    generator = contourpy.contour_generator(x, y, heights, line_type="ChunkCombinedNan")
+    traced: Any = [generator.lines(level) for level in levels]
     parts = [part for ((lines,),) in traced if lines is not None for part in (lines, [[np.nan] * 2])]
     return np.vstack([np.empty((0, 2)), *parts])
 
@@ -62,7 +63,7 @@ class Landscape(Sketch):
         shades = LinearColorMapper(palette=interp_palette(("#ffffff", "#b4c4dc"), 255), low=0, high=255)
         self.figure.image("image", low, low, span, span, source=self._shade, color_mapper=shades)
         self.add("contours", "line", color="#6d7f9c")
-        self.add("creases", "segment", color=theme.INK, line_dash=[6, 5], line_width=1.5)
+        self.add("creases", "segment", color=theme.INK, line_dash="dashed", line_width=1.5)
         self.add("optimum", "scatter", marker="star", size=21, fill_color=theme.GAIN, line_color=theme.INK)
         self.add("route", "line", color=theme.FIT, line_width=3.5, line_join="round")
         self.add("stops", "scatter", color=theme.FIT, size=7)

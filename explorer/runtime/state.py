@@ -68,6 +68,10 @@ class State(Part):
         self._runners: list[LatestJobRunner] = []
 
     def add(self, part: PartT) -> PartT:
+        if taken := {*part.param} & {name for other in (self, *self._parts) for name in other.param} - {
+            "name"
+        }:
+            raise TypeError(f"{type(self).__name__} already has a parameter {', '.join(sorted(taken))}")
         self._parts.append(part)
         return part
 

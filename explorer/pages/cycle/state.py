@@ -21,7 +21,7 @@ class CycleSettings(Part):
     at = param.Integer(
         None, bounds=(0, None), doc="The flat index that the visitor has moved the close-up to."
     )
-    large = param.Boolean(True, doc="Whether the data has too many points to follow them all.")
+    crowded = param.Boolean(True, doc="Whether the data has too many points to follow them all.")
     close = param.Boolean(True, doc="Whether a close-up is on show.")
 
     def __init__(self, state: PageState[Any]) -> None:
@@ -46,7 +46,7 @@ class CycleSettings(Part):
         large, grain, at = given.y.size > MOST_MOVE_BY_MOVE, self._playback.grain, self.at
         pick = given.pick if large and self.closeup else None
         self._place = None
-        self.param.update(large=large, close=pick is not None)
+        self.param.update(crowded=large, close=pick is not None)
         suited = "move" if not large else "step" if smoothing else "sweep"
         settings = {"grain": suited if grain == "auto" else grain, "moves": self.moves}
         if smoothing:

@@ -67,7 +67,7 @@ def tree_plot(view: PageView) -> Any:
 
     def draw() -> None:
         if (frame := state.playback.player.frame) is not None:
-            whole = frame.content.close_up is None and state.get("large")
+            whole = frame.content.close_up is None and state.get("crowded")
             plot.draw(frame.content.tree, state.lam2, sampled=whole)
 
     view.show(draw, "frame", of=state.playback.player)
@@ -113,7 +113,7 @@ def cycle_page(view: PageView, model: ModelChoice, stage: Any, chain: bool = Fal
         )
 
     pace = switch(view, "closeup", {"Single moves": True, "All the data": False})
-    view.show(lambda: pace.param.update(visible=state.get("large")), "large")
+    view.show(lambda: pace.param.update(visible=state.get("crowded")), "crowded")
     return layout.page(
         [
             *Controls(view, model).panels,
