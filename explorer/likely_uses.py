@@ -76,7 +76,7 @@ def images_and_regressions() -> Iterator[Use]:
     yield partial(visit, "image", example="blocks", size="128", lower="criterion")
     yield partial(visit, "regression")
     yield partial(
-        visit, "image", rng.poisson(np.add.outer(_STEPS, _STEPS)[..., None] * [1, 2, 3]), example="typed"
+        visit, "image", rng.poisson(abs(np.add.outer(_STEPS, _STEPS))[..., None] * [1, 2, 3]), example="typed"
     )
     yield partial(visit, "image", example="plus", penalty="isotropic")
     for example in TABLES:

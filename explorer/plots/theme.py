@@ -152,10 +152,7 @@ def style_axis(axis: Any, colour: str = MUTED) -> None:
         axis.formatter.update(power_limit_low=-5, power_limit_high=7)
 
 
-def add_legend(
-    made: figure, renderers: Mapping[str, Any], location: str = "top_left"
-) -> dict[str, LegendItem]:
-    """A legend with an item for each label of `renderers`. `location` may also be "above"."""
+def legend_items(made: figure, renderers: Mapping[str, Any]) -> dict[str, LegendItem]:
     items = {}
     for label, renderer in renderers.items():
         # Bokeh draws no swatch for a source that is empty at first, so each item gets a stand-in.
@@ -163,7 +160,14 @@ def add_legend(
         blanks = {"xs": [], "ys": [], "colour": DATA}
         nowhere = ColumnDataSource({key: [blanks.get(key, math.nan)] for key in columns})
         items[label] = LegendItem(label=label, renderers=[made.add_glyph(nowhere, renderer.glyph)])
-    above = location == "above"
+    return items
+
+
+def add_legend(
+    made: figure, renderers: Mapping[str, Any], location: str = "top_left"
+) -> dict[str, LegendItem]:
+    """A legend with an item for each label of `renderers`. `location` may also be "above"."""
+    items, above = legend_items(made, renderers), location == "above"
     legend = Legend(items=list(items.values()))
     made.add_layout(legend, "above" if above else "center")
     legend.update(

@@ -4,6 +4,9 @@ import time
 import psutil
 import pytest
 
+from explorer.likely_uses import SHARES, visit
+from explorer.menu import PAGES
+from explorer.pages.lessons import catalogue
 from tests.browser.harness import PATIENCE_MS, serve
 
 
@@ -33,3 +36,9 @@ def test_a_first_start_compiles_at_low_priority_until_the_server_ends(command, t
         parent.kill()
         wait_until(lambda: all(map(ended, workers)))
         assert not list(tmp_path.rglob("compiled-*"))  # They were stopped, and did not run to their end.
+
+
+def test_the_list_of_uses_reaches_every_page_and_lesson():
+    uses = [use for share in SHARES for use in share() if getattr(use, "func", None) is visit]
+    assert {use.args[0] for use in uses} == set(PAGES)
+    assert {use.keywords.get("lesson") for use in uses} >= set(catalogue.FILES)

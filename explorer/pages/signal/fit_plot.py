@@ -1,7 +1,7 @@
 """The data, the fit, and the gains and losses that it calls, and the detected changes."""
 
 import numpy as np
-from bokeh.models import ColumnDataSource
+from bokeh.models import ColumnDataSource, LegendItem
 
 from explorer.pages.signal.state import SignalState
 from explorer.pages.zoom import link_zoom
@@ -24,14 +24,7 @@ class FitPlot(SignalPlot):
         self._path = ColumnDataSource(_NOTHING, tags=[0.5, False])
         self._served = PacedSource("served-trace", plot, _NOTHING)
         self.add_calls()
-        self._detected, self._outliers = (
-            ColumnDataSource(_NOTHING, name=name) for name in ("detected", "outliers")
-        )
-        steps = plot.line("x", "y", source=self._detected, color=theme.DETECTED, line_width=6, alpha=0.55)
-        rings = plot.scatter(
-            "x", "y", source=self._outliers, size=6, line_color=theme.DETECTED, fill_color=None
-        )
-        self.legend_items += [("detected changes", steps), ("set aside", rings)]
+        self._layer: list[tuple[ColumnDataSource, LegendItem]] = []
         self.add_legend()
         shaded = {name: self.legend[name] for name in ("gain", "loss")}
         for item in shaded.values():
@@ -91,9 +84,26 @@ class FitPlot(SignalPlot):
             self.set_window(prepared.signal, self._state.zoom)
 
     def _draw_layer(self) -> None:
-        self._detected.data, self._outliers.data = self._state.layer or (_NOTHING, _NOTHING)
-        self.legend["detected changes"].visible = self._state.layer is not None
-        self.legend["set aside"].visible = len(self._outliers.data["x"]) > 0
+        layer = self._state.layer
+        if layer is not None and not self._layer:  # It is made on first use, so that the page opens sooner.
+            plot = self.figure
+            line, points = (
+                ColumnDataSource(name=name, data=data)
+                for name, data in zip(("detected", "outliers"), layer, strict=True)
+            )
+            renderers = {
+                "detected changes": plot.line(
+                    "x", "y", source=line, color=theme.DETECTED, line_width=6, alpha=0.55
+                ),
+                "set aside": plot.scatter(
+                    "x", "y", source=points, size=6, line_color=theme.DETECTED, fill_color=None
+                ),
+            }
+            items = theme.legend_items(plot, renderers).values()
+            plot.legend.items = [*plot.legend.items, *items]
+            self._layer = list(zip((line, points), items, strict=True))
+        for (source, item), data in zip(self._layer, layer or (_NOTHING, _NOTHING), strict=False):
+            source.data, item.visible = data, len(data["x"]) > 0
 
     def _draw_tips(self) -> None:
         listing, region = self._state.listing, self._state.region
