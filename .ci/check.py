@@ -1,6 +1,6 @@
 """Installs what the tests need into .venv, and Chromium, then runs ruff, import-linter, mypy and pytest.
 
-Arguments are passed on to pytest.
+The solvers are compiled while mypy runs. Arguments are passed on to pytest.
 """
 
 import os
@@ -56,7 +56,13 @@ def main() -> None:
     run(PYTHON, "-m", "ruff", "check", ".")
     run(PYTHON, "-m", "ruff", "format", "--check", ".")
     run(PYTHON.with_stem("lint-imports"))
-    run(PYTHON, "-m", "mypy")
+    # Compiled first, a kernel is not compiled again by each test worker and its server at the same time.
+    compile_share = "import sys; from explorer.precompile import main; main(int(sys.argv[1]))"
+    with ThreadPoolExecutor(2) as pool:
+        shares = [pool.submit(run, PYTHON, "-c", compile_share, share) for share in "01"]
+        run(PYTHON, "-m", "mypy")
+        for share in shares:
+            share.result()
     run(PYTHON, "-m", "pytest", "-q", "--numprocesses=2", "--dist=worksteal", *sys.argv[1:])
 
 
