@@ -1,74 +1,26 @@
-"""Images are read with their depth and units, and written back in them."""
+"""Reading each kind of image file."""
 
 import io
-import struct
-import zlib
 
 import numpy as np
 import pytest
 import tifffile
 from PIL import Image, ImageOps
 
-from explorer.data import Picture
-from explorer.files import images
-from explorer.files.images import as_rgb, formats, is_image, read_image, write_image, write_labels
+from explorer.files.images import as_rgb, formats, read_image, write_image
 from explorer.files.images.tiff import encode_packed
-
-ADAM7 = [(0, 0, 8, 8), (0, 4, 8, 8), (4, 0, 8, 4), (0, 2, 4, 4), (2, 0, 4, 2), (0, 1, 2, 2), (1, 0, 2, 1)]
-GREY, RGB, PALETTE, GREY_ALPHA, RGBA = 0, 2, 3, 4, 6
-
-
-def noise(shape, dtype=np.uint8, bits=None):
-    rng = np.random.default_rng(0)
-    if np.dtype(dtype).kind == "f":
-        return rng.normal(500, 200, shape).astype(dtype)
-    return rng.integers(np.iinfo(dtype).min, 2**bits - 1 if bits else np.iinfo(dtype).max, shape, dtype, True)
-
-
-def chunk(kind, body):
-    return struct.pack(">I", len(body)) + kind + body + struct.pack(">I", zlib.crc32(kind + body))
-
-
-def png(samples, depth=8, kind=GREY, interlace=False, size=None, **chunks):
-    """A PNG built from the specification, with no library that the reader uses."""
-    lines = b""
-    for top, left, down, across in ADAM7 if interlace else [(0, 0, 1, 1)]:
-        for row in samples[top::down, left::across]:
-            bits = (row.reshape(-1, 1).astype(int) >> np.arange(depth)[::-1]) & 1
-            lines += b"\0" + np.packbits(bits).tobytes() if row.size else b""
-    header = struct.pack(">IIBBBBB", *(size or samples.shape[1::-1]), depth, kind, 0, 0, interlace)
-    parts = {"IHDR": header, **chunks, "IDAT": zlib.compress(lines), "IEND": b""}
-    return b"\x89PNG\r\n\x1a\n" + b"".join(chunk(name.encode(), body) for name, body in parts.items())
-
-
-def tiff(array, **settings):
-    file = io.BytesIO()
-    tifffile.imwrite(file, array, **settings)
-    return file.getvalue()
-
-
-def npy(array):
-    file = io.BytesIO()
-    np.save(file, array)
-    return file.getvalue()
-
-
-def pillow(image, kind, **settings):
-    file = io.BytesIO()
-    (Image.fromarray(image) if isinstance(image, np.ndarray) else image).save(file, kind, **settings)
-    return file.getvalue()
-
-
-def check(data, y, alpha=None, note=None):
-    """`data` reads as `y` and `alpha`, and so does its unchanged export in each format."""
-    picture = read_image(data, "upload.dat")
-    exports = [write_image(picture, picture.y.astype(float), suffix) for suffix in formats(picture)]
-    for read in [picture] + [read_image(export, "export") for export in exports]:
-        np.testing.assert_array_equal(read.y, y, strict=True)
-        np.testing.assert_array_equal(read.alpha, alpha)
-        assert (read.stack, read.colour) == (picture.stack, picture.colour)
-    assert note is None or note in " ".join(picture.notes)
-    return picture
+from tests.explorer.files.image_samples import (
+    GREY_ALPHA,
+    PALETTE,
+    RGB,
+    RGBA,
+    check,
+    noise,
+    npy,
+    pillow,
+    png,
+    tiff,
+)
 
 
 @pytest.mark.parametrize("interlace", [False, True])
@@ -281,139 +233,3 @@ def test_missing_values_are_counted():
 )
 def test_display_levels(values, dtype, levels):
     assert read_image(npy(np.array([values], dtype)), "").levels == levels
-
-
-@pytest.mark.parametrize("dtype", ["u1", "i2", "u4", "i8", "u8"])
-def test_integers_are_rounded_and_clipped(dtype):
-    picture = Picture(np.zeros((1, 4), dtype), (0, 1))
-    low, down, up, high = np.load(
-        io.BytesIO(write_image(picture, np.array([[-1e30, 1.4, 1.6, 1e30]]), ".npy"))
-    )[0]
-    assert (low, down, up) == (np.iinfo(dtype).min, 1, 2)
-    assert high == pytest.approx(np.iinfo(dtype).max, rel=1e-15)
-
-
-def test_an_example_is_written_over_its_levels():
-    y = np.array([[-0.2, 0.2, 1.3]])
-    example = Picture(y, (0, 1), truth=y)
-    assert read_image(write_image(example, y, ".png"), "").y.tolist() == [[0, 13107, 65535]]
-    check(write_image(example, y, ".tif"), y)
-
-
-@pytest.mark.parametrize(
-    ("array", "suffix", "message"),
-    [
-        (noise((5, 5), "f4"), ".png", "PNG cannot hold float32 values; use .tif or .npy"),
-        (noise((5, 5), "i2"), ".png", "int16"),
-        (noise((2, 5, 5)), ".png", "a stack"),
-        (noise((5, 5), "u2"), ".jpg", "JPEG cannot hold uint16 values; use .png, .tif or .npy"),
-        (noise((5, 5, 4)), ".jpg", "transparency"),
-        (noise((1, 20000)), ".webp", "16,383"),
-        (noise((5, 5)), ".gif", ".gif is not"),
-    ],
-)
-def test_a_format_that_cannot_hold_the_fit_is_refused(array, suffix, message):
-    with pytest.raises(ValueError, match=message):
-        write_image(read_image(npy(array), ""), array + 0.0, suffix)
-
-
-@pytest.mark.parametrize("shape", [(5, 6), (5, 6, 3), (3, 5, 6), (2, 5, 6, 3)])
-def test_labels_are_int32(shape):
-    picture = read_image(npy(noise(shape)), "")
-    labels = 1000 * np.arange(picture.y.size).reshape(shape) - 1
-    for suffix, load in ((".tif", tifffile.imread), (".npy", np.load)):
-        read = load(io.BytesIO(write_labels(picture, labels, suffix)))
-        np.testing.assert_array_equal(read, labels.astype(np.int32), strict=True)
-    with pytest.raises(ValueError, match="tif or"):
-        write_labels(picture, labels, ".png")
-
-
-def samples_of_each_kind():
-    y, stack = noise((24, 24, 3)), noise((5, 8, 8))
-    pages = [Image.fromarray(plane) for plane in stack]
-    return {
-        **{kind: pillow(y, kind) for kind in ("PNG", "JPEG", "WebP", "BMP")},
-        "TIFF": tiff(y, compression="lzw"),
-        "stack": tiff(stack),
-        "ImageJ": tiff(stack, imagej=True, metadata={"axes": "ZYX"}),
-        "pages": pillow(pages[0], "TIFF", save_all=True, append_images=pages[1:]),
-        "npy": npy(y),
-    }
-
-
-@pytest.mark.parametrize("kind", samples_of_each_kind())
-def test_a_truncated_file_is_refused_in_one_line_or_has_lost_nothing(kind, capfd):
-    data = samples_of_each_kind()[kind]
-    whole, refused = read_image(data, "").y, 0
-    assert is_image(data[:32]) == (kind != "npy")
-    lengths = range(0, len(data), 13)
-    for length in lengths:
-        try:
-            np.testing.assert_array_equal(read_image(data[:length], "cut").y, whole)
-        except ValueError as error:
-            assert str(error).startswith("cut is ") and "\n" not in str(error)
-            refused += 1
-    assert refused > 0.9 * len(lengths)
-    assert capfd.readouterr().err == ""
-
-
-@pytest.mark.parametrize(
-    ("data", "message"),
-    [
-        (b"", "is empty"),
-        (b"BMI,age\n22.5,41\n25.1,37\n", "is not a PNG, JPEG"),
-        (npy(np.zeros(5)), r"has the shape \(5,\)"),
-        (npy(np.zeros((0, 5))), "has no pixels"),
-        (npy(np.zeros((2, 5), complex)), "holds complex128"),
-        (npy(np.array([[None, 1]])), "holds object"),
-        (npy(np.full((2, 5), np.nan)), "has no finite value"),
-        (tiff(noise((5, 5, 3)), photometric="cielab"), "is in the colour space CIELAB"),
-    ],
-    ids=lambda value: value if isinstance(value, str) else "",
-)
-def test_the_wrong_kind_of_file(data, message):
-    with pytest.raises(ValueError, match=f"^a.png {message}"):
-        read_image(data, "a.png")
-
-
-def claims_to_be_huge(kind):
-    """A file with a header for 16,000 × 16,000 pixels, and a body that could not be decoded as that."""
-    side, y = 16000, noise((8, 8))
-    if kind == "PNG":
-        return png(y, size=(side, side))
-    if kind == "npy":
-        return npy(y).replace(b"(8, 8), }        ", b"(16000, 16000), }")
-    data = bytearray(pillow(y, kind))
-    if kind == "JPEG":
-        struct.pack_into(">HH", data, data.index(b"\xff\xc0") + 5, side, side)
-    elif kind == "WebP":
-        struct.pack_into("<HH", data, data.index(b"\x9d\x01\x2a") + 3, side, side)
-    elif kind == "BMP":
-        struct.pack_into("<II", data, 18, side, side)
-    else:
-        for tag in (256, 257):
-            struct.pack_into("<I", data, data.index(struct.pack("<HHI", tag, 4, 1)) + 8, side)
-    return bytes(data)
-
-
-@pytest.mark.parametrize("kind", ["PNG", "JPEG", "WebP", "BMP", "TIFF", "npy"])
-def test_dimensions_are_checked_before_decoding(kind):
-    with pytest.raises(ValueError, match=r"^big has 16,000 × 16,000 pixels, and the limit is 64 megapixels$"):
-        read_image(claims_to_be_huge(kind), "big")
-
-
-@pytest.mark.parametrize(("channels", "lossless"), [(3, False), (3, True), (4, False)])
-def test_the_size_is_found_in_each_kind_of_webp(channels, lossless, monkeypatch):
-    monkeypatch.setattr(images.raster, "MOST_PIXELS", 100)
-    with pytest.raises(ValueError, match="7 × 300 pixels"):
-        read_image(pillow(noise((7, 300, channels)), "WebP", lossless=lossless), "")
-
-
-def test_limits_count_slices_but_not_colours(monkeypatch):
-    monkeypatch.setattr(images.raster, "MOST_PIXELS", 100)
-    assert read_image(tiff(noise((10, 10, 3))), "").y.shape == (10, 10, 3)
-    with pytest.raises(ValueError, match="5 × 5 × 5 pixels"):
-        read_image(tiff(noise((5, 5, 5))), "")
-    monkeypatch.setattr(images.reading, "MOST_BYTES", 100)
-    with pytest.raises(ValueError, match="larger than the limit"):
-        read_image(npy(noise((2, 2))), "")
