@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from solvers import Fit, PenaltyChoice
+from solvers import Fit, PenaltyChoice, TrendFit
 from solvers.arrays import Floats, Ints
 
 BETA = "<i>β<sub>i</sub></i>"
@@ -60,6 +60,12 @@ class Model:
         for name, value in given.items():
             if value and not self.fused:
                 raise ValueError(f"{name} is for the fused lasso, not for {self.label}")
+
+
+def piece_labels(fit: TrendFit) -> Ints:
+    """The straight piece of each point, with −1 where data is missing. A knot belongs to the later one."""
+    pieces = np.searchsorted(fit.pieces.first, np.arange(fit.beta.size), side="right") - 1
+    return np.where(np.isnan(fit.beta), -1, pieces)
 
 
 def group_labels(fit: Solution) -> Ints:

@@ -69,11 +69,10 @@ def _by_noise(picture: "Picture", name: str, options: argparse.Namespace) -> tup
     with Progress(f"{name}: measuring the noise") as progress:
         space = find_space(picture, noise, volume=volume, penalty=options.penalty, monitor=progress)
     assert space.plan is not None
+    if options.lam2 is None or space.lam2:
+        note(f"{name}: {space.plan.noise.description}")
     if options.lam2 is not None:
-        if space.lam2:
-            note(f"{name}: {space.plan.noise.description}")
         return space, options.lam2
-    note(f"{name}: {space.plan.noise.description}")
     if lam2 := space.lam2 * _strength(options):
         spaced = fitted_depth(picture, volume) > 1 and options.lam_z is None and space.plan.z_ratio != 1
         along_z = f" --lam-z {lam2 * space.plan.z_ratio:.6g}" * spaced

@@ -4,11 +4,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import numpy as np
-
 import solvers
 from explorer.analysis.fitted import FittedSignal
-from explorer.analysis.models import group_labels
+from explorer.analysis.models import group_labels, piece_labels
 from explorer.analysis.segment import SIGNAL_MODELS, levels
 from explorer.files import snippets
 from explorer.pages.figure_exports import Figures
@@ -39,8 +37,7 @@ def signal_exports(
     def fitted() -> tuple[Floats, Ints]:
         fit = certified()
         if isinstance(fit, solvers.TrendFit):
-            pieces = np.searchsorted(fit.pieces.first, np.arange(signal.y.size), side="right") - 1
-            return fit.beta, np.where(np.isnan(fit.beta), -1, pieces)
+            return fit.beta, piece_labels(fit)
         return levels(signal, fit, refit), group_labels(fit)
 
     exports = {

@@ -6,7 +6,7 @@ import numpy as np
 
 import solvers
 from explorer.analysis import segment
-from explorer.analysis.models import Solution, group_labels
+from explorer.analysis.models import Solution, group_labels, piece_labels
 from explorer.data import Signal
 from solvers.arrays import Floats, Ints
 
@@ -35,7 +35,7 @@ def list_segments(
         first, last, seen = fit.pieces.first, fit.pieces.last, np.cumsum(~np.isnan(signal.y))
         slope = f"slope per {signal.slope_unit}" if signal.dates else "slope"
         columns = {"count": seen[last] - seen[first] + 1, "from": fit.beta[first], "to": fit.beta[last]}
-        tips["piece"] = np.searchsorted(first, points, side="right").astype(float)
+        tips["piece"] = piece_labels(fit)[points].astype(float) + 1
         return Listing("Straight pieces", first, last, columns | {slope: fit.pieces.slope}, points, tips)
     if found is None:
         rows, caption, groups = (
