@@ -4,6 +4,7 @@ import csv
 import gzip
 import re
 import shlex
+import zipfile
 from itertools import pairwise
 from pathlib import Path
 
@@ -109,6 +110,19 @@ def test_workbooks(run, tmp_path):
         )
         pd.DataFrame({"from": list("ab"), "to": list("bc")}).to_excel(writer, sheet_name="e", index=False)
     assert run(book.read_bytes(), book.read_bytes(), "--edge-sheet e --lam2 1")[0] == FIT
+
+
+@pytest.mark.parametrize("ending", ["xlsx", "zip"])
+def test_names_stay_as_written_in_a_workbook_or_a_zip(run, tmp_path, ending):
+    names = ["007", "7", "NA"]
+    nodes, path = pd.DataFrame({"name": names, "reading": [0, 0, 6]}), tmp_path / f"nodes.{ending}"
+    if ending == "xlsx":
+        nodes.to_excel(path, index=False)
+    else:
+        with zipfile.ZipFile(path, "w") as archive:
+            archive.writestr("nodes.csv", nodes.to_csv(index=False))
+    rows, _ = run(path.read_bytes(), "source,target\n007,7\n7,NA\n")
+    assert rows == [[name, *fit[1:]] for name, fit in zip(names, FIT, strict=True)]
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import io
 import re
 import unicodedata
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,11 +14,11 @@ from explorer.files.tables.body import Body, find_body
 from explorer.files.tables.decoding import decode
 from explorer.files.tables.layout import COMMENT, DELIMITERS, ONE_COLUMN, find_delimiter, shape, split
 from explorer.files.tables.missing_codes import with_missing_codes
-from explorer.files.tables.reading import _NOT_TABLES, _gunzip
+from explorer.files.tables.reading import _NOT_TABLES, _gunzip, _unzip
 from explorer.files.tables.sizes import check_bytes
 from explorer.files.tables.table import unique_names
 
-_NOT_TEXT = (b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0", b"\x93NUMPY", b"\x1f\x8b")
+_NOT_TEXT = (b"PK\x03\x04", b"PK\x05\x06", b"\x93NUMPY", b"\x1f\x8b")
 _DIGITS, _STAND_INS = b"0123456789", bytes(range(14, 24))
 
 
@@ -32,7 +32,7 @@ class LabelledTable:
     header: dict[str, str] = field(default_factory=dict)
 
     def labels(self, name: str) -> np.ndarray:
-        """A column as text. In a workbook or an array, a number is spelled in its shortest form."""
+        """A column as text. In an array, a number is spelled in its shortest form."""
         column = self.table.column(name)
         if column.name not in self.texts:
             cells = column.values if column.written is None else column.written
@@ -46,15 +46,25 @@ def read_labelled(data: bytes, name: str, options: ReadOptions = ReadOptions()) 
     >>> read_labelled(b"code,rate\n007,1.5\nNA,2\n", "rates.csv").labels("code").tolist()
     ['007', 'NA']
     """
-    # Imported late, since they load pandas.
-    from explorer.files.tables.cells import Cells, ColumnTypes
+    from explorer.files.tables.workbooks import read_sheet  # late, since it loads pandas
 
     check_bytes(len(data), "The file")
     plain = _gunzip(data) if data.startswith(b"\x1f\x8b") else data
-    if plain.startswith(_NOT_TEXT) or any(re.match(kind, plain[:512], re.DOTALL) for kind in _NOT_TABLES):
+    inner = _unzip(plain) if plain.startswith(b"PK\x03\x04") else plain
+    if inner is None or inner.startswith(b"\xd0\xcf\x11\xe0"):
+        sheet = read_sheet(inner or plain, options)
+        labelled = _from_text(sheet.text, name, options, "\t")
+        return replace(labelled, table=sheet.described(labelled.table))
+    if inner.startswith(_NOT_TEXT) or any(re.match(kind, inner[:512], re.DOTALL) for kind in _NOT_TABLES):
         return LabelledTable(read_table(data, name, options), options)
-    text, encoding, notes = decode(plain, options.encoding)
-    body, delimiter = _body(text, options)
+    return _from_text(inner, name, options)
+
+
+def _from_text(data: bytes, name: str, options: ReadOptions, delimiter: str = "") -> LabelledTable:
+    from explorer.files.tables.cells import Cells, ColumnTypes  # late, since they load pandas
+
+    text, encoding, notes = decode(data, "auto" if delimiter else options.encoding)
+    body, delimiter = _body(text, options, delimiter)
     fields = [Cells.of(cells) for cells in _cells(body, delimiter)]
     given = body.names or (["value"] if body.width == 1 else [""] * body.width)
     used = {j: cells for j, cells in enumerate(fields) if given[j] or any(cells.distinct)}
@@ -74,14 +84,14 @@ def read_labelled(data: bytes, name: str, options: ReadOptions = ReadOptions()) 
     return LabelledTable(with_missing_codes(table, options), options, texts, header)
 
 
-def _body(text: bytes, options: ReadOptions) -> tuple[Body, str]:
-    """The rows of data, and their delimiter."""
+def _body(text: bytes, options: ReadOptions, delimiter: str) -> tuple[Body, str]:
+    """The rows of data, and their delimiter, which is found if it is not given."""
     declared = re.match(rb'"?sep=([\t;|,])"?[\t;,]*(?=\n)', text)
     text = text[declared.end() :] if declared else text
     start = comments.end() if (comments := re.match(rb"(?:#.*\n|\n)++", text)) else 0
     opening = text[start : start + 4_000_000].decode(errors="ignore").split("\n", 300)[:300]
     lines = [line for line in opening if line.strip() and not COMMENT.match(line.lstrip())]
-    delimiter = declared[1].decode() if declared else _delimiter(lines, options)
+    delimiter = declared[1].decode() if declared else delimiter or _delimiter(lines, options)
     if delimiter == " ":
         text = re.sub(rb"(?m)^ | $", b"", re.sub(rb"[ \t]{2,}|\t", b" ", text))
     if 2 * sum("v" in shape(split(line, delimiter)) for line in lines) >= len(lines) - 1:

@@ -10,7 +10,7 @@ import tempfile
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 from explorer.files import limits
@@ -28,7 +28,27 @@ _DAMAGED = "The file is truncated, damaged, password-protected or not a workbook
 _MEMORY_PER_BYTE, _SPARE_MEMORY = 40, 2**30
 
 
+@dataclass(frozen=True)
+class Sheet:
+    """A sheet as tab-separated `text`, and what there is to say about its workbook."""
+
+    text: bytes
+    description: str
+    titles: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    def described(self, table: Table) -> Table:
+        """The table that was read from `text`, as this sheet's."""
+        description = self.description + table.description.partition("tabs")[2]
+        return replace(table, description=description, sheets=self.titles, notes=(*self.notes, *table.notes))
+
+
 def read_workbook(data: bytes, name: str, options: ReadOptions) -> Table:
+    sheet = read_sheet(data, options)
+    return sheet.described(read_delimited(sheet.text, name, options, "\t"))
+
+
+def read_sheet(data: bytes, options: ReadOptions) -> Sheet:
     """The chosen sheet, or else the first that holds a table of numbers."""
     kind, data, unsaved = _unpacked(data) if data.startswith(b"PK") else ("xls", data, 0)
     mark = "," if options.decimal == "comma" else "."
@@ -36,15 +56,13 @@ def read_workbook(data: bytes, name: str, options: ReadOptions) -> Table:
     with _reader() as ask:
         sheets = ask((data, mark, limits.MOST_ROWS, most_cells(), limits.MOST_BYTES, memory))
         title, text = _choose(sheets, options.sheet, ask)
-    table = read_delimited(text, name, options, "\t")
     notes = [f"Read the sheet {quote(title)}, one of {len(sheets)}."] if len(sheets) > 1 else []
     if unsaved:
         notes.append(
             f"The workbook has {count(unsaved, 'formula')} without a saved result, read as missing. "
             "Open and save it in a spreadsheet program."
         )
-    description = f"{kind}, sheet {quote(title)}{table.description.removeprefix('tabs')}"
-    return replace(table, description=description, sheets=tuple(sheets), notes=(*notes, *table.notes))
+    return Sheet(text, f"{kind}, sheet {quote(title)}", tuple(sheets), tuple(notes))
 
 
 def _unpacked(data: bytes) -> tuple[str, bytes, int]:
