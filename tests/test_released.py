@@ -200,6 +200,20 @@ def test_a_link_opens_with_all_its_fields(link):
     assert {name: (UNWRITTEN | shown).get(name) for name in fields} == fields
 
 
+def test_a_link_to_an_uploaded_stack_keeps_its_fields(uploads):
+    explorer = Explorer({"page": "image"})
+    try:
+        explorer.take("stack.npy", Path("stack.npy").read_bytes())
+        assert explorer.dispatcher.settle(240)
+        fields = {"page": "image", "example": "upload", "volume": "0", "layer": "3"}
+        explorer.open(fields)
+        assert explorer.dispatcher.settle(240)
+        assert (explorer.view.state.volume, explorer.view.state.layer) == (False, 3)
+        assert fields.items() <= dict(parse_qsl(explorer.masthead.query.removeprefix("?"))).items()
+    finally:
+        explorer.leave()
+
+
 def test_a_field_that_does_not_exist_is_noticed():
     shown, notes = visit({"page": "graph", "colour": "red"})
     assert "colour" not in shown
