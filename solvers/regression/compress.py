@@ -27,7 +27,9 @@ def compressed(design: Design) -> tuple[Floats, Floats, float]:
     if not small:
         gram[:p, :p] = X.T @ X
     _factorise(X.T, y, gram, upper, small)
-    if not np.all(upper.diagonal() >= _SAFE_PIVOT * np.linalg.norm(upper, axis=0)):
+    with np.errstate(over="ignore"):  # after a pivot near 0, the rest can be huge
+        safe = np.all(upper.diagonal() >= _SAFE_PIVOT * np.linalg.norm(upper, axis=0))
+    if not safe:
         upper = np.asarray(np.linalg.qr(np.column_stack([X, y]), mode="r"))
     upper[:, np.flatnonzero(design.constant)] = 0.0
     return np.array(upper[:p, :p].T, order="C"), upper[:p, p].copy(), 0.5 * float(upper[p, p]) ** 2
