@@ -72,7 +72,6 @@ class LadStalls(Lesson):
                 cut.set("at", 0, contour_map.reached)
                 theme.set_range(cut.figure.y_range, theme.padded(0, heights.max()))
 
-        stacked_height(360, land.figure)
         stacked_height(150, *(cut.figure for cut in cuts))
         view.follow(show)
         cells = dict(zip("abc", (cut.figure for cut in cuts), strict=True))

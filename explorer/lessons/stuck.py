@@ -159,7 +159,6 @@ class Stuck(Lesson):
                 theme.set_range(part.figure.y_range, theme.padded(heights.min(), heights.max(), 0.12))
 
         stacked_height(170, data.figure, *(part.figure for part in slices))
-        stacked_height(330, fused.figure)
         view.follow(show)
         figure = layout.grid(
             '"data data data" 5fr "fused lasso lasso" 9fr "fused a b" 6fr / 3fr 1fr 1fr',

@@ -12,8 +12,8 @@ from solvers.arrays import Floats
 
 MOST_LABELS = 10
 # Shares of the x axis: for the stroke from a line to its label, and for each letter of the longest label.
-_STROKE, _LETTER = 0.04, 0.02
-_FEWEST_LETTERS = 8
+_STROKE, _LETTER = 0.04, 0.026
+_FEWEST_LETTERS = 7
 
 
 def line_colours(sizes: Floats, groups: Sequence[str]) -> dict[str, str]:
@@ -49,7 +49,7 @@ class LabelledLines:
         lines.hover_glyph = lines.glyph.clone(line_width=4)
         plot.segment("x0", "y0", "x", "y", source=self._labels, line_color="colour", line_dash="dotted")
         labels = plot.text(
-            source=self._labels, text_color="colour", text_baseline="middle", text_font_size=theme.size(12)
+            source=self._labels, text_color="colour", text_baseline="middle", text_font_size=theme.size(11)
         )
         labels.glyph.update(text_font={"value": theme.FONT}, text_font_style="bold")
         labels.glyph.update(

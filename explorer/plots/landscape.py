@@ -15,6 +15,9 @@ from solvers.arrays import Floats
 
 Objective = Callable[[Floats, Floats], Floats]
 _GRID, _LEVELS = 161, 14
+_SQUARE_WHEN_STACKED = """@media (max-width: 999px) { :host {
+  height: min(100vw - 20px, 440px) !important; justify-self: center; width: min(100%, 440px) !important;
+} }"""
 
 
 def contour_lines(x: Any, y: Any, heights: Floats, levels: Any) -> Floats:
@@ -57,6 +60,7 @@ class Landscape(Sketch):
     def __init__(self, name: str, title: str, labels: tuple[str, str], window: tuple[float, float]) -> None:
         super().__init__(name, title, labels, window, window)
         self.figure.grid.visible = False
+        self.figure.stylesheets = [_SQUARE_WHEN_STACKED]
         self._shade = ColumnDataSource({"image": []})
         self._drawn: Floats | None = None
         low, span = window[0], window[1] - window[0]

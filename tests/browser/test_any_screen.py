@@ -1,6 +1,7 @@
 """Phones and tablets, the dark theme, the keyboard and screen readers."""
 
 import io
+import re
 
 import numpy as np
 import pytest
@@ -164,3 +165,19 @@ def test_the_landing_page_explains_itself_and_leads_to_the_lessons(visitor):
     page.go_back()
     page.get_by_role("link", name="Start the lessons").click()
     page.wait_for_url("**lesson=problem**")
+
+
+def test_the_keyboard_moves_a_graphs_close_up(visitor):
+    page = visitor.page
+    page.goto(f"{visitor.server.url}?page=graph&mode=cycle")
+    page.get_by_role("button", name="Move the close-up").press("Enter")
+    box = page.locator(".at-control input")
+    box.fill("17")
+    box.press("Enter")
+    expect(page).to_have_url(re.compile(r"\bat=17\b"))
+
+
+def test_a_contour_map_stays_square_on_a_tablet(visitor):
+    visitor.page.set_viewport_size({"width": 820, "height": 800})
+    land, *_ = shown(visitor, "page=lessons&lesson=lad-stalls").evaluate(BOXES)
+    assert land["width"] == pytest.approx(land["height"], abs=2)

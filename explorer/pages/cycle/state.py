@@ -18,9 +18,7 @@ class CycleSettings(Part):
     delta = param.Number(0.0, bounds=(0, None), step=0.05, label="Step δ in λ₂ (0 is automatic)")
     split = param.Boolean(False, label="Splitting")
     closeup = param.Boolean(True, label="Follow")
-    at = param.Integer(
-        None, bounds=(0, None), doc="The flat index that the visitor has moved the close-up to."
-    )
+    at = param.Integer(None, bounds=(0, None), label="Number of its point (from 0, row by row)")
     crowded = param.Boolean(True, doc="Whether the data has too many points to follow them all.")
     close = param.Boolean(True, doc="Whether a close-up is on show.")
 

@@ -114,6 +114,8 @@ def cycle_page(view: PageView, model: ModelChoice, stage: Any, chain: bool = Fal
 
     pace = switch(view, "closeup", {"Single moves": True, "All the data": False})
     view.show(lambda: pace.param.update(visible=state.get("crowded")), "crowded")
+    place = layout.fold("Move the close-up", control(view, "at"))
+    view.show(lambda: place.param.update(visible=state.get("close")), "close")
     return layout.page(
         [
             *Controls(view, model).panels,
@@ -123,6 +125,7 @@ def cycle_page(view: PageView, model: ModelChoice, stage: Any, chain: bool = Fal
             control(view, "moves", _MOVES),
             *([] if state.get("close") else [control(view, "grain", _GRAINS)]),
             layout.fold("Step in λ₂", control(view, "delta")),
+            place,
             example_knobs(view),
         ],
         heading(view, objective, "lam1", "lam2", verdict=lambda: cycle_verdict(view)),
