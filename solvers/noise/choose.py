@@ -1,4 +1,4 @@
-"""A λ2 for each fitted channel: from the size of a camera's noise, or else of least estimated error."""
+"""A λ2 for each fitted channel: the network's for a camera's noise, or else of least estimated error."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.arrays import Floats
-from solvers.noise import camera, risk
+from solvers.noise import risk
 from solvers.noise.contrast import restoring
 from solvers.noise.curves import IDENTITY, Table
 from solvers.noise.detect import Finding
@@ -19,6 +19,7 @@ from solvers.tuning.sample import stack
 from solvers.tuning.search import Progress
 
 _ISOTROPIC = 1.25  # about 4/π, the mean over all directions of |∂x| + |∂y| for a gradient of length 1
+_OVERRATED = 0.7  # a bound this far below the searched λ2 shows that texture was measured as noise
 _NEGLIGIBLE = 1e-6  # of the noise: all that a grey picture has in its colour differences
 
 
@@ -43,20 +44,21 @@ def choose_lam2s(
     scale = _ISOTROPIC if penalty == "isotropic" else 1.0
     if boxes.shape[2] > 1:  # a volume's further edges do part of the smoothing
         scale *= 2 / (2 + z_ratio)
-    lam2 = [0.0] * len(findings)
-    for channel, found in enumerate(findings):
-        if found.kind == "camera" and not (space.opponent and channel):
-            brightness = as_tiles(_forward(space, boxes, channel))
-            restraint = camera.restraint(brightness, found.size, found.law.base, progress.poll)
-            size = scale * min(restraint * found.size, found.safe_lam2)
-            if space.opponent:
-                return tuple(size * factor for factor in camera.LAM2S), space.tables
-            lam2[channel] = size * camera.LAM2S[0]
+    lam2 = [scale * found.lam2 for found in findings]
+    for channel in (1, 2) if space.opponent and lam2[0] else ():
+        if not np.nanstd(_forward(space, boxes, channel)) > _NEGLIGIBLE * findings[channel].sigma:
+            lam2[channel] = 0.0
     trials = list(_trials(findings, space, boxes))
     for channel, y, probe, size, held_out, back in trials:
         start, noisier = 0.7 * scale * size, y + risk.EPSILON * probe
         lam2[channel] = risk.best_lam2(noisier, held_out, back, start, penalty, z_ratio, progress.poll)
         progress.advance(1 / (len(findings) - channel + 0.1))
+    # The bound knows nothing of what slices share.
+    most = [scale * found.most_lam2 if boxes.shape[2] == 1 else math.inf for found in findings]
+    overrated = [bound < _OVERRATED * searched for bound, searched in zip(most, lam2, strict=True)]
+    lam2 = list(map(min, lam2, most))
+    if overrated[0] if space.opponent else all(overrated):
+        return tuple(lam2), None  # the tables would correct for noise that is not there
     if space.opponent and not space.stabilised and len(trials) == len(findings):
         solve = risk.solver(penalty, z_ratio, risk.ROUGH, progress.poll)
         return tuple(lam2), _with_contrast(space, trials, lam2, solve, len(trials[0].y) // boxes.shape[1])

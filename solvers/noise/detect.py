@@ -7,27 +7,36 @@ import numpy as np
 
 from solvers.arrays import Floats
 from solvers.noise import variance
-from solvers.noise.camera import DEVIATION, Spectrum, camera_size, measure_spectrum, safe_lam2
+from solvers.noise.camera import DEVIATION, Spectrum, is_correlated, measure_spectrum
 from solvers.noise.drawing import ROUNDING, grey_level, is_drawn, quantum
+from solvers.noise.hot import roughness
 from solvers.noise.model import NoiseCurve
+from solvers.noise.network import Estimate, estimate
 from solvers.noise.sample import binned
 from solvers.noise.space import OPPONENT
 from solvers.noise.variance import Law, Measured
 
 _ALIKE = 2.5  # the largest ratio between the noise of two colours
+_TEXTURED = 0.6  # of white noise's σ: the network asks for a smaller λ2 only on fine texture
+_ROOM = 1.2  # the searched λ2 may then be this many times the network's
+_SHARP, _SHARPEST = 0.75, 0.95  # shares of the blocks. In a camera's picture a lone pixel is seldom hot.
 _NO_LAW = Law(0.0, 0.0)
 
 
 @dataclass(frozen=True, eq=False)
 class Finding:
-    """One channel's noise. A camera's has a `size`. With colours, it and `law` describe brightness."""
+    """One channel's noise. A camera's sets `lam2`, and white noise on texture sets `most_lam2`.
+
+    With colours, both are for the fitted channel in this one's place.
+    """
 
     kind: str
     sigma: float  # of a typical pixel
     curve: NoiseCurve
     law: Law = _NO_LAW
-    size: float = 0.0
-    safe_lam2: float = math.inf
+    lam2: float = 0.0
+    most_lam2: float = math.inf
+    roughness: float = 0.0  # of texture that a hot pixel must stand out from, as it must from the noise
 
 
 def find_noise(tiles: Floats, noise: str, rgb: bool) -> list[Finding]:
@@ -41,24 +50,28 @@ def _together(tiles: Floats, noise: str) -> list[Finding]:
     if np.isnan(tiles).all() or (noise == "auto" and all(is_drawn(channel) for channel in tiles)):
         return [_nothing(channel) for channel in tiles]
     step = grey_level(tiles)
-    if noise in ("auto", "camera"):
-        fitted = tiles if len(tiles) == 1 else np.einsum("ij,j...->i...", OPPONENT, tiles)
-        grey = not np.any(np.abs(tiles - tiles[0]) > 0)
-        brightness = measure_spectrum(fitted[0])
-        colours = None if grey else fitted[1:]
-        size = camera_size(brightness, colours, step, forced=noise == "camera")
-        if size and noise == "auto" and size <= ROUNDING * step:
-            return [_nothing(channel) for channel in tiles]
-        if size:
-            rise = step * math.sqrt(len(tiles))
-            safe = safe_lam2(brightness, size, colours, rise) if noise == "auto" else math.inf
-            return [_camera(channel, size, safe, brightness) for channel in tiles]
-    findings = [_independent(channel, noise) for channel in tiles]
+    if noise == "photon":
+        return _all_independent(tiles, noise)
+    fitted = tiles if len(tiles) == 1 else np.einsum("ij,j...->i...", OPPONENT, tiles)
+    grey = not np.any(np.abs(tiles - tiles[0]) > 0)
+    read = estimate(*((fitted[:1], step * math.sqrt(len(tiles))) if grey else (fitted, step)))
+    brightness, colours = measure_spectrum(fitted[0]), None if grey else fitted[1:]
+    if read is None or not brightness.size:
+        findings = _all_independent(tiles, noise)
+    elif noise == "camera" or (noise == "auto" and is_correlated(brightness, colours, step)):
+        findings = _camera(tiles, brightness, read)
+    else:
+        findings = _bounded(_all_independent(tiles, noise), tiles, read)
     if noise == "auto" and all(found.sigma <= ROUNDING * step for found in findings):
         return [_nothing(channel) for channel in tiles]
+    return findings
+
+
+def _all_independent(tiles: Floats, noise: str) -> list[Finding]:
+    findings = [_independent(channel, noise) for channel in tiles]
     if len({found.kind for found in findings} - {"none"}) > 1:
         photons = sum(found.kind == "photon" for found in findings)
-        findings = [_independent(channel, "photon" if photons > 1 else "white") for channel in tiles]
+        return [_independent(channel, "photon" if photons > 1 else "white") for channel in tiles]
     return findings
 
 
@@ -67,13 +80,24 @@ def _nothing(tiles: Floats) -> Finding:
     return Finding("none", 0.0, NoiseCurve(level, np.zeros(2), np.zeros(2)))
 
 
-def _camera(tiles: Floats, size: float, safe: float, brightness: Spectrum) -> Finding:
-    spectrum = measure_spectrum(tiles)
-    sigma = DEVIATION * spectrum.size * size / brightness.size
-    curve = NoiseCurve(spectrum.level, DEVIATION * spectrum.sizes, np.full(len(spectrum.level), sigma))
-    # A JPEG of white noise keeps most of its finest grain.
-    grain = brightness.fine if brightness.middle < 2 * brightness.fine else 0.0
-    return Finding("camera", sigma, curve, Law(0.0, max(DEVIATION * size, grain) ** 2), size, safe)
+def _camera(tiles: Floats, brightness: Spectrum, read: Estimate) -> list[Finding]:
+    findings = []
+    for channel, lam2 in zip(tiles, read.lam2s, strict=False):
+        spectrum = measure_spectrum(channel)
+        sigma = read.sigma * spectrum.size / brightness.size
+        curve = NoiseCurve(spectrum.level, DEVIATION * spectrum.sizes, np.full(len(spectrum.level), sigma))
+        findings.append(Finding("camera", sigma, curve, lam2=lam2, roughness=roughness(channel, _SHARPEST)))
+    return findings
+
+
+def _bounded(findings: list[Finding], tiles: Floats, read: Estimate) -> list[Finding]:
+    """Where white noise lies on fine texture, some of that has been measured as noise."""
+    if any(found.kind != "white" or read.lam2s[0] > _TEXTURED * found.sigma for found in findings):
+        return findings
+    return [
+        replace(found, most_lam2=_ROOM * lam2, roughness=roughness(channel, _SHARP))
+        for found, channel, lam2 in zip(findings, tiles, read.lam2s, strict=False)
+    ]
 
 
 def _by_law(kind: str, law: Law, measured: Measured, typical: float) -> Finding:

@@ -4,11 +4,18 @@ import numpy as np
 
 from solvers.arrays import Floats
 from solvers.jit import kernel
+from solvers.noise.blocks import cut_blocks
 
 _SIGMAS = 4.5  # beyond the most extreme neighbour: noise does that less than once in 10⁶ pixels
 _SPREADS = 1.5  # of the neighbours' range, which is wide in texture
-_IN_TEXTURE = 10.0  # times the roughness around it, where that is more than noise
+_IN_TEXTURE = 10.0  # times the spread around it, where that is more than noise
 _SKIRT = 0.1  # of a spot's height. Optics raise its four neighbours by more, from a blur of half a pixel.
+
+
+def roughness(tiles: Floats, share: float) -> float:
+    """The amplitude of fine detail that a `share` of the blocks stay below. It is about σ for white noise."""
+    blocks = cut_blocks(tiles)
+    return float(np.sqrt(np.quantile(blocks.energy(blocks.band(0.5)), share))) if len(blocks) else 0.0
 
 
 def replace_hot_pixels(tiles: Floats, sigma: float) -> None:
@@ -72,8 +79,8 @@ def _replacement(tile: Floats, i: int, j: int, skip_i: int, skip_j: int, sigma: 
         return np.nan
     ring = tile[max(i - 2, 0) : i + 3, max(j - 2, 0) : j + 3]
     background = np.nanmedian(ring)
-    roughness = 1.48 * np.nanmedian(np.abs(ring - background))  # a standard deviation
-    if roughness > 2 * sigma and abs(value - background) < _IN_TEXTURE * roughness:
+    spread = 1.48 * np.nanmedian(np.abs(ring - background))  # a standard deviation
+    if spread > 2 * sigma and abs(value - background) < _IN_TEXTURE * spread:
         return np.nan
     skirt = (sides / seen_sides - background) * np.sign(value - background) if seen_sides else 0.0
     return np.nan if skirt > max(_SKIRT * abs(value - background), 1.5 * sigma) else total / seen

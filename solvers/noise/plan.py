@@ -120,7 +120,7 @@ def _space(findings: list[Finding], planes: NDArray[Any], tiles: Floats, rgb: bo
             table = unclipping(law, *(float(end.reduce(plane, axis=None)) for end in (np.fmin, np.fmax)))
         roots.append(root)
         tables.append(table)
-        sigmas.append(found.sigma if root is None else root.sigma)
+        sigmas.append(max(found.sigma, found.roughness) if root is None else root.sigma)
     basis = OPPONENT if rgb and all(found.kind != "none" for found in findings) else None
     curved = any(table is not IDENTITY for table in tables)
     return Space(tuple(roots), tuple(sigmas), basis, tuple(tables) if curved else None)

@@ -21,7 +21,7 @@ class Space:
     """Each channel goes through its root, if any, and loses its hot pixels. Then `basis` mixes them."""
 
     roots: tuple[Anscombe | None, ...] = field(repr=False)
-    sigmas: tuple[float, ...] = field(repr=False)  # each channel's noise after its root; 0 keeps hot pixels
+    sigmas: tuple[float, ...] = field(repr=False)  # each channel's noise or texture; 0 keeps hot pixels
     basis: Floats | None = field(repr=False)
     tables: tuple[Table, ...] | None = field(repr=False)
 

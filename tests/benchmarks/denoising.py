@@ -2,7 +2,7 @@
 
 ``python -m tests.benchmarks.denoising FOLDER ...`` scores folders of pairs: NAME_real.EXT is a noisy 8-bit
 picture, and NAME_mean.EXT the mean of many shots of it.
-With no folder it scores photographs with white noise.
+With no folder it scores photographs with white noise, and counts the simulated shots that end worse.
 """
 
 import argparse
@@ -11,12 +11,14 @@ from pathlib import Path
 
 import cv2
 import numpy as np
+from PIL import Image
 from skimage import data, io
 from skimage.restoration import denoise_nl_means, denoise_tv_chambolle
 
 from solvers import choose_penalties, denoise_image, fused_lasso
 from tests.benchmarks.harness import Row, best_times
 from tests.solvers.noise.pictures import as_bytes, normal, psnr, through_camera
+from tests.training.shots import random_shot
 
 GREY = ("camera", "coins", "moon", "brick", "grass", "gravel", "text", "page")
 COLOUR = ("astronaut", "chelsea", "coffee", "rocket", "immunohistochemistry")
@@ -110,6 +112,22 @@ def print_scores(sets):
         print(f"| {name} | {scores[0].mean():.2f} | {' | '.join(cells)} |", flush=True)
 
 
+def print_harm(shots=40):
+    """Random shots of photographs that the network was not trained on, by the RMS of their noise."""
+    rng, rows = np.random.default_rng(0), []
+    for name in (*COLOUR, "hubble_deep_field", "camera", "brick", "grass", "gravel"):
+        photograph = Image.fromarray(getattr(data, name)()).convert("RGB")
+        halved = np.asarray(photograph.reduce(2) if min(photograph.size) >= 384 else photograph)
+        for y, truth in (random_shot(rng, halved) for _ in range(shots)):
+            rows.append((np.sqrt(np.mean((y - truth) ** 2)), psnr(_pathwise(y), truth) - psnr(y, truth)))
+    rms, gains = np.transpose(rows)
+    print("\n| noise | shots | mean gain | lose over 0.5 dB | least gain |\n|---|--:|--:|--:|--:|")
+    for low, high in (0, 2), (2, 5), (5, 40):
+        part = gains[(low <= rms) & (rms < high)]
+        cells = f"{part.size} | {part.mean():.2f} | {np.sum(part < -0.5)} | {part.min():+.1f}"
+        print(f"| {low} to {high} | {cells} |")
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(prog="python -m tests.benchmarks.denoising", description=__doc__)
     parser.add_argument("folders", nargs="*", type=Path)
@@ -118,3 +136,5 @@ if __name__ == "__main__":
     except ValueError as error:
         parser.error(str(error))
     print_scores(sets or photographs())
+    if not sets:
+        print_harm()

@@ -53,9 +53,9 @@ def through_camera(truth, sigma):
     return as_bytes(truth + 0.4 * noise + grain)
 
 
-def as_jpeg(image, quality):
+def as_jpeg(image, quality, subsampling=2):
     file = io.BytesIO()
-    Image.fromarray(image).save(file, "JPEG", quality=quality)
+    Image.fromarray(image).save(file, "JPEG", quality=quality, subsampling=subsampling)
     return np.asarray(Image.open(file))
 
 
