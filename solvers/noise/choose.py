@@ -45,9 +45,10 @@ def choose_lam2s(
     if boxes.shape[2] > 1:  # a volume's further edges do part of the smoothing
         scale *= 2 / (2 + z_ratio)
     lam2 = [scale * found.lam2 for found in findings]
-    for channel in (1, 2) if space.opponent and lam2[0] else ():
-        if not np.nanstd(_forward(space, boxes, channel)) > _NEGLIGIBLE * findings[channel].sigma:
-            lam2[channel] = 0.0
+    if space.opponent and findings[0].kind == "camera":
+        for channel in 1, 2:
+            if not np.nanstd(_forward(space, boxes, channel)) > _NEGLIGIBLE * findings[channel].sigma:
+                lam2[channel] = 0.0
     trials = list(_trials(findings, space, boxes))
     for channel, y, probe, size, held_out, back in trials:
         start, noisier = 0.7 * scale * size, y + risk.EPSILON * probe

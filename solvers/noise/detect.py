@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -54,14 +55,16 @@ def _together(tiles: Floats, noise: str) -> list[Finding]:
         return _all_independent(tiles, noise)
     fitted = tiles if len(tiles) == 1 else np.einsum("ij,j...->i...", OPPONENT, tiles)
     grey = not np.any(np.abs(tiles - tiles[0]) > 0)
-    read = estimate(*((fitted[:1], step * math.sqrt(len(tiles))) if grey else (fitted, step)))
+    read = partial(estimate, *((fitted[:1], step * math.sqrt(len(tiles))) if grey else (fitted, step)))
     brightness, colours = measure_spectrum(fitted[0]), None if grey else fitted[1:]
-    if read is None or not brightness.size:
+    if not brightness.size:
         findings = _all_independent(tiles, noise)
     elif noise == "camera" or (noise == "auto" and is_correlated(brightness, colours, step)):
-        findings = _camera(tiles, brightness, read)
+        findings = _camera(tiles, brightness, seen) if (seen := read()) else _all_independent(tiles, noise)
     else:
-        findings = _bounded(_all_independent(tiles, noise), tiles, read)
+        findings = _all_independent(tiles, noise)
+        if all(found.kind == "white" for found in findings) and (seen := read()):
+            findings = _bounded(findings, tiles, seen)
     if noise == "auto" and all(found.sigma <= ROUNDING * step for found in findings):
         return [_nothing(channel) for channel in tiles]
     return findings
@@ -92,7 +95,7 @@ def _camera(tiles: Floats, brightness: Spectrum, read: Estimate) -> list[Finding
 
 def _bounded(findings: list[Finding], tiles: Floats, read: Estimate) -> list[Finding]:
     """Where white noise lies on fine texture, some of that has been measured as noise."""
-    if any(found.kind != "white" or read.lam2s[0] > _TEXTURED * found.sigma for found in findings):
+    if any(read.lam2s[0] > _TEXTURED * found.sigma for found in findings):
         return findings
     return [
         replace(found, most_lam2=_ROOM * lam2, roughness=roughness(channel, _SHARP))
