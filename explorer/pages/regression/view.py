@@ -77,7 +77,7 @@ class RegressionView(View[RegressionState]):
         fits = [estimate for estimate in (state.summary, state.rival_fit) if estimate is not None]
         values = np.concatenate([[0], *(prepared.scaled(e.fit.beta, e.model.standardize) for e in fits)])
         theme.keep_in_view(plot.figure.y_range, values.min(), values.max(), fresh)
-        plot.figure.yaxis.axis_label = "standardised coefficient" if state.standardize else "coefficient"
+        plot.figure.yaxis.axis_label = "standardised β" if state.standardize else "coefficient"
 
 
 def _readouts(estimate: Estimate) -> list[Readout]:
